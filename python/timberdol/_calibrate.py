@@ -1,0 +1,81 @@
+"""The load-duration factor."""
+
+import json
+import warnings
+
+from . import _checks as check
+from ._checks import AccuracyWarning
+from ._reliability import MAX_HISTORIES, estimator, sampling
+from ._result import Result, result
+from ._runner import Rng, Runner
+from ._scenario import Scenario, checked
+
+
+@result
+class Calibration(Result):
+    """The outcome of `calibrate`. `factor` is `phi_long_term` over `phi_overload`: λ, k_mod or K_DOL."""
+
+    factor: float
+    factor_se: float
+    phi_overload: float
+    phi_overload_se: float
+    phi_long_term: float
+    phi_long_term_se: float
+    converged: bool
+    histories: int
+    out_of_domain: float
+    scenario: Scenario
+    target_beta: float
+    limit_state: str
+    target_se: float
+    max_histories: int
+    largest_pulses: int | None
+    seed: int
+
+    @property
+    def gamma_m(self) -> float:
+        """The partial factor of the short-term strength, 1/`phi_overload`."""
+        return 1 / self.phi_overload
+
+    @property
+    def gamma_star(self) -> float:
+        """The partial factor with the duration of load in it, 1/`phi_long_term`: γ* of Wu et al. (2020)."""
+        return 1 / self.phi_long_term
+
+    def __repr__(self) -> str:
+        doubt = "" if self.converged else ", not converged"
+        return (
+            f"Load-duration factor {self.factor:.4f} ± {self.factor_se:.4f} at β = {self.target_beta:g}{doubt}\n"
+            f"  φ overload   {self.phi_overload:.4f} ± {self.phi_overload_se:.4f}\n"
+            f"  φ long term  {self.phi_long_term:.4f} ± {self.phi_long_term_se:.4f} ({self.limit_state})"
+        )
+
+
+def calibrate(
+    scenario: Scenario,
+    target_beta: float,
+    *,
+    limit_state: str = "either",
+    factor_se: float = 0.001,
+    max_histories: int = MAX_HISTORIES,
+    largest_pulses: int | None = None,
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Calibration:
+    """The φ that gives `target_beta` against overload, the one that does in `limit_state`, and their ratio.
+
+    Both come from the same histories. Sampling goes on until the factor's standard error is `factor_se` or less,
+    and each φ's relative error at most twice that. The other options are those of `reliability`.
+    """
+    engine, target = checked(scenario, limit_state), check.number("target_beta", target_beta)
+    tolerance = check.positive("factor_se", factor_se)
+    options, request = sampling(limit_state, tolerance, max_histories, largest_pulses, rng)
+    with Runner(workers, progress) as runner:
+        found = json.loads(estimator(engine, scenario, limit_state).calibrate(target, request, runner))
+    answer = Calibration(scenario=scenario, target_beta=target, **found, **options)
+    if not answer.converged:
+        reached = f"it ended at {answer.factor_se:.2g} after {answer.histories:,} histories"
+        message = f"the calibration did not reach factor_se = {tolerance:g} for the factor and each phi: {reached}"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return answer

@@ -1,0 +1,50 @@
+"""A load through time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _units
+from ._checks import Array
+from ._result import Result, result
+
+
+@result
+class LoadHistory(Result):
+    """Steps, one after another, each of `duration` in `time_unit`.
+
+    The load is `value` at a step's start and moves steadily to `end_value`, the same if left out.
+    """
+
+    value: Any
+    duration: Any
+    time_unit: str
+    end_value: Any = None
+
+    def __post_init__(self) -> None:
+        value = np.array(check.array("value", self.value, 0), ndmin=1)
+        if value.ndim != 1 or not value.size:
+            raise ValueError(f"value must be a list of one load or more, got the shape {value.shape}")
+        unit = _units.unit_hours("time_unit", self.time_unit)
+        numeric = np.asarray(self.duration).dtype.kind in "iuf"
+        duration = self.duration if numeric else _units.hours_array("duration", self.duration, self.time_unit) / unit
+        for name, given in ("value", value), ("duration", duration), ("end_value", self.end_value):
+            values = value if given is None else check.array(name, given, 0)
+            if values.shape not in ((), value.shape):
+                raise ValueError(f"{name} must be one value or {value.size}, as value is, got {values.size}")
+            object.__setattr__(self, name, np.broadcast_to(values, value.shape).copy())
+        super().__post_init__()
+
+    @property
+    def start(self) -> Array:
+        """The time at which each step starts."""
+        return np.concatenate([[0.0], np.cumsum(self.duration)[:-1]])
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"start": self.start} | self._fields()
+
+    def __repr__(self) -> str:
+        peak = max(self.value.max(), self.end_value.max())
+        return f"{self.value.size:,} steps of load over {self.duration.sum():g} {self.time_unit}, up to {peak:.4g}"

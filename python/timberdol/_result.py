@@ -1,0 +1,61 @@
+"""The common ground of results: frozen dataclasses that compare, print briefly and convert."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeVar, dataclass_transform
+
+import numpy as np
+
+from . import _checks as check
+
+T = TypeVar("T")
+
+
+def same(first: Any, second: Any) -> bool:
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return bool(np.array_equal(first, second))
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(same, first, second))
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return first.keys() == second.keys() and all(same(first[key], second[key]) for key in first)
+    return bool(first == second)
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    return [plain(each) for each in value] if isinstance(value, tuple | list) else value
+
+
+class Result:
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def _fields(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and type(self) is type(other) and same(self._fields(), other._fields())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures as plain numbers and lists."""
+        return {name: plain(value) for name, value in self._fields().items() if name != "scenario"}
+
+    def _columns(self) -> Mapping[str, Any]:
+        figures = self.to_dict()
+        return figures if any(isinstance(value, list) for value in figures.values()) else {k: [v] for k, v in figures.items()}
+
+    def to_frame(self) -> Any:
+        """Its figures as a pandas DataFrame."""
+        return check.extra("pandas", "tables").DataFrame(dict(self._columns()))
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, eq_default=False)
+def result(kind: type[T]) -> type[T]:
+    return dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)(kind)

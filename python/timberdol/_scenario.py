@@ -1,0 +1,148 @@
+"""A member, its loads and its design equation."""
+
+import dataclasses
+import functools
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from . import _checks as check
+from . import _core, _units
+from ._distributions import Quantity, describe, median, quantity
+from ._model import DamageModel
+from ._process import Process
+from ._record import FrozenMap, Record, record
+
+LIMIT_STATES = ("overload", "damage", "either", "critical_pulse", "residual", "linear_residual")
+#: A strength outside these, in MPa, is more likely in another unit than of timber.
+_PLAUSIBLE_MPA = (5, 500)
+
+
+@record
+class Load(Record):
+    """One load of a scenario.
+
+    `weight` is its nominal effect relative to the other loads', `factor` its load factor, and `nominal` its nominal
+    value in the unit of `process`. `uncertainty` multiplies it, and is drawn once a member.
+    """
+
+    name: str = dataclasses.field(kw_only=False)
+    process: Process = dataclasses.field(kw_only=False)
+    weight: float = 1.0
+    factor: float = 1.0
+    nominal: float = 1.0
+    uncertainty: Quantity = None
+
+    def __post_init__(self) -> None:
+        self._set("name", str(check.instance("name", self.name, str, "a string")))
+        check.instance("process", self.process, Process, "a load process, such as loads.Constant(1.0)")
+        self._set("weight", check.non_negative("weight", self.weight))
+        self._set("factor", check.positive("factor", self.factor))
+        self._set("nominal", check.positive("nominal", self.nominal))
+        if self.uncertainty is not None:
+            self._set("uncertainty", quantity("uncertainty", self.uncertainty))
+            check.positive("uncertainty, or its median,", median(self.uncertainty))
+
+    def _describe(self) -> dict[str, Any]:
+        numbers = {name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")}
+        return numbers | {"name": self.name, "process": self.process._describe()}
+
+
+@record
+class Scenario(Record):
+    """A member designed to its limit, so that stress(t) = φ · nominal_strength · Σ wᵢXᵢ(t)/Nᵢ / Σ γᵢwᵢ.
+
+    strength:
+        Short-term strength. None if the damage model sets its own.
+    damage:
+        The damage model. None if only overload is asked about.
+    nominal_strength:
+        Left out, the 5% value of `strength`.
+    stress_unit:
+        The unit of the two strengths, if it is not that of a damage model whose constants are in stress.
+    strength_factor:
+        The strength in a constant service climate over that in the test. The nominal strength stays as it is.
+    strength_uncertainty:
+        X_R, or several such multipliers by name. They act against overload, and leave the damage rate alone.
+    load_uncertainty:
+        A multiplier of the sum of the loads.
+    damage_uncertainty:
+        Z_R. The member fails when Z_R·α reaches 1.
+    """
+
+    strength: Quantity
+    damage: DamageModel | None = None
+    loads: Sequence[Load]
+    nominal_strength: float | None = None
+    period: _units.Duration = "50 y"
+    stress_unit: str | None = None
+    strength_factor: float = 1.0
+    strength_uncertainty: Quantity | Mapping[str, Quantity] = None
+    load_uncertainty: Quantity = None
+    damage_uncertainty: Quantity = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.loads, list | tuple) and all(isinstance(load, Load) for load in self.loads)):
+            raise TypeError(f"loads must be a list of Load, got {check.brief(self.loads)}")
+        self._set("loads", tuple(self.loads))
+        names = [load.name for load in self.loads]
+        if not names or len(set(names)) < len(names):
+            raise ValueError(f"loads must be one or more, with different names, got {check.brief(names)}")
+        if self.damage is not None:
+            check.instance("damage", self.damage, DamageModel, "a model from timberdol.damage")
+        if self.nominal_strength is not None:
+            self._set("nominal_strength", check.positive("nominal_strength", self.nominal_strength))
+        self._set("period", _units.text("period", self.period))
+        self._set("strength_factor", check.positive("strength_factor", self.strength_factor))
+        for name in ("strength", "strength_uncertainty", "load_uncertainty", "damage_uncertainty"):
+            value = getattr(self, name)
+            if name == "strength_uncertainty" and isinstance(value, Mapping):
+                self._set(name, FrozenMap({str(key): quantity(key, each) for key, each in value.items()}))
+            elif value is not None:
+                self._set(name, quantity(name, value))
+        if self.stress_unit is not None:
+            check.choice("stress_unit", self.stress_unit, _units.PASCALS)
+        self._engine.has_fast_path()
+        self._check_implied_unit()
+
+    def _check_implied_unit(self) -> None:
+        unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
+        if unit is not None:
+            typical = self.nominal_strength if self.strength is None else median(self.strength)
+            if not _PLAUSIBLE_MPA[0] <= typical * _units.PASCALS[unit] / 1e6 <= _PLAUSIBLE_MPA[1]:
+                raise ValueError(
+                    f"stress_unit is needed: the damage model is in {unit}, and a strength of {typical:.4g} {unit} "
+                    "is not likely, got None"
+                )
+
+    def _describe(self) -> dict[str, Any]:
+        multipliers = self.strength_uncertainty
+        if not isinstance(multipliers, Mapping):
+            multipliers = {} if multipliers is None else {"strength_uncertainty": multipliers}
+        plain = ("strength", "nominal_strength", "strength_factor", "load_uncertainty", "damage_uncertainty")
+        return {name: describe(getattr(self, name)) for name in plain} | {
+            "damage": self.damage._describe(self.stress_unit) if self.damage else None,
+            "loads": [load._describe() for load in self.loads],
+            "period": _units.hours("period", self.period),
+            "strength_uncertainty": [(name, describe(value)) for name, value in sorted(multipliers.items())],
+        }
+
+    @functools.cached_property
+    def _description(self) -> str:
+        return json.dumps(self._describe())
+
+    @property
+    def _engine(self) -> _core.Engine:
+        return _compile(self._description)
+
+
+@functools.lru_cache(maxsize=32)
+def _compile(description: str) -> _core.Engine:
+    """An engine keeps the quantile tables that it has built, which makes a later call cheap."""
+    return _core.Engine(description)
+
+
+def checked(scenario: object, limit_state: object) -> _core.Engine:
+    engine = check.instance("scenario", scenario, Scenario, "a Scenario")._engine
+    check.choice("limit_state", limit_state, LIMIT_STATES)
+    return engine

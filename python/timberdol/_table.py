@@ -1,0 +1,75 @@
+"""A small tidy table, so that pandas stays optional."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from . import _checks as check
+from ._result import Result, plain, result
+from ._writing import FilePath, write_atomically
+
+_SHOWN_ROWS = 60
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+def _as_text(value: object) -> object:
+    """Keeps a spreadsheet from taking a string for a formula, a number or a date."""
+    if not isinstance(value, str) or not value:
+        return value
+    months = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+    dated = value.lower().startswith(months) and value[-1].isdigit()
+    safe = value[0].isalpha() and not dated and value.lower() not in ("true", "false")
+    return value if safe else f"'{value}"
+
+
+@result
+class Table(Result):
+    """Named columns of equal length. ``table["beta"]`` is an array, and `rows` are dicts."""
+
+    columns: Mapping[str, tuple[Any, ...]]
+
+    @classmethod
+    def _of(cls, rows: Iterable[Mapping[str, Any]], **others: Any) -> Self:
+        rows = list(rows)
+        names = dict.fromkeys(name for row in rows for name in row)
+        return cls(columns={name: tuple(plain(row.get(name)) for row in rows) for name in names}, **others)
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __getitem__(self, column: str) -> Any:
+        return np.array(self.columns[check.choice("column", column, self.columns)])
+
+    def __repr__(self) -> str:
+        if not len(self):
+            return "(no rows)"
+        texts = []
+        for name, values in self.columns.items():
+            cells = [name, *map(_cell, values[:_SHOWN_ROWS])]
+            align = str.ljust if any(isinstance(value, str) for value in values[:_SHOWN_ROWS]) else str.rjust
+            texts.append([align(cell, max(map(len, cells))) for cell in cells])
+        lines = ["  ".join(row).rstrip() for row in zip(*texts, strict=True)]
+        return "\n".join(lines + [f"... {len(self):,} rows in all"] * (len(self) > _SHOWN_ROWS))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its columns as lists."""
+        return {name: list(values) for name, values in self.columns.items()}
+
+    def to_csv(self, path: FilePath) -> None:
+        """Writes it. Text that a spreadsheet would take for something else gets a leading apostrophe."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerows(map(_as_text, row) for row in (self.columns, *zip(*self.columns.values(), strict=True)))
+        write_atomically(path, text.getvalue().encode("utf-8-sig"))

@@ -1,0 +1,237 @@
+//! A rate law of the user's own: dα/dt = f(σ, α, constants).
+//!
+//! A rate that is linear in α has an exact step under constant load. Any other step is integrated with error
+//! control. Past a stress ratio of 1, a rate that cannot be computed is taken to fail the member at once.
+
+use std::sync::{Arc, OnceLock};
+
+use super::expression::{Expression, Feedback};
+use super::family::{Constant, Domain, Family, StrengthRole, Units};
+use super::law::{Affine, Kinetics, Law, RUIN, State};
+use crate::error::{Result, invalid};
+use crate::numerics::ode::Climb;
+use crate::numerics::special::exprel;
+
+const MAX_NAMES: usize = 32;
+/// The rate is never asked about more damage than this, so that it may have a pole at 1.
+const NEARLY_FAILED: f64 = 1.0 - 1e-9;
+const FASTEST: f64 = 1e100;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Slot {
+    Ratio,
+    Damage,
+    Stress,
+    Strength,
+    Constant(usize),
+}
+
+struct Shared {
+    expression: Expression,
+    slots: Vec<Slot>,
+    /// The first thing that went wrong for any member.
+    fault: OnceLock<String>,
+}
+
+pub struct Formula {
+    names: Vec<String>,
+    shared: Arc<Shared>,
+}
+
+impl Formula {
+    pub fn new(text: &str, names: Vec<String>, in_stress: bool) -> Result<Self> {
+        let expression = Expression::new(text, "alpha")?;
+        let slot = |name: &String| match (name.as_str(), names.iter().position(|known| known == name)) {
+            ("sigma", _) => Ok(Slot::Ratio),
+            ("alpha", _) => Ok(Slot::Damage),
+            ("stress", _) if in_stress => Ok(Slot::Stress),
+            ("strength", _) if in_stress => Ok(Slot::Strength),
+            (_, Some(index)) => Ok(Slot::Constant(index)),
+            _ => invalid(format!("rate has the unknown name {name}; its constants are {names:?}")),
+        };
+        let slots: Vec<Slot> = expression.names().iter().map(slot).collect::<Result<_>>()?;
+        if slots.len() > MAX_NAMES {
+            return invalid(format!("rate may use at most {MAX_NAMES} names, got {}", slots.len()));
+        }
+        Ok(Self { names, shared: Arc::new(Shared { expression, slots, fault: OnceLock::new() }) })
+    }
+
+    fn member(&self, constants: &[f64], units: Units, strength: f64) -> FormulaLaw {
+        FormulaLaw {
+            shared: self.shared.clone(),
+            constants: constants.into(),
+            strength: units.stress.map_or(1.0, |factor| factor * strength),
+            per_hour: (-units.ln_hours).exp(),
+            ramp_damage: OnceLock::new(),
+        }
+    }
+}
+
+impl Family for Formula {
+    fn constants(&self) -> Vec<Constant<'_>> {
+        self.names.iter().map(|name| (name.as_str(), Domain::ANY)).collect()
+    }
+
+    fn law(&self, constants: &[f64], units: Units, strength: f64) -> Law {
+        self.member(constants, units, strength).into()
+    }
+
+    fn strength_role(&self, _units: Units) -> StrengthRole {
+        let in_stress = self.shared.slots.iter().any(|slot| matches!(slot, Slot::Stress | Slot::Strength));
+        if in_stress { StrengthRole::Arbitrary } else { StrengthRole::Absent }
+    }
+
+    fn examine(&self, constants: &[f64], units: Units, strength: f64) -> Result<bool> {
+        const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
+        let law = self.member(constants, units, strength);
+        let (mut before, mut rises) = ([0f64; DAMAGES.len()], true);
+        for ratio in (0..=150).map(|k| f64::from(k) / 100.0) {
+            let mut lower = 0.0;
+            for (damage, before) in DAMAGES.into_iter().zip(&mut before) {
+                let rate = law.checked_rate(ratio, damage).or_else(invalid)?;
+                rises &= rate >= before.max(lower) * (1.0 - 1e-9);
+                (*before, lower) = (rate, rate);
+            }
+        }
+        if before[0] == 0.0 && before[1..].iter().any(|&rate| rate > 0.0) {
+            return invalid("rate is zero for an undamaged member, so damage would never start");
+        }
+        Ok(rises)
+    }
+
+    fn check(&self) -> Result<()> {
+        self.shared.fault.get().map_or(Ok(()), invalid)
+    }
+}
+
+#[derive(Clone)]
+pub struct FormulaLaw {
+    shared: Arc<Shared>,
+    constants: Box<[f64]>,
+    strength: f64,
+    per_hour: f64,
+    /// The integral of a new member's rate over the stress ratios up to 1.
+    ramp_damage: OnceLock<f64>,
+}
+
+impl FormulaLaw {
+    #[inline]
+    fn checked_rate(&self, ratio: f64, damage: f64) -> std::result::Result<f64, String> {
+        let mut values = [0.0; MAX_NAMES];
+        for (value, slot) in values.iter_mut().zip(&self.shared.slots) {
+            *value = match *slot {
+                Slot::Ratio => ratio,
+                Slot::Damage => damage,
+                Slot::Stress => ratio * self.strength,
+                Slot::Strength => self.strength,
+                Slot::Constant(index) => self.constants[index],
+            };
+        }
+        match self.shared.expression.at(&values[..self.shared.slots.len()]) {
+            rate if rate >= 0.0 => Ok((rate * self.per_hour).min(FASTEST)),
+            _ if ratio >= 1.0 => Ok(FASTEST),
+            rate => Err(format!(
+                "rate must be zero or more, got {rate:?} at sigma = {ratio}, alpha = {damage} and constants {:?}",
+                self.constants
+            )),
+        }
+    }
+
+    fn fail(&self, message: impl FnOnce() -> String) -> f64 {
+        self.shared.fault.get_or_init(message);
+        FASTEST
+    }
+
+    #[inline]
+    fn rate(&self, ratio: f64, damage: f64) -> f64 {
+        self.checked_rate(ratio, damage.min(NEARLY_FAILED)).unwrap_or_else(|message| self.fail(|| message))
+    }
+
+    /// The rate of a new member, and what a unit of damage adds to it if it is linear.
+    fn line(&self, ratio: f64) -> (f64, f64) {
+        let source = self.rate(ratio, 0.0);
+        let flat = self.shared.expression.feedback == Feedback::None;
+        (source, if flat { 0.0 } else { 2.0 * (self.rate(ratio, 0.5) - source) })
+    }
+
+    fn solve(&self, climb: Climb, rate: impl Fn(f64, f64) -> f64, most: f64) -> f64 {
+        let end = climb.solve(rate, |_, y| y > most);
+        end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(RUIN)
+    }
+
+    fn integral_to(&self, ratio: f64) -> f64 {
+        let climb = Climb { start: 0.0, length: ratio, floor: 1e-3 * ratio * self.rate(ratio, 0.0) };
+        self.solve(climb, |ratio, _| self.rate(ratio, 0.0), RUIN)
+    }
+}
+
+impl Kinetics for FormulaLaw {
+    fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
+        self.affine(ratio, hours)
+            .map_or_else(|| self.ramp(state, ratio, ratio, hours), |step| step.apply(state))
+    }
+
+    fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
+        let top = from.max(to);
+        let (slowest, fastest) = (self.rate(top, state.wear), self.rate(top, NEARLY_FAILED));
+        // What counts early on is smaller by all that the feedback can make of it.
+        let gain =
+            if slowest > 0.0 { (fastest / slowest).min((hours * fastest).exp()).max(1.0) } else { 1.0 };
+        let climb = Climb {
+            start: state.wear,
+            length: hours,
+            floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
+        };
+        State::worn(self.solve(climb, |time, wear| self.rate(from + (to - from) * time / hours, wear), 1e4))
+    }
+
+    fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {
+        (self.shared.expression.feedback != Feedback::Other).then(|| {
+            let (source, feedback) = self.line(ratio);
+            let growth = (hours * feedback).min(600.0);
+            Affine { gain: growth.exp_m1(), added: (hours * source * exprel(growth)).min(RUIN) }
+        })
+    }
+
+    fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {
+        let (now, left) = (self.rate(ratio, state.wear), limit - state.wear);
+        if now < 1e-250 {
+            return f64::INFINITY;
+        }
+        if self.shared.expression.feedback == Feedback::Other {
+            let climb = Climb { start: 0.0, length: left, floor: 0.0 };
+            return self.solve(
+                climb,
+                |added, _| 1.0 / self.rate(ratio, state.wear + added).max(1e-250),
+                1e240,
+            );
+        }
+        match left * self.line(ratio).1 / now {
+            gain if gain <= -1.0 => f64::INFINITY,
+            gain if gain.abs() < 1e-14 => left / now,
+            gain => left / now * gain.ln_1p() / gain,
+        }
+    }
+
+    fn harmless_ratio(&self, hours: f64, slack: f64) -> f64 {
+        // Feedback can blow up any wear, however small, so then only a rate of zero is safe.
+        let allowed = if self.shared.expression.feedback == Feedback::None { slack / hours } else { 0.0 };
+        let harmless = |ratio: f64| self.rate(ratio, NEARLY_FAILED) <= allowed;
+        let halve =
+            |low: f64, k: i32| Some(low + 0.5f64.powi(k)).filter(|&ratio| harmless(ratio)).unwrap_or(low);
+        if harmless(0.0) { (1..=7).fold(0.0, halve) } else { f64::NEG_INFINITY }
+    }
+
+    /// The share of a ramp test's damage that is done up to `ratio`, as for the models in closed form.
+    fn reserve(&self, ratio: f64) -> f64 {
+        match *self.ramp_damage.get_or_init(|| self.integral_to(1.0)) {
+            whole if whole > 0.0 => self.integral_to(ratio) / whole,
+            _ if ratio >= 1.0 => ratio,
+            _ => 0.0,
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        self.shared.fault.get().map_or(Ok(()), invalid)
+    }
+}

@@ -1,0 +1,154 @@
+//! One member's damage law: what the engine asks of every model. Times are in hours.
+
+use enum_dispatch::enum_dispatch;
+
+use super::exponential::ExponentialLaw;
+use super::formula::FormulaLaw;
+use super::nielsen::CrackLaw;
+use super::power::PowerLaw;
+use super::strain_energy::CreepLaw;
+use crate::error::Result;
+use crate::numerics::roots::{Crossing, first_true};
+
+/// Wear stops growing here, so that it never becomes infinite or NaN.
+pub const RUIN: f64 = 1e300;
+
+/// What a member remembers of its past.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct State {
+    /// Runs from 0 to 1 as damage does. It is damage itself unless [`Kinetics::damage`] says otherwise.
+    pub wear: f64,
+    /// Recoverable strain, for a law that [`Kinetics::creeps`].
+    pub creep: f64,
+}
+
+impl State {
+    pub const fn worn(wear: f64) -> Self {
+        Self { wear, creep: 0.0 }
+    }
+}
+
+/// The step wear ↦ wear·(1 + gain) + added: Foschi's K − 1 and L.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Affine {
+    pub gain: f64,
+    pub added: f64,
+}
+
+impl Affine {
+    #[inline]
+    pub fn apply(self, state: State) -> State {
+        State::worn((state.wear + state.wear * self.gain + self.added).min(RUIN))
+    }
+
+    pub fn then(self, next: Self) -> Self {
+        Self {
+            gain: (self.gain + next.gain + self.gain * next.gain).min(RUIN),
+            added: (self.added + self.added * next.gain + next.added).min(RUIN),
+        }
+    }
+
+    /// This step `times` over: a geometric series.
+    pub fn repeated(self, times: f64) -> Self {
+        let gain = (times * self.gain.ln_1p()).exp_m1().min(RUIN);
+        let sum = if self.gain < 1e-200 { times } else { (gain / self.gain).min(RUIN) };
+        Self { gain, added: (self.added * sum).min(RUIN) }
+    }
+}
+
+/// The rate of damage must never fall as the stress ratio or the wear grows.
+#[enum_dispatch]
+pub trait Kinetics {
+    /// The state after `hours` at a constant stress ratio.
+    fn hold(&self, state: State, ratio: f64, hours: f64) -> State;
+
+    /// The state after the stress ratio has moved steadily between two values.
+    fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State;
+
+    /// [`Self::hold`] as an affine map, if it is one. Repeated cycles then have a closed form.
+    fn affine(&self, _ratio: f64, _hours: f64) -> Option<Affine> {
+        None
+    }
+
+    /// Hours at `ratio` until the wear reaches `limit`.
+    fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64;
+
+    /// A stress ratio at or under which `hours` change the wear at any later time by at most `slack`.
+    fn harmless_ratio(&self, hours: f64, slack: f64) -> f64;
+
+    /// The stress ratio at or under which nothing happens.
+    fn threshold(&self) -> f64 {
+        0.0
+    }
+
+    /// The wear that a member must have left to bear `ratio` for a moment. 1 at a ratio of 1.
+    fn reserve(&self, ratio: f64) -> f64;
+
+    /// Whether failure by damage is the stress passing the residual strength, rather than the wear reaching 1.
+    fn breaks_at_residual_strength(&self) -> bool {
+        false
+    }
+
+    /// Whether it remembers strain, which every load adds to, so that wear may fall again.
+    fn creeps(&self) -> bool {
+        false
+    }
+
+    /// An error for anything that the law has met and could not compute.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The damage α that goes with `wear`.
+    fn damage(&self, wear: f64) -> f64 {
+        wear
+    }
+
+    /// The inverse of [`Self::damage`].
+    fn wear(&self, damage: f64) -> f64 {
+        damage
+    }
+}
+
+#[enum_dispatch(Kinetics)]
+#[derive(Clone)]
+pub enum Law {
+    Exponential(ExponentialLaw),
+    Power(PowerLaw),
+    Crack(CrackLaw),
+    Creep(CreepLaw),
+    Formula(FormulaLaw),
+}
+
+impl Law {
+    /// The law of a member that takes no damage.
+    pub fn inert() -> Self {
+        PowerLaw::additive(f64::NEG_INFINITY, 1.0, f64::INFINITY).into()
+    }
+
+    pub fn time_to_failure(&self, ratio: f64) -> f64 {
+        self.time_to(State::default(), ratio, 1.0)
+    }
+
+    /// The constant stress ratio that fails a new member in `hours`.
+    pub fn ratio_at(&self, hours: f64) -> f64 {
+        let floor = self.threshold();
+        if floor.is_infinite() {
+            return floor;
+        }
+        let search = Crossing { slope: 15.0, low: -60.0, high: 30.0, ..Crossing::near(-1.0) };
+        let excess = search.find(|t| (hours / self.time_to_failure(floor + t.exp())).ln());
+        if excess < -59.0 { floor } else { floor + excess.exp() }
+    }
+
+    /// Short-term strength, over that of the new member, at a given wear.
+    pub fn residual_strength(&self, wear: f64) -> f64 {
+        if wear <= 0.0 && !self.creeps() {
+            1.0
+        } else if wear >= 1.0 {
+            0.0
+        } else {
+            first_true(1.0, |ratio| self.reserve(ratio) >= 1.0 - wear)
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Damage models. A [`Model`] has constants that may be random; one member's draw of them is a [`Law`].
+
+mod barrett_foschi;
+mod bayesian;
+mod exponential;
+mod expression;
+mod family;
+mod formula;
+mod foschi_yao;
+mod gerhards;
+mod law;
+mod madison;
+mod model;
+mod nielsen;
+mod power;
+mod strain_energy;
+
+pub(crate) use family::StrengthRole;
+pub(crate) use law::Affine;
+pub use law::{Kinetics, Law, State};
+pub use model::{Damage, Kind, Model};

@@ -1,0 +1,291 @@
+//! A damage model with its constants, which may vary from member to member.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Law;
+use super::barrett_foschi::{BarrettFoschiI, BarrettFoschiII, BarrettFoschiRegression};
+use super::bayesian::FoschiYaoBayesian;
+use super::family::{Domain, Family, SCATTER, StrengthRole, THRESHOLD, Units};
+use super::formula::Formula;
+use super::foschi_yao::FoschiYao;
+use super::gerhards::{Gerhards, GerhardsRegression};
+use super::madison::Madison;
+use super::nielsen::Nielsen;
+use super::strain_energy::StrainEnergy;
+use crate::distributions::{Distribution, Quantity, Tail, Variable, standard_normal};
+use crate::error::{Result, invalid, positive, require};
+use crate::numerics::linear::{cholesky, dot};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Madison,
+    Gerhards,
+    GerhardsRegression,
+    #[serde(rename = "barrett_foschi_i")]
+    BarrettFoschiI,
+    #[serde(rename = "barrett_foschi_ii")]
+    BarrettFoschiII,
+    BarrettFoschiRegression,
+    FoschiYao,
+    FoschiYaoBayesian,
+    Nielsen,
+    StrainEnergy,
+    Formula,
+}
+
+/// The description of a damage model.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Damage {
+    pub kind: Kind,
+    pub constants: BTreeMap<String, Quantity>,
+    /// The constants' time unit, in hours.
+    pub time_unit: f64,
+    /// The scenario's stress unit in that of the constants. Absent for constants in stress ratios.
+    #[serde(default)]
+    pub stress_unit: Option<f64>,
+    /// Correlations between the normal scores of pairs of constants.
+    #[serde(default)]
+    pub correlation: Vec<(String, String, f64)>,
+    /// The text of a [`Kind::Formula`].
+    #[serde(default)]
+    pub rate: String,
+}
+
+impl Damage {
+    fn family(&self) -> Result<Box<dyn Family>> {
+        Ok(match self.kind {
+            Kind::Formula => Box::new(Formula::new(
+                &self.rate,
+                self.constants.keys().cloned().collect(),
+                self.stress_unit.is_some(),
+            )?),
+            Kind::FoschiYaoBayesian => Box::new(FoschiYaoBayesian),
+            Kind::Nielsen => Box::new(Nielsen),
+            Kind::StrainEnergy => Box::new(StrainEnergy),
+            Kind::Madison => Box::new(Madison),
+            Kind::Gerhards => Box::new(Gerhards),
+            Kind::GerhardsRegression => Box::new(GerhardsRegression),
+            Kind::BarrettFoschiI => Box::new(BarrettFoschiI),
+            Kind::BarrettFoschiII => Box::new(BarrettFoschiII),
+            Kind::BarrettFoschiRegression => Box::new(BarrettFoschiRegression),
+            Kind::FoschiYao => {
+                Box::new(match ["a", "ramp_rate", "ramp_time"].map(|k| self.constants.contains_key(k)) {
+                    [true, false, false] => FoschiYao::A,
+                    [false, true, false] => FoschiYao::RampRate,
+                    [false, false, true] => FoschiYao::RampTime,
+                    _ => return invalid("FoschiYao takes exactly one of a, ramp_rate and ramp_time"),
+                })
+            }
+        })
+    }
+}
+
+pub struct Model {
+    family: Box<dyn Family>,
+    units: Units,
+    declared: Vec<(String, Domain)>,
+    variables: Vec<Variable>,
+    medians: Vec<f64>,
+    /// The places of the random constants.
+    random: Vec<usize>,
+    /// The Cholesky factor of their correlation.
+    mixing: Option<Vec<Vec<f64>>>,
+    threshold: Option<usize>,
+    /// Absent where the model has no error term, or one of size zero.
+    scatter: Option<usize>,
+}
+
+impl Model {
+    pub fn new(damage: &Damage) -> Result<Self> {
+        let family = damage.family()?;
+        let declared = family.constants();
+        let place = |name: &str| declared.iter().position(|constant| constant.0 == name);
+        if let Some(name) = damage.constants.keys().find(|name| place(name).is_none()) {
+            return invalid(format!("{:?} has no constant {name}", damage.kind));
+        }
+        let (mut variables, mut medians) = (Vec::<Variable>::new(), Vec::new());
+        for &(name, domain) in &declared {
+            let distribution = match damage.constants.get(name) {
+                Some(quantity) => quantity.resolve(name)?,
+                None if name == SCATTER => Quantity::Fixed(0.0).resolve(name)?,
+                None => return invalid(format!("{:?} needs the constant {name}", damage.kind)),
+            };
+            let field =
+                if distribution.is_fixed() { name.to_owned() } else { format!("the median of {name}") };
+            let median = distribution.median();
+            medians.push(require(&field, median, domain.holds(median), domain.wording)?);
+            variables.push(distribution.into());
+        }
+        let random: Vec<usize> = (0..variables.len()).filter(|&i| !variables[i].is_fixed()).collect();
+        let random_names: Vec<&str> = random.iter().map(|&i| declared[i].0).collect();
+        // A formula's names mean nothing here.
+        let special = |name| place(name).filter(|_| damage.kind != Kind::Formula);
+        let model = Self {
+            units: Units {
+                ln_hours: positive("time_unit", damage.time_unit)?.ln(),
+                stress: damage.stress_unit.map(|unit| positive("stress_unit", unit)).transpose()?,
+            },
+            mixing: mixing(&random_names, &damage.correlation)?,
+            threshold: special(THRESHOLD),
+            scatter: special(SCATTER).filter(|&i| medians[i] > 0.0 || !variables[i].is_fixed()),
+            declared: declared.iter().map(|&(name, domain)| (name.to_owned(), domain)).collect(),
+            family,
+            variables,
+            medians,
+            random,
+        };
+        if model.strength_role() == StrengthRole::Absent {
+            model.family.examine(&model.medians, model.units, 1.0)?;
+        }
+        Ok(model)
+    }
+
+    /// Whether the rate never falls as stress or damage grows, for the median member and for members with one
+    /// constant three standard deviations out. An error if it cannot be a rate.
+    pub(crate) fn examine(&self, strength: f64) -> Result<bool> {
+        let mut rises = self.family.examine(&self.medians, self.units, strength)?;
+        let mut constants = self.medians.clone();
+        for (axis, score) in (0..self.random.len()).flat_map(|axis| [(axis, -3.0), (axis, 3.0)]) {
+            let z: Vec<f64> = (0..self.dimensions()).map(|k| if k == axis { score } else { 0.0 }).collect();
+            self.place(&z, &mut constants);
+            rises &= self.family.examine(&constants, self.units, strength)?;
+        }
+        Ok(rises)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.family.check()
+    }
+
+    /// The name of each dimension, with its distribution if it is one constant's own.
+    pub(crate) fn random_constants(&self) -> Vec<(&str, Option<&Distribution>)> {
+        let own = |i: usize| self.mixing.is_none().then_some(&self.variables[i].distribution);
+        let constants = self.random.iter().map(|&i| (self.declared[i].0.as_str(), own(i)));
+        constants.chain(self.scatter.map(|_| ("error", None))).collect()
+    }
+
+    /// The law of the one member that fixed constants describe. `strength` is needed if they are in stress.
+    pub fn fixed_law(&self, strength: Option<f64>) -> Result<Law> {
+        if let Some(&place) = self.random.first().or(self.scatter.as_ref()) {
+            let name = &self.declared[place].0;
+            return invalid(format!(
+                "{name} makes this model random: use its median() for the typical member"
+            ));
+        }
+        let strength = match self.own_strength(&self.medians).or(strength) {
+            Some(strength) => positive("strength", strength)?,
+            None if self.strength_role() == StrengthRole::Absent => 1.0,
+            None => {
+                return invalid(
+                    "strength is needed, in the model's stress_unit, since its constants are in stress",
+                );
+            }
+        };
+        if self.strength_role() == StrengthRole::Arbitrary {
+            self.examine(strength)?;
+        }
+        Ok(self.law(&self.medians, strength))
+    }
+
+    pub(crate) fn strength_role(&self) -> StrengthRole {
+        self.family.strength_role(self.units)
+    }
+
+    /// How many standard normal variables decide a member's constants.
+    pub(crate) fn dimensions(&self) -> usize {
+        self.random.len() + usize::from(self.scatter.is_some())
+    }
+
+    /// A member's constants before any draw.
+    pub(crate) fn medians(&self) -> &[f64] {
+        &self.medians
+    }
+
+    /// Sets the random `constants` from normal scores. True if one fell outside its domain.
+    pub(crate) fn place(&self, z: &[f64], constants: &mut [f64]) -> bool {
+        for (k, &i) in self.random.iter().enumerate() {
+            constants[i] =
+                self.variables[i].at_normal(self.mixing.as_ref().map_or(z[k], |rows| dot(&rows[k], z)));
+        }
+        self.finish(constants, || z[self.random.len()])
+    }
+
+    /// As [`Self::place`], from places.
+    #[inline]
+    pub(crate) fn draw(&self, places: &[Tail], constants: &mut [f64]) -> bool {
+        if self.mixing.is_some() {
+            let z: Vec<f64> =
+                places[..self.dimensions()].iter().map(|&place| standard_normal(place)).collect();
+            return self.place(&z, constants);
+        }
+        for (&i, &place) in self.random.iter().zip(places) {
+            constants[i] = self.variables[i].at(place);
+        }
+        self.finish(constants, || standard_normal(places[self.random.len()]))
+    }
+
+    /// Moves stray draws to the edge of their domain, and turns the scatter into this member's error.
+    #[inline]
+    fn finish(&self, constants: &mut [f64], error: impl FnOnce() -> f64) -> bool {
+        let mut strayed = false;
+        for &i in &self.random {
+            let domain = self.declared[i].1;
+            if !domain.holds(constants[i]) {
+                strayed = true;
+                let inert = self.threshold == Some(i) && constants[i] > domain.high;
+                constants[i] =
+                    if inert { f64::INFINITY } else { constants[i].clamp(domain.low, domain.high) };
+            }
+        }
+        if let Some(i) = self.scatter {
+            let size = if self.variables[i].is_fixed() { self.medians[i] } else { constants[i] };
+            constants[i] = size * error();
+        }
+        strayed
+    }
+
+    /// A stress ratio under which this member takes no damage, found without building its law.
+    #[inline]
+    pub(crate) fn threshold(&self, constants: &[f64]) -> f64 {
+        self.threshold.map_or(f64::NEG_INFINITY, |i| constants[i])
+    }
+
+    pub(crate) fn own_strength(&self, constants: &[f64]) -> Option<f64> {
+        self.family.own_strength(constants, self.units)
+    }
+
+    pub(crate) fn law(&self, constants: &[f64], strength: f64) -> Law {
+        if self.threshold(constants) == f64::INFINITY {
+            return Law::inert();
+        }
+        self.family.law(constants, self.units, strength)
+    }
+}
+
+fn mixing(names: &[&str], pairs: &[(String, String, f64)]) -> Result<Option<Vec<Vec<f64>>>> {
+    if pairs.is_empty() {
+        return Ok(None);
+    }
+    let mut matrix = vec![vec![0.0; names.len()]; names.len()];
+    matrix.iter_mut().enumerate().for_each(|(i, row)| row[i] = 1.0);
+    for (first, second, value) in pairs {
+        let field = format!("the correlation of {first} and {second}");
+        let place = |name: &str| names.iter().position(|&known| known == name);
+        let (Some(i), Some(j)) = (place(first), place(second)) else {
+            return invalid(format!("{field} needs two random constants; the random ones are {names:?}"));
+        };
+        if matrix[i][j] != 0.0 {
+            return invalid(format!("{field} is already set, got {value}"));
+        }
+        matrix[i][j] = require(&field, *value, value.abs() < 1.0, "between -1 and 1")?;
+        matrix[j][i] = *value;
+    }
+    match cholesky(&matrix) {
+        Some(factor) => Ok(Some(factor)),
+        None => invalid(format!("correlation must be positive definite, got {pairs:?}")),
+    }
+}

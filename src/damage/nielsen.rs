@@ -1,0 +1,136 @@
+//! Nielsen's viscoelastic crack model: dκ/dt = κs²(1/(κs²) − 1)^(−1/b)/T.
+//!
+//! κ is the crack's length over its first, and s the stress ratio. The member fails when κs² reaches 1. Damage
+//! is α = 1 − 1/κ, so that the residual strength is √(1 − α).
+
+use super::family::{Constant, Domain, Family, Units};
+use super::law::{Kinetics, Law, RUIN, State};
+use crate::numerics::ode::Climb;
+use crate::numerics::quadrature::panel;
+use crate::numerics::special::{logistic, softplus};
+
+pub struct Nielsen;
+
+impl Family for Nielsen {
+    fn constants(&self) -> Vec<Constant<'_>> {
+        vec![
+            ("b", Domain { low: 0.02, high: 10.0, wording: "from 0.02 to 10" }),
+            ("time_constant", Domain::POSITIVE),
+        ]
+    }
+
+    fn law(&self, constants: &[f64], _units: Units, _strength: f64) -> Law {
+        CrackLaw { power: 1.0 / constants[0], hours: constants[1] }.into()
+    }
+}
+
+/// In v = ln(1/(κs²) − 1), a constant load takes T/s² times the integral of e^((p+1)v)/(1 + eᵛ), p = 1/b.
+#[derive(Clone)]
+pub struct CrackLaw {
+    power: f64,
+    hours: f64,
+}
+
+const BROKEN: State = State::worn(RUIN);
+
+impl CrackLaw {
+    fn ln_integrand(&self, v: f64) -> f64 {
+        (self.power + 1.0) * v - softplus(v)
+    }
+
+    /// The integral over `length` down from `top`, over the integrand there.
+    fn integral(&self, top: f64, length: f64) -> f64 {
+        let (height, width) = (self.ln_integrand(top), (5.0 / (self.power + 1.0)).min(2.0));
+        let (mut sum, mut done) = (0.0, 0.0);
+        while done < length {
+            let next = (done + width).min(length);
+            let part = panel(top - next, top - done, |v| (self.ln_integrand(v) - height).exp());
+            (sum, done) = (sum + part, next);
+            if part <= 1e-13 * sum {
+                break;
+            }
+        }
+        sum
+    }
+
+    fn rate(&self, wear: f64, ratio: f64) -> f64 {
+        let (intact, load) = (1.0 - wear, ratio * ratio);
+        if load >= intact {
+            1e100
+        } else {
+            (intact * load * (load / (intact - load)).powf(self.power) / self.hours).min(1e100)
+        }
+    }
+}
+
+impl Kinetics for CrackLaw {
+    fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
+        let (load, room) = (ratio * ratio, 1.0 - state.wear - ratio * ratio);
+        if room <= 0.0 || load < 1e-200 {
+            return if room <= 0.0 { BROKEN } else { state };
+        }
+        let top = (room / load).ln();
+        let mut left = load * hours / self.hours * (-self.ln_integrand(top)).exp();
+        let mut fallen = 0.0;
+        // Each step takes the integrand for an exponential. It falls faster than that, so none overshoots.
+        for _ in 0..60 {
+            let v = top - fallen;
+            let steepness = self.power + logistic(-v);
+            if left * steepness >= 1.0 {
+                return BROKEN;
+            }
+            let step = -(-left * steepness).ln_1p() / steepness;
+            fallen += step;
+            if step < 1e-4 {
+                break;
+            }
+            left =
+                (left - self.integral(v, step)) * (self.ln_integrand(v) - self.ln_integrand(v - step)).exp();
+        }
+        State::worn(state.wear - room * (-fallen).exp_m1())
+    }
+
+    fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
+        let ratio = |time: f64| from + (to - from) * time / hours;
+        let broken = |time, wear: f64| wear + ratio(time).powi(2) >= 1.0;
+        if hours <= 0.0 || broken(0.0, state.wear) || broken(hours, state.wear) {
+            return self.hold(state, from.max(to), hours);
+        }
+        // So near the end that the time left is under a part in 10¹⁰ of the ramp.
+        let runaway = |time, wear: f64| self.rate(wear, ratio(time)) * hours > 1e10;
+        let ran_away = std::cell::Cell::new(false);
+        let floor = (1e-3 * hours * self.rate(state.wear, from.max(to))).min(1e-3);
+        let climb = Climb { start: state.wear, length: hours, floor };
+        let wear = climb.solve(
+            |time, wear| self.rate(wear, ratio(time)),
+            |time, wear| {
+                ran_away.set(runaway(time, wear));
+                ran_away.get()
+            },
+        );
+        wear.filter(|_| !ran_away.get()).map_or(BROKEN, State::worn)
+    }
+
+    /// The time until the crack runs, which comes before any limit of the wear.
+    fn time_to(&self, state: State, ratio: f64, _limit: f64) -> f64 {
+        let (load, room) = (ratio * ratio, 1.0 - state.wear - ratio * ratio);
+        if room <= 0.0 || load < 1e-200 {
+            return if room <= 0.0 { 0.0 } else { f64::INFINITY };
+        }
+        let top = (room / load).ln();
+        self.hours / load * self.ln_integrand(top).exp() * self.integral(top, f64::INFINITY)
+    }
+
+    /// For a crack up to four times its first length, which is as long as one gets at a stress ratio of ½.
+    fn harmless_ratio(&self, hours: f64, slack: f64) -> f64 {
+        (0.5 * (slack * self.hours / hours).powf(0.5 / (self.power + 1.0))).min(0.35)
+    }
+
+    fn reserve(&self, ratio: f64) -> f64 {
+        ratio * ratio
+    }
+
+    fn breaks_at_residual_strength(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,139 @@
+//! The load-duration factor: φ in the long term over φ against overload, at one β and from the same histories.
+
+use serde::Serialize;
+
+use super::compiled::Engine;
+use super::control::Control;
+use super::demand::Query;
+use super::pilot::{Goal, LN_PHI_LIMIT, Pilot};
+use super::reliability::{Sampling, TRUSTED_HISTORIES};
+use super::replicates::{Replicates, Tally};
+use super::scenario::LimitState;
+use crate::error::{Result, invalid, positive, require};
+use crate::numerics::linear::interpolate;
+use crate::numerics::random::branch;
+use crate::numerics::special::{normal_cdf, normal_ppf};
+
+/// Each φ is interpolated between three that give the target β and about this much more and less.
+const SPREAD: f64 = 0.2;
+const MAX_RECENTRINGS: u64 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Calibration {
+    pub phi_overload: f64,
+    pub phi_overload_se: f64,
+    pub phi_long_term: f64,
+    pub phi_long_term_se: f64,
+    pub factor: f64,
+    pub factor_se: f64,
+    pub converged: bool,
+    pub histories: usize,
+    pub out_of_domain: f64,
+}
+
+/// Three values of ln φ.
+#[derive(Clone, Copy)]
+struct Grid {
+    centre: f64,
+    step: f64,
+}
+
+fn beta(tally: Tally) -> f64 {
+    if tally.mostly_fails() { normal_ppf(tally.chance(true)) } else { -normal_ppf(tally.chance(false)) }
+}
+
+impl Grid {
+    fn nodes(self) -> [f64; 3] {
+        [self.centre - self.step, self.centre, self.centre + self.step]
+    }
+
+    fn phi_at(self, target: f64, tallies: &[Tally]) -> f64 {
+        let points: Vec<(f64, f64)> = tallies.iter().map(|&tally| beta(tally)).zip(self.nodes()).collect();
+        interpolate(&points, target).exp()
+    }
+
+    /// A better grid, unless this one holds the target well inside it.
+    fn recentred(self, target: f64, [high, middle, low]: [f64; 3]) -> Option<Self> {
+        let drop = high - low;
+        let even = (0.2..=0.8).contains(&((high - middle) / drop));
+        if even && drop < 5.0 * SPREAD && (middle - target).abs() < 0.4 * drop {
+            return None;
+        }
+        let slope = drop / (2.0 * self.step);
+        Some(if slope > 0.0 && slope.is_finite() {
+            Self {
+                centre: self.centre + ((middle - target) / slope).clamp(-1.0, 1.0),
+                step: (SPREAD / slope).min(0.5),
+            }
+        } else {
+            Self { step: self.step * if drop > 0.0 { 0.4 } else { 2.5 }, ..self }
+        })
+    }
+}
+
+impl Engine {
+    pub fn calibrate(&self, target: f64, sampling: Sampling, control: &Control) -> Result<Calibration> {
+        require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")?;
+        let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
+        positive("factor_se", tolerance)?;
+        self.check_fast(limit_state)?;
+        let states = [LimitState::Overload, limit_state];
+        let goal = Goal::Chances(&[normal_cdf(-target)]);
+        let (pilot, proposal) = Pilot::run(self, &states, goal, largest_pulses, seed, control)?;
+        let mut grids = [0, 1].map(|state| {
+            let [low, centre, high] =
+                [SPREAD, 0.0, -SPREAD].map(|by| pilot.phi_for(state, normal_cdf(-target - by)).ln());
+            Grid { centre, step: (0.5 * (high - low)).clamp(1e-6, 0.5) }
+        });
+        let mut histories = pilot.histories();
+        for attempt in 0..MAX_RECENTRINGS {
+            if grids.iter().any(|grid| grid.centre.abs() > LN_PHI_LIMIT - 1.0) {
+                break;
+            }
+            let queries =
+                [0, 1].map(|i| Query { limit_state: states[i], phis: grids[i].nodes().map(f64::exp).into() });
+            let mut sample =
+                Replicates::new(self, &queries, &proposal, largest_pulses, branch(!seed, attempt));
+            loop {
+                sample.double(control)?;
+                let betas = |side: usize| [0, 1, 2].map(|node| beta(sample.total(3 * side + node)));
+                let moved = [0, 1].map(|side| grids[side].recentred(target, betas(side)));
+                if moved.iter().any(Option::is_some) {
+                    grids = [0, 1].map(|side| moved[side].unwrap_or(grids[side]));
+                    break;
+                }
+                let found = read(&sample, grids, target, tolerance);
+                if found.converged || 2 * sample.histories() > max_histories {
+                    return Ok(Calibration { histories: histories + sample.histories(), ..found });
+                }
+            }
+            histories += sample.histories();
+        }
+        invalid(format!("target_beta is out of reach: no phi gives this scenario that beta, got {target}"))
+    }
+}
+
+fn read(sample: &Replicates, grids: [Grid; 2], target: f64, tolerance: f64) -> Calibration {
+    let (phi_overload, phi_overload_se) =
+        sample.estimate([0, 1, 2], |tallies| grids[0].phi_at(target, &tallies));
+    let (phi_long_term, phi_long_term_se) =
+        sample.estimate([3, 4, 5], |tallies| grids[1].phi_at(target, &tallies));
+    let (factor, factor_se) = sample.estimate([0, 1, 2, 3, 4, 5], |tallies| {
+        grids[1].phi_at(target, &tallies[3..]) / grids[0].phi_at(target, &tallies[..3])
+    });
+    // The factor's error is the smaller, since much of it cancels. Each φ must be good too.
+    let worst =
+        factor_se.max(0.5 * phi_overload_se / phi_overload).max(0.5 * phi_long_term_se / phi_long_term);
+    let trusted = [1, 4].iter().all(|&cell| sample.total(cell).effective() >= TRUSTED_HISTORIES);
+    Calibration {
+        phi_overload,
+        phi_overload_se,
+        phi_long_term,
+        phi_long_term_se,
+        factor,
+        factor_se,
+        converged: trusted && worst <= tolerance,
+        histories: sample.histories(),
+        out_of_domain: sample.strayed_share(),
+    }
+}

@@ -1,0 +1,238 @@
+//! One history, every φ.
+//!
+//! Failure is monotone in φ, so a history reduces to its *demand*: the short-term strength that it just breaks,
+//! over φ. Only a law that depends on the strength itself makes that differ from one φ to another.
+
+use std::f64::consts::PI;
+
+use super::assembly::Assembly;
+use super::compiled::Engine;
+use super::control::Control;
+use super::history::History;
+use super::member::Member;
+use super::outlet::{Cuts, Harmless};
+use super::scenario::LimitState;
+use super::walk::{Rule, Walk};
+use crate::damage::{Kinetics, StrengthRole};
+use crate::loads::GustField;
+use crate::numerics::linear::interpolate;
+use crate::numerics::roots::Crossing;
+
+/// The wear that all the stresses left out of a history may add up to.
+const SLACK: f64 = 1e-3;
+/// Of a demand's logarithm.
+const TOLERANCE: f64 = 1e-5;
+/// A usage past this says nothing of how far off the demand is.
+const RUINED: f64 = 1e90;
+/// A first guess at the demand over the peak. A wrong one costs a second look, never accuracy.
+const LIKELY_DEMAND: f64 = 1.15;
+/// Where the demand moves with φ, it is interpolated between so many values of φ.
+const NODES: usize = 5;
+const WIDEST_INTERPOLATION: f64 = 2.5;
+
+/// A limit state, and the values of φ at which it is asked about.
+#[derive(Clone)]
+pub struct Query {
+    pub limit_state: LimitState,
+    pub phis: Vec<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Era {
+    Past,
+    Whole,
+}
+
+pub struct Solver<'a> {
+    engine: &'a Engine,
+    queries: &'a [Query],
+    control: &'a Control,
+    /// Whether the member's strength is an unknown of the search, rather than drawn.
+    pub free_strength: bool,
+    /// Whether the demand must be smooth enough for finite differences.
+    pub exacting: bool,
+    harmless: Harmless,
+    pub member: Member,
+    pub assembly: Assembly<'a>,
+    history: History,
+    /// For each φ of each query in turn.
+    pub demands: Vec<f64>,
+    /// The same for the known past alone. Empty without one.
+    pub past_demands: Vec<f64>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(
+        engine: &'a Engine,
+        queries: &'a [Query],
+        most_pulses: Option<usize>,
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            engine,
+            queries,
+            control,
+            free_strength: engine.integrable_strength().is_some(),
+            exacting: false,
+            harmless: Harmless::default(),
+            member: Member::new(engine),
+            assembly: Assembly::new(engine, most_pulses, control),
+            history: History::default(),
+            demands: Vec::new(),
+            past_demands: Vec::new(),
+        }
+    }
+
+    /// Finds the demands of the member at the normal scores `z`, in the lifetime that `seed` decides.
+    pub fn solve(&mut self, z: &[f64], seed: u64) {
+        self.member.place(self.engine, z);
+        self.assembly.open(&self.member, seed, true);
+        let varying = self.assembly.gusty_tops(GustField::likely_factor).fold(0.0, f64::max);
+        let mut likely_peak = self.member.base + varying;
+        if self.engine.past.is_some() {
+            self.settle(Era::Past, likely_peak);
+            std::mem::swap(&mut self.demands, &mut self.past_demands);
+            likely_peak = likely_peak.max(self.history.peak);
+        }
+        self.settle(Era::Whole, likely_peak);
+    }
+
+    fn margin(&self, usual: f64) -> f64 {
+        if self.exacting { 1e-6 * usual } else { usual }
+    }
+
+    fn moves_with_phi(&self) -> bool {
+        self.free_strength && self.engine.strength_role() == StrengthRole::Protective
+    }
+
+    /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.
+    fn harmless(&self, demand: f64) -> Cuts {
+        let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
+        let at = |strength| {
+            let law = self.member.law(self.engine, strength);
+            self.harmless.of(self.engine, &law, self.margin(SLACK) * self.member.damage_limit.min(1.0))
+        };
+        if worn().next().is_none() {
+            Cuts::ALL
+        } else if self.moves_with_phi() {
+            let phis = || worn().flat_map(|query| &query.phis).copied();
+            at(demand * phis().fold(0.0, f64::max)).min(at(demand * phis().fold(f64::INFINITY, f64::min)))
+        } else {
+            at(self.member.strength)
+        }
+    }
+
+    /// Deepens the history until what it leaves out cannot matter. More detail can only raise a demand.
+    fn settle(&mut self, era: Era, likely_peak: f64) {
+        let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
+        let allowed = |demand: f64, peak: f64| match demand.min(peak) > 0.0 {
+            true => harmless.times(demand).min(Cuts::keeping(peak)),
+            false => Cuts::NONE,
+        };
+        let mut cuts = allowed(LIKELY_DEMAND * likely_peak, 0.9 * likely_peak);
+        for attempt in 1.. {
+            self.history.clear();
+            self.assembly.play_past(&self.member, cuts, &mut self.history);
+            if era == Era::Whole {
+                self.assembly.reveal(&self.member, cuts);
+                self.assembly.play(&self.member, cuts, &mut self.history);
+            }
+            let (peak, lowest) = (self.history.peak, self.find_demands());
+            let needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
+            if cuts.is_within(needed) || self.control.is_stopped() {
+                return;
+            }
+            cuts = match attempt {
+                6.. => Cuts::NONE,
+                _ if peak > 0.0 => cuts.min(needed.times(0.99)),
+                _ => cuts.times(0.7),
+            };
+        }
+    }
+
+    /// Fills in the demands of the present history, and returns the lowest that damage has a part in.
+    fn find_demands(&mut self) -> f64 {
+        let mut demands = std::mem::take(&mut self.demands);
+        demands.clear();
+        let (peak, mut lowest) = (self.history.peak, f64::INFINITY);
+        for Query { limit_state, phis } in self.queries {
+            let (rule, first) = (self.member.rule(*limit_state), demands.len());
+            let demand = |ratio: f64| peak / ratio.min(rule.overload_ratio());
+            if *limit_state == LimitState::Overload {
+                demands.resize(first + phis.len(), demand(f64::INFINITY));
+                continue;
+            }
+            let mut guess = None;
+            let mut ratio_at = |phi: f64| *guess.insert(self.breaking_ratio(rule, phi, guess));
+            if peak == 0.0 {
+                demands.resize(first + phis.len(), self.demand_of_no_load(rule));
+            } else if !self.moves_with_phi() {
+                demands.resize(first + phis.len(), demand(ratio_at(phis[0])));
+            } else if let Some(nodes) = nodes(phis) {
+                let points = nodes.map(|node| (node, 1.0 / ratio_at(node.exp())));
+                demands.extend(phis.iter().map(|phi| demand(1.0 / interpolate(&points, phi.ln()).max(0.0))));
+            } else {
+                demands.extend(phis.iter().map(|&phi| demand(ratio_at(phi))));
+            }
+            lowest = demands[first..].iter().fold(lowest, |lowest, &demand| lowest.min(demand));
+        }
+        self.demands = demands;
+        lowest.min(1e100)
+    }
+
+    /// A law with no threshold can fail a member under no load at all, whatever its strength.
+    fn demand_of_no_load(&self, rule: Rule) -> f64 {
+        let law = self.member.law(self.engine, self.member.strength);
+        if self.history.usage(Walk::new(&law, rule, 1.0, self.control)) >= 1.0 { 1e100 } else { 0.0 }
+    }
+
+    /// The peak stress ratio at which the history just fails the member, overload aside.
+    fn breaking_ratio(&self, rule: Rule, phi: f64, guess: Option<f64>) -> f64 {
+        let peak = self.history.peak;
+        let own_law = self.member.law(self.engine, self.member.strength);
+        let linear = rule.limit_state == LimitState::LinearResidual;
+        let floor = if linear { 0.0 } else { own_law.threshold() };
+        if floor >= rule.overload_ratio() {
+            return f64::INFINITY;
+        }
+        let excess = guess.map_or(0.75 - floor, |ratio| ratio - floor).clamp(0.05, 10.0);
+        let tolerance = self.margin(TOLERANCE);
+        let search =
+            Crossing { guess: excess.ln(), slope: 30.0, low: -60.0, high: 12.0, reach: 0.5, tolerance };
+        let root = search.find(|t| {
+            let ratio = floor + t.exp();
+            let moved = self.moves_with_phi().then(|| self.member.law(self.engine, phi * peak / ratio));
+            let law = moved.as_ref().unwrap_or(&own_law);
+            let usage = self.history.usage(Walk::new(law, rule, ratio / peak, self.control));
+            if usage < RUINED { usage.ln() } else { f64::INFINITY }
+        });
+        if root > 11.9 { f64::INFINITY } else { floor + root.exp() }
+    }
+}
+
+/// Chebyshev nodes in ln φ, if they save work and span little enough.
+fn nodes(phis: &[f64]) -> Option<[f64; NODES]> {
+    let (low, high) =
+        phis.iter().fold((f64::INFINITY, 0.0f64), |(low, high), &phi| (low.min(phi), high.max(phi)));
+    let width = (high / low).ln();
+    let node = |k: usize| low.ln() + 0.5 * width * (1.0 - (PI * k as f64 / (NODES - 1) as f64).cos());
+    (phis.len() > NODES && (1e-3..=WIDEST_INTERPOLATION).contains(&width)).then(|| std::array::from_fn(node))
+}
+
+impl Engine {
+    /// The probabilities that a member fails and survives, given the strength that its history just breaks.
+    /// `strength` is the member's own, which counts only if it does not integrate out.
+    #[inline]
+    pub(super) fn odds(&self, breaking: f64, strength: f64) -> (f64, f64) {
+        match self.integrable_strength() {
+            Some(distribution) => distribution.tails(breaking / self.strength_factor),
+            None if breaking > strength => (1.0, 0.0),
+            None => (0.0, 1.0),
+        }
+    }
+
+    /// The dimensions that are sampled where the strength integrates out if it can.
+    pub(super) fn sampled_dimensions(&self) -> usize {
+        self.dimension_count() - usize::from(self.integrable_strength().is_some())
+    }
+}

@@ -1,0 +1,122 @@
+//! The reliability index at one φ or many, to a stated error.
+
+use serde::{Deserialize, Serialize};
+
+use super::compiled::{Engine, check_phi};
+use super::control::Control;
+use super::demand::Query;
+use super::pilot::{Goal, Pilot};
+use super::proposal::DEFENSIVE_SHARE;
+use super::replicates::Replicates;
+use super::scenario::LimitState;
+use crate::error::{Result, invalid, positive, require};
+use crate::numerics::random::branch;
+use crate::numerics::special::{normal_pdf, normal_ppf};
+
+const MAX_PHIS: usize = 10_000;
+/// With fewer effective histories than this, the standard error is itself not to be trusted.
+pub(super) const TRUSTED_HISTORIES: f64 = 100.0;
+/// With no sight of an outcome in this many histories, the search for it ends.
+const FRUITLESS_HISTORIES: usize = 1 << 16;
+
+/// How an estimate is to be made.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sampling {
+    pub limit_state: LimitState,
+    /// The standard error to reach, in β or in a factor.
+    pub tolerance: f64,
+    pub max_histories: usize,
+    /// If given, each process keeps only so many of its largest pulses.
+    pub largest_pulses: Option<usize>,
+    pub seed: u64,
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self {
+            limit_state: LimitState::Either,
+            tolerance: 0.002,
+            max_histories: 1 << 22,
+            largest_pulses: None,
+            seed: 0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub pf: f64,
+    /// Where `one_sided`, the 95% bound on β.
+    pub beta: f64,
+    /// Where `one_sided`, zero.
+    pub beta_se: f64,
+    /// Whether every history had the same outcome.
+    pub one_sided: bool,
+    pub effective_histories: f64,
+    pub converged: bool,
+    /// The probability of having survived the known past.
+    pub alive: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Reliability {
+    /// One for each φ.
+    pub estimates: Vec<Estimate>,
+    pub histories: usize,
+    /// The share of members with a damage constant outside its domain.
+    pub out_of_domain: f64,
+}
+
+impl Engine {
+    pub fn reliability(&self, phis: &[f64], sampling: Sampling, control: &Control) -> Result<Reliability> {
+        let count = phis.len();
+        require(
+            "the number of phi values",
+            count as f64,
+            (1..=MAX_PHIS).contains(&count),
+            "from 1 to 10,000",
+        )?;
+        phis.iter().try_for_each(|&phi| check_phi(phi).map(drop))?;
+        let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
+        positive("beta_se", tolerance)?;
+        self.check_fast(limit_state)?;
+        let (pilot, proposal) =
+            Pilot::run(self, &[limit_state], Goal::Phis(phis), largest_pulses, seed, control)?;
+        let queries = [Query { limit_state, phis: phis.to_vec() }];
+        let mut sample = Replicates::new(self, &queries, &proposal, largest_pulses, branch(!seed, 0));
+        loop {
+            sample.double(control)?;
+            let estimates: Vec<_> = (0..count).map(|cell| estimate(&sample, cell, tolerance)).collect();
+            let fruitless = sample.histories() >= FRUITLESS_HISTORIES;
+            let settled = estimates.iter().all(|each| each.converged || (each.one_sided && fruitless));
+            if settled || 2 * sample.histories() > max_histories {
+                if let Some(cell) = estimates.iter().position(|each| each.alive <= 0.0) {
+                    return invalid(format!("no member survives the past at phi = {}", phis[cell]));
+                }
+                let histories = sample.histories() + pilot.histories();
+                return Ok(Reliability { estimates, histories, out_of_domain: sample.strayed_share() });
+            }
+        }
+    }
+}
+
+fn estimate(sample: &Replicates, cell: usize, tolerance: f64) -> Estimate {
+    let total = sample.total(cell);
+    let survival = total.mostly_fails();
+    let (chance, error) = sample.estimate([cell], |[tally]| tally.chance(survival));
+    let one_sided = chance < 1e-300;
+    // No weight passes 1/DEFENSIVE_SHARE, so the rule of three holds for that share of the histories.
+    let bound = 3.0 / (DEFENSIVE_SHARE * sample.histories() as f64 * total.alive());
+    let z = normal_ppf((if one_sided { bound } else { chance }).min(0.999));
+    let beta_se = if one_sided { 0.0 } else { (error / normal_pdf(z)).min(f64::MAX) };
+    Estimate {
+        pf: if survival { 1.0 - chance } else { chance }.clamp(0.0, 1.0),
+        beta: if survival { z } else { -z },
+        beta_se,
+        one_sided,
+        effective_histories: total.effective(),
+        converged: !one_sided && beta_se <= tolerance && total.effective() >= TRUSTED_HISTORIES,
+        alive: total.alive(),
+    }
+}

@@ -1,0 +1,174 @@
+//! Monte Carlo with every lifetime counted.
+
+use rayon::prelude::*;
+use serde::Deserialize;
+
+use super::assembly::Assembly;
+use super::compiled::{Engine, check_phi};
+use super::control::Control;
+use super::member::Member;
+use super::outlet::{Cuts, Harmless};
+use super::scenario::LimitState;
+use super::trial::{Failure, Trial};
+use super::walk::Walk;
+use crate::damage::{Kinetics, Law};
+use crate::distributions::Tail;
+use crate::error::{Result, require};
+use crate::loads::GustField;
+use crate::numerics::random::{Stream, branch};
+
+/// The blocks that run between two gatherings of their failures.
+const WAVE: usize = 1024;
+const MAX_FAILURES: usize = 200_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Trials {
+    pub phi: f64,
+    pub lifetimes: usize,
+    pub limit_state: LimitState,
+    /// The damage that an event must add to count among the pulses to failure.
+    pub pulse_threshold: f64,
+    /// Whether to take the plain path: whole histories, step by step, with no shortcut.
+    pub plain: bool,
+    pub seed: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Simulation {
+    pub failures: Vec<Failure>,
+    /// The members with a damage constant outside its domain.
+    pub out_of_domain: usize,
+}
+
+impl Engine {
+    pub fn simulate(&self, trials: Trials, control: &Control) -> Result<Simulation> {
+        check_phi(trials.phi)?;
+        self.check_limit_state(trials.limit_state)?;
+        let trials = Trials { plain: trials.plain || !self.has_fast_path(), ..trials };
+        let threshold = trials.pulse_threshold;
+        require("pulse_threshold", threshold, threshold > 0.0 && threshold < 1.0, "between 0 and 1")?;
+        let pieces: f64 = self.sources.iter().map(|source| source.process.pieces()).sum();
+        let size = ((if trials.plain { 1e5 } else { 1e7 }) / (pieces + 1.0)).clamp(1.0, 8192.0) as usize;
+        let blocks = trials.lifetimes.div_ceil(size);
+        control.plan(trials.lifetimes);
+        let run = |block: usize| {
+            let count = size.min(trials.lifetimes - block * size);
+            Block::new(self, trials, branch(trials.seed, block as u64), control).run(count)
+        };
+        let mut whole = Simulation::default();
+        for first in (0..blocks).step_by(WAVE) {
+            let wave: Vec<_> =
+                (first..blocks.min(first + WAVE)).into_par_iter().map(run).collect::<Result<_>>()?;
+            for part in wave {
+                whole.failures.extend(part.failures);
+                whole.out_of_domain += part.out_of_domain;
+            }
+            self.check_laws()?;
+            let kept = whole.failures.len();
+            require(
+                "the failures to keep (lower lifetimes)",
+                kept as f64,
+                kept <= MAX_FAILURES,
+                "at most 200 million",
+            )?;
+        }
+        Ok(whole)
+    }
+}
+
+/// Lifetimes that share a random stream.
+struct Block<'a> {
+    engine: &'a Engine,
+    trials: Trials,
+    control: &'a Control,
+    stream: Stream,
+    member: Member,
+    assembly: Assembly<'a>,
+    harmless: Harmless,
+}
+
+impl<'a> Block<'a> {
+    fn new(engine: &'a Engine, trials: Trials, seed: u64, control: &'a Control) -> Self {
+        let (member, assembly) = (Member::new(engine), Assembly::new(engine, None, control));
+        Self {
+            engine,
+            trials,
+            control,
+            stream: Stream::new(seed),
+            member,
+            assembly,
+            harmless: Harmless::default(),
+        }
+    }
+
+    fn run(mut self, count: usize) -> Result<Simulation> {
+        let mut found = Simulation::default();
+        let mut places = vec![Tail::MEDIAN; self.engine.dimension_count()];
+        for _ in 0..count {
+            places.fill_with(|| self.stream.tail());
+            self.member.draw(self.engine, &places);
+            found.out_of_domain += usize::from(self.member.strayed);
+            found.failures.extend(self.lifetime());
+            self.control.check()?;
+        }
+        self.control.advance(count);
+        Ok(found)
+    }
+
+    fn law(&self) -> std::borrow::Cow<'a, Law> {
+        match self.trials.limit_state {
+            LimitState::Overload => std::borrow::Cow::Owned(Law::inert()),
+            _ => self.member.law(self.engine, self.member.strength),
+        }
+    }
+
+    #[inline]
+    fn lifetime(&mut self) -> Option<Failure> {
+        if self.member.strength <= 0.0 {
+            return Some(Failure { time: 0.0, overload: true, pulses: 1 });
+        }
+        if self.trials.plain {
+            self.assembly.draw_plain(&mut self.stream);
+            return self.try_member(&self.law(), Cuts::NONE).0;
+        }
+        let (rule, scale) =
+            (self.member.rule(self.trials.limit_state), self.trials.phi / self.member.strength);
+        self.assembly.open(&self.member, self.stream.bits(), false);
+        let ceiling = self.member.base + self.assembly.gusty_tops(GustField::extreme_factor).sum::<f64>();
+        let bounded = self.engine.past.is_none() && scale * ceiling <= rule.overload_ratio();
+        if bounded && scale * ceiling <= self.member.threshold(self.engine) {
+            return None;
+        }
+        let law = self.law();
+        if bounded && !law.creeps() {
+            let mut at_worst = Walk::new(&law, rule, scale, self.control);
+            at_worst.step(ceiling, ceiling, self.engine.period);
+            if at_worst.usage < 1.0 {
+                return None;
+            }
+        }
+        let slack = (0.1 * self.trials.pulse_threshold).min(1e-3);
+        let harmless = self.harmless.of(self.engine, &law, slack * rule.damage_limit.min(1.0));
+        let cuts = harmless.min(Cuts::keeping(rule.overload_ratio())).times(1.0 / scale);
+        self.assembly.reveal(&self.member, cuts);
+        let (failure, usage) = self.try_member(&law, cuts);
+        if failure.is_some() || usage < 1.0 - slack {
+            return failure;
+        }
+        // So near that what was left out could decide.
+        let cuts = Cuts { level: f64::NEG_INFINITY, ..cuts };
+        self.assembly.reveal(&self.member, cuts);
+        self.try_member(&law, cuts).0
+    }
+
+    fn try_member(&mut self, law: &Law, cuts: Cuts) -> (Option<Failure>, f64) {
+        let Trials { phi, limit_state, plain, pulse_threshold, .. } = self.trials;
+        let mut trial =
+            Trial::new(law, self.member.rule(limit_state), phi / self.member.strength, self.control);
+        (trial.stepwise, trial.measurable) = (plain, pulse_threshold);
+        self.assembly.play_past(&self.member, cuts, &mut trial);
+        self.assembly.play(&self.member, cuts, &mut trial);
+        (trial.failure, trial.walk.usage)
+    }
+}

@@ -1,0 +1,135 @@
+//! A member's way through a history: its damage, and how near it comes to its limit state.
+
+use super::control::Control;
+use super::history::Step;
+use super::scenario::LimitState;
+use crate::damage::{Affine, Kinetics, Law, State};
+use crate::numerics::roots::{first_true, summit};
+
+/// A limit state with one member's model uncertainties.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    pub limit_state: LimitState,
+    pub capacity: f64,
+    pub damage_limit: f64,
+}
+
+impl Rule {
+    /// The stress ratio past which a member fails at once, whatever its damage.
+    pub fn overload_ratio(self) -> f64 {
+        if self.limit_state == LimitState::Damage { f64::INFINITY } else { self.capacity }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Wear,
+    /// The wear, and the reserve that the stress calls for, of a member with this capacity.
+    Residual(f64),
+    Linear,
+}
+
+/// Overload of the intact strength is not its concern.
+#[derive(Clone, Copy)]
+pub struct Walk<'a> {
+    pub law: &'a Law,
+    pub control: &'a Control,
+    /// The stress ratio of one unit of the history.
+    pub scale: f64,
+    pub state: State,
+    /// The largest share of the resistance used so far.
+    pub usage: f64,
+    rule: Rule,
+    measure: Measure,
+    per_wear: f64,
+}
+
+impl<'a> Walk<'a> {
+    #[inline]
+    pub fn new(law: &'a Law, rule: Rule, scale: f64, control: &'a Control) -> Self {
+        let measure = match rule.limit_state {
+            LimitState::Residual => Measure::Residual(rule.capacity),
+            LimitState::LinearResidual => Measure::Linear,
+            _ if law.breaks_at_residual_strength() => Measure::Residual(1.0),
+            _ => Measure::Wear,
+        };
+        let per_wear = if rule.damage_limit == 1.0 { 1.0 } else { 1.0 / law.wear(rule.damage_limit) };
+        Self { law, control, scale, state: State::default(), usage: 0.0, rule, measure, per_wear }
+    }
+
+    #[inline]
+    fn usage_at(&self, state: State, ratio: f64) -> f64 {
+        let worn = state.wear * self.per_wear;
+        match self.measure {
+            Measure::Wear => worn,
+            Measure::Residual(capacity) => worn + self.law.reserve(ratio / capacity),
+            Measure::Linear => {
+                let linear =
+                    self.law.damage(state.wear) / self.rule.damage_limit + ratio / self.rule.capacity;
+                let own = self.law.breaks_at_residual_strength();
+                if own { linear.max(worn + self.law.reserve(ratio)) } else { linear }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn open_event(&mut self) {
+        if self.rule.limit_state == LimitState::CriticalPulse {
+            self.state = State::default();
+        }
+    }
+
+    #[inline]
+    pub fn step(&mut self, from: f64, to: f64, hours: f64) {
+        if from == to {
+            let ratio = self.scale * to;
+            self.state = self.law.hold(self.state, ratio, hours);
+            self.usage = self.usage.max(self.usage_at(self.state, ratio));
+        } else {
+            self.slope(self.scale * from, self.scale * to, hours);
+        }
+    }
+
+    fn slope(&mut self, from: f64, to: f64, hours: f64) {
+        let before = self.state;
+        self.state = self.law.ramp(before, from, to, hours);
+        self.usage = self.usage.max(self.usage_at(self.state, to)).max(self.usage_at(before, from));
+        // As the stress falls, damage may gain on it for a while.
+        if from > to && self.usage_at(self.state, from) > self.usage * (1.0 + 1e-9) {
+            let (_, highest) = summit(1.0, |share| {
+                let ratio = from + share * (to - from);
+                self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)
+            });
+            self.usage = self.usage.max(highest);
+        }
+    }
+
+    pub fn repeat(&mut self, steps: &[Step], times: u64) {
+        let compose =
+            |map: Affine, step: &Step| Some(map.then(self.law.affine(self.scale * step.level, step.hours)?));
+        let cycle = (times > 2).then(|| steps.iter().try_fold(Affine::default(), compose)).flatten();
+        // The last cycle is the worst, and is walked in any case.
+        let walked = cycle.map_or(times, |cycle| {
+            self.state = cycle.repeated((times - 1) as f64).apply(self.state);
+            1
+        });
+        for _ in (0..walked).take_while(|_| !self.control.is_stopped()) {
+            steps.iter().for_each(|step| self.step(step.level, step.level, step.hours));
+        }
+    }
+
+    /// How far into a step that fails the member it does so.
+    pub fn time_of_failure(&self, from: f64, to: f64, hours: f64) -> f64 {
+        if self.usage_at(self.state, self.scale * from) >= 1.0 {
+            return 0.0;
+        }
+        if from == to && self.measure == Measure::Wear {
+            return self.law.time_to(self.state, self.scale * to, 1.0 / self.per_wear).clamp(0.0, hours);
+        }
+        first_true(hours, |time| {
+            let mut part = *self;
+            part.step(from, from + (to - from) * time / hours, time);
+            part.usage >= 1.0
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! The description of a load process, and the parts that it is built into.
+
+use serde::{Deserialize, Serialize};
+
+use super::bernoulli::{Bernoulli, Slots};
+use super::pulses::{PulseTrain, Pulses};
+use super::renewal::{Renewal, Renewals};
+use super::seasons::{ScaledSeasons, Seasons};
+use super::storms::{StormTrain, Storms};
+use super::winters::{ResampledWinters, Winters};
+use super::{Process, YEAR};
+use crate::distributions::{Quantity, Variable};
+use crate::error::{Result, require};
+
+const MAX_PIECES: f64 = 1e7;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Description {
+    Constant { value: Quantity },
+    Bernoulli(Bernoulli),
+    Pulses(Pulses),
+    Renewal(Renewal),
+    ScaledSeasons(ScaledSeasons),
+    Storms(Storms),
+    ResampledWinters(ResampledWinters),
+    Sum { parts: Vec<Description> },
+}
+
+pub(crate) enum Part {
+    Constant(Variable),
+    Varying(Box<dyn Process>),
+}
+
+impl Description {
+    /// The terms of the sum, or the process itself.
+    pub(crate) fn terms(&self) -> Vec<&Self> {
+        match self {
+            Self::Sum { parts } => parts.iter().flat_map(Self::terms).collect(),
+            single => vec![single],
+        }
+    }
+
+    pub(crate) fn has_gusts(&self) -> bool {
+        matches!(self, Self::Storms(_) | Self::Renewal(Renewal { gusts: Some(_), .. }))
+    }
+
+    /// Whether it varies within a piece, which denies another term's cycle its closed form.
+    pub(crate) fn is_restless(&self) -> bool {
+        let slopes = |pulses| PulseTrain::new(pulses, YEAR).is_ok_and(|train| train.slopes());
+        match self {
+            Self::Pulses(pulses) | Self::ScaledSeasons(ScaledSeasons { pulses, .. }) => slopes(pulses),
+            Self::Renewal(Renewal { cycle: Some(_), .. }) => true,
+            other => other.has_gusts(),
+        }
+    }
+
+    pub(crate) fn build(&self, period: f64, may_repeat: bool) -> Result<Vec<Part>> {
+        let process: Box<dyn Process> = match self {
+            Self::Constant { value } => return Ok(vec![Part::Constant(value.resolve("value")?.into())]),
+            Self::Sum { parts } => {
+                let built: Result<Vec<_>> = parts.iter().map(|part| part.build(period, may_repeat)).collect();
+                return Ok(built?.into_iter().flatten().collect());
+            }
+            Self::Bernoulli(given) => Box::new(Slots::new(given, period)?),
+            Self::Pulses(given) => Box::new(PulseTrain::new(given, period)?),
+            Self::Renewal(given) => Box::new(Renewals::new(given, period, may_repeat)?),
+            Self::ScaledSeasons(given) => Box::new(Seasons::new(given, period)?),
+            Self::ResampledWinters(given) => Box::new(Winters::new(given, period)?),
+            Self::Storms(given) => Box::new(StormTrain::new(given, period)?),
+        };
+        let pieces = process.pieces().round();
+        require(
+            "the number of load steps in the period",
+            pieces,
+            pieces <= MAX_PIECES,
+            "at most 10 million",
+        )?;
+        Ok(vec![Part::Varying(process)])
+    }
+
+    /// Checks all that does not depend on the period.
+    pub fn check(&self) -> Result<()> {
+        self.build(1e-9, true).map(drop)
+    }
+}

@@ -1,0 +1,111 @@
+//! Gusts: ten-minute records of Gaussian turbulence at two-second steps, synthesised from its spectrum.
+//!
+//! The spectrum is f·S/σ² = 6.8n/(1 + 10.2n)^(5/3), n = fL/U. The whole variance is put on the record's
+//! harmonics, 1/600 to 1/4 Hz.
+
+use std::sync::Arc;
+
+use realfft::num_complex::Complex;
+use realfft::{ComplexToReal, RealFftPlanner};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, positive, require};
+use crate::numerics::random::Stream;
+
+const STEPS: usize = 300;
+/// The length of a record, in hours.
+pub const RECORD: f64 = 1.0 / 6.0;
+pub const GUST_STEP: f64 = RECORD / STEPS as f64;
+/// A record is not drawn unless a gust of this many standard deviations would count.
+const TELLING_GUST: f64 = 4.0;
+/// No gust passes this many standard deviations, but for one record in 10¹².
+const EXTREME_GUST: f64 = 8.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gusts {
+    /// The standard deviation of the speed over its mean.
+    pub intensity: f64,
+    /// L, in metres.
+    pub length_scale: f64,
+    /// U, in metres a second.
+    pub reference_speed: f64,
+    /// Pressure goes as 1 + 2u/U if so, and as (1 + u/U)² if not.
+    pub linearised: bool,
+}
+
+#[derive(Clone)]
+pub struct GustField {
+    intensity: f64,
+    linearised: bool,
+    /// The standard deviation of each Fourier coefficient's real and imaginary part.
+    amplitudes: Vec<f64>,
+    transform: Arc<dyn ComplexToReal<f64>>,
+}
+
+#[derive(Default)]
+pub struct GustScratch {
+    spectrum: Vec<Complex<f64>>,
+    work: Vec<Complex<f64>>,
+    record: Vec<f64>,
+}
+
+impl GustField {
+    pub fn new(given: &Gusts) -> Result<Self> {
+        let intensity = given.intensity;
+        require("intensity", intensity, intensity > 0.0 && intensity <= 1.0, "above 0 and at most 1")?;
+        let seconds = positive("length_scale", given.length_scale)?
+            / positive("reference_speed", given.reference_speed)?;
+        let density = |harmonic: usize| (1.0 + 10.2 * harmonic as f64 / 600.0 * seconds).powf(-5.0 / 3.0);
+        let total = positive("the variance of the spectrum", (1..=STEPS / 2).map(density).sum())?;
+        // The transform counts each harmonic twice but the last, which has no imaginary part either.
+        let amplitude = |k| (density(k) / total).sqrt() * if k == STEPS / 2 { 1.0 } else { 0.5 };
+        Ok(Self {
+            intensity,
+            linearised: given.linearised,
+            amplitudes: (1..=STEPS / 2).map(amplitude).collect(),
+            transform: RealFftPlanner::new().plan_fft_inverse(STEPS),
+        })
+    }
+
+    /// The pressure over its nominal mean, at `z` standard deviations of speed.
+    #[inline]
+    fn factor(&self, z: f64) -> f64 {
+        let u = self.intensity * z;
+        if self.linearised { (1.0 + 2.0 * u).max(0.0) } else { (1.0 + u).max(0.0).powi(2) }
+    }
+
+    /// The standard deviation of the pressure over its mean, to first order.
+    pub fn spread(&self) -> f64 {
+        2.0 * self.intensity
+    }
+
+    /// What the largest gust of a record nearly always passes.
+    pub fn likely_factor(&self) -> f64 {
+        self.factor(1.5)
+    }
+
+    pub fn telling_factor(&self) -> f64 {
+        self.factor(TELLING_GUST)
+    }
+
+    pub fn extreme_factor(&self) -> f64 {
+        self.factor(EXTREME_GUST)
+    }
+
+    /// The pressure factors of the record that `seed` decides.
+    pub fn record<'a>(&self, seed: u64, scratch: &'a mut GustScratch) -> &'a [f64] {
+        let GustScratch { spectrum, work, record } = scratch;
+        let mut stream = Stream::new(seed);
+        spectrum.clear();
+        spectrum.push(Complex::ZERO);
+        spectrum
+            .extend(self.amplitudes.iter().map(|&a| Complex::new(a * stream.normal(), a * stream.normal())));
+        spectrum[STEPS / 2].im = 0.0;
+        work.resize(self.transform.get_scratch_len(), Complex::ZERO);
+        record.resize(STEPS, 0.0);
+        self.transform.process_with_scratch(spectrum, record, work).expect("the buffers fit the plan");
+        record.iter_mut().for_each(|z| *z = self.factor(*z));
+        record
+    }
+}

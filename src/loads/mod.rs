@@ -1,0 +1,94 @@
+//! Load processes. Each draws one lifetime as a [`Track`]. Times are in hours, and a negative draw is no load.
+
+mod bernoulli;
+mod description;
+mod gusts;
+mod layout;
+mod peaks;
+mod pulses;
+mod renewal;
+mod seasons;
+mod storms;
+mod track;
+mod winters;
+
+pub use bernoulli::Bernoulli;
+pub use description::Description;
+pub(crate) use description::Part;
+pub use gusts::Gusts;
+pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, RECORD};
+pub use layout::{Overlap, Shape};
+pub use pulses::{Pulses, Timing};
+pub use renewal::{Cycle, Renewal};
+pub use seasons::ScaledSeasons;
+pub use storms::Storms;
+pub(crate) use track::{Piece, Track};
+pub use winters::ResampledWinters;
+
+use crate::distributions::Tail;
+use crate::numerics::random::Stream;
+
+/// 365.25 days, in hours.
+pub const YEAR: f64 = 8766.0;
+
+/// The few variables of a process that decide a lifetime.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Lead {
+    /// The place of the largest event among the largest events of all lifetimes.
+    pub largest: Tail,
+    /// The place of its duration.
+    pub duration: Tail,
+}
+
+/// How much of a process is wanted, in its own unit of load.
+#[derive(Clone, Copy)]
+pub(crate) struct Detail {
+    /// Whatever stays at or under this level may be left out.
+    pub level: f64,
+    /// Even so, a mean whose gusts could pass this level is wanted.
+    pub gust_level: f64,
+    /// Only so many of the largest pulses exist at all.
+    pub most_pulses: usize,
+}
+
+/// A fast variation that multiplies a process's pieces.
+#[derive(Clone)]
+pub(crate) enum Ripple {
+    Cycle(Cycle),
+    Gusts(GustField),
+}
+
+pub(crate) trait Process: Send + Sync {
+    /// How many of the fields of [`Lead`] it reads.
+    fn leads(&self) -> usize {
+        1
+    }
+
+    /// The magnitude of the largest event, if that is known without drawing the rest.
+    fn largest(&self, place: Tail) -> Option<f64>;
+
+    /// A level, cheap to find, that the track never passes.
+    fn ceiling(&self, place: Tail) -> f64;
+
+    /// Whether every lifetime's maximum is [`Self::largest`].
+    fn peaks_at_largest(&self) -> bool;
+
+    /// Draws one lifetime, leaving out what `detail` allows. With the same `lead` and stream, more detail
+    /// gives the same lifetime.
+    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track);
+
+    /// Draws one whole lifetime in the order of time, with no shortcut.
+    fn draw_plain(&self, stream: &mut Stream, track: &mut Track);
+
+    /// The pieces to expect in a lifetime.
+    fn pieces(&self) -> f64;
+
+    fn ripple(&self) -> Option<&Ripple> {
+        None
+    }
+
+    /// How often a piece repeats its record of gusts.
+    fn record_repeats(&self) -> f64 {
+        1.0
+    }
+}

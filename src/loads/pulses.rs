@@ -1,0 +1,270 @@
+//! Pulses with a timing, a magnitude, a duration, a shape and a season.
+//!
+//! This one process is the snow of Sørensen et al. (2002) and of Fridley et al. (1996), and intermittent
+//! live load.
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::{Overlap, Pulse, Shape};
+use super::peaks::{Calendar, Count, rank_bound};
+use super::{Detail, Lead, Process, Track, YEAR};
+use crate::distributions::{Distribution, Quantity, Tail, Variable};
+use crate::error::{Result, positive};
+use crate::numerics::random::Stream;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Timing {
+    /// The time from the start of one pulse to the start of the next.
+    Interval(Quantity),
+    /// The time from the end of one pulse to the start of the next.
+    Gap(Quantity),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pulses {
+    pub timing: Timing,
+    pub magnitude: Quantity,
+    pub duration: Quantity,
+    /// Whether `duration` is per unit of magnitude.
+    #[serde(default)]
+    pub proportional: bool,
+    #[serde(default)]
+    pub shape: Shape,
+    #[serde(default)]
+    pub overlap: Overlap,
+    #[serde(default)]
+    pub season: Option<f64>,
+    /// A grid that pulses start, end and change on.
+    #[serde(default)]
+    pub step: Option<f64>,
+}
+
+pub(super) struct PulseTrain {
+    wait: Variable,
+    /// Whether the wait starts when the last pulse ends.
+    alternating: bool,
+    /// The mean count of arrivals, if waits are exponential.
+    poisson: Option<f64>,
+    magnitude: Variable,
+    duration: Variable,
+    proportional: bool,
+    shape: Shape,
+    overlap: Overlap,
+    calendar: Calendar,
+    step: Option<f64>,
+}
+
+impl PulseTrain {
+    pub fn new(given: &Pulses, period: f64) -> Result<Self> {
+        let (wait, alternating) = match &given.timing {
+            Timing::Interval(wait) => (wait.resolve_positive("interval")?, false),
+            Timing::Gap(wait) => (wait.resolve_positive("gap")?, true),
+        };
+        let calendar = Calendar::new(given.season, period)?;
+        Ok(Self {
+            poisson: match wait {
+                Distribution::Exponential { scale } => Some(calendar.open_hours() / scale),
+                _ => None,
+            },
+            wait: wait.into(),
+            alternating,
+            magnitude: given.magnitude.resolve("magnitude")?.into(),
+            duration: given.duration.resolve_positive("duration")?.into(),
+            proportional: given.proportional,
+            shape: given.shape,
+            overlap: given.overlap,
+            calendar,
+            step: given.step.map(|step| positive("step", step)).transpose()?,
+        })
+    }
+
+    /// Whether the load never passes the largest pulse.
+    fn never_adds(&self) -> bool {
+        self.overlap == Overlap::Max || self.alternating
+    }
+
+    #[inline]
+    fn level(&self, rank: f64) -> f64 {
+        if rank < 1.0 { self.magnitude.at(Tail::above(rank)).max(0.0) } else { 0.0 }
+    }
+
+    #[inline]
+    fn pulse(&self, start: f64, peak: f64, duration: f64) -> Pulse {
+        let hours = (if self.proportional { duration * peak } else { duration }).max(0.0);
+        match self.step {
+            Some(step) => {
+                let year = (start / YEAR).floor() * YEAR;
+                let start = year + ((start - year) / step).floor() * step;
+                Pulse { start, hours: (hours / step).ceil() * step, peak, seed: 0 }
+            }
+            None => Pulse { start, hours, peak, seed: 0 },
+        }
+    }
+
+    /// Pulses in the order of time. A season starts its waits afresh.
+    fn arrive_in_order(
+        &self,
+        draw: impl Fn(&Variable, &mut Stream) -> f64,
+        stream: &mut Stream,
+        track: &mut Track,
+    ) {
+        let Calendar { season, period } = self.calendar;
+        let (window, every) = if season < YEAR { (season, YEAR) } else { (period, period) };
+        let mut busy_until: f64 = 0.0;
+        for opening in (0..(period / every).ceil() as usize).map(|year| year as f64 * every) {
+            let mut time = opening.max(busy_until);
+            loop {
+                time += draw(&self.wait, stream).max(0.0);
+                if time >= (opening + window).min(period) {
+                    break;
+                }
+                let peak = draw(&self.magnitude, stream).max(0.0);
+                let pulse = self.pulse(time, peak, draw(&self.duration, stream));
+                if self.alternating {
+                    time = time.max(pulse.start + pulse.hours);
+                    busy_until = time;
+                }
+                track.pulses.push(pulse);
+            }
+        }
+    }
+
+    /// Poisson arrivals around the largest, which `lead` gives, in the order of time.
+    fn arrive_around_largest(&self, mean_count: f64, lead: Lead, stream: &mut Stream, track: &mut Track) {
+        let top = Count::Poisson(mean_count).top_rank(lead.largest);
+        if top >= 1.0 {
+            return;
+        }
+        let top_time = self.calendar.time(self.calendar.open_hours() * stream.uniform());
+        let mut largest = Some(self.pulse(top_time, self.level(top), self.duration.at(lead.duration)));
+        let mut busy_until = 0.0;
+        // Exponential gaps have no memory: they are Poisson arrivals, less those that meet a pulse.
+        let mut arrive = |time: f64, pulse: Pulse| {
+            if !self.alternating || time >= busy_until {
+                busy_until = pulse.start + pulse.hours;
+                track.pulses.push(pulse);
+            }
+        };
+        self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
+            if let Some(pulse) = largest.take_if(|_| top_time <= time) {
+                arrive(top_time, pulse);
+            }
+            let peak = self.level(top + (1.0 - top) * stream.uniform());
+            arrive(time, self.pulse(time, peak, self.duration.draw(stream)));
+        });
+        if let Some(pulse) = largest {
+            arrive(top_time, pulse);
+        }
+    }
+
+    /// Poisson arrivals from the largest down, as far as `detail` asks.
+    fn arrive_largest_first(
+        &self,
+        mean_count: f64,
+        lead: Lead,
+        detail: Detail,
+        stream: &mut Stream,
+        track: &mut Track,
+    ) {
+        let mut ranks = Count::Poisson(mean_count).descending(lead.largest);
+        let mut duration = lead.duration;
+        while let Some(rank) = ranks.next(stream) {
+            let peak = self.level(rank);
+            if peak <= detail.level.max(0.0) || track.pulses.len() == detail.most_pulses {
+                break;
+            }
+            let start = self.calendar.time(self.calendar.open_hours() * stream.uniform());
+            track.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
+            duration = stream.tail();
+        }
+    }
+
+    fn lay_out(&self, track: &mut Track) {
+        track.lay_out(self.overlap, |pulse, pieces| {
+            self.shape.trace(pulse, self.step, self.calendar.period, pieces)
+        });
+    }
+
+    /// A whole lifetime that no lead steers.
+    pub fn draw_unled(&self, stream: &mut Stream, track: &mut Track) {
+        self.arrive_in_order(Variable::draw, stream, track);
+        self.lay_out(track);
+    }
+
+    /// The probability that a lifetime has a first arrival, times that of a positive magnitude.
+    pub fn chance_of_load(&self) -> f64 {
+        self.wait.distribution.tails(self.calendar.open_hours()).0 * self.magnitude.distribution.tails(0.0).1
+    }
+
+    pub fn slopes(&self) -> bool {
+        self.shape != Shape::Rectangular && self.step.is_none()
+    }
+}
+
+impl Process for PulseTrain {
+    fn leads(&self) -> usize {
+        if self.duration.is_fixed() || self.poisson.is_none() { 1 } else { 2 }
+    }
+
+    fn largest(&self, place: Tail) -> Option<f64> {
+        self.poisson.map(|mean| self.level(Count::Poisson(mean).top_rank(place)))
+    }
+
+    fn ceiling(&self, place: Tail) -> f64 {
+        match self.poisson {
+            Some(mean) if self.never_adds() => self.level(rank_bound(place, mean)),
+            _ => f64::INFINITY,
+        }
+    }
+
+    fn peaks_at_largest(&self) -> bool {
+        self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
+    }
+
+    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
+        match self.poisson {
+            Some(mean) if self.peaks_at_largest() => {
+                self.arrive_largest_first(mean, lead, detail, stream, track)
+            }
+            Some(mean) => self.arrive_around_largest(mean, lead, stream, track),
+            None if self.alternating && self.proportional => {
+                self.arrive_in_order(Variable::draw, stream, track)
+            }
+            None => {
+                // The times do not depend on the magnitudes, so these can be drawn again under the lead.
+                self.arrive_in_order(Variable::draw, stream, track);
+                let count = track.pulses.len();
+                let top = Count::Exactly(count.max(1)).top_rank(lead.largest);
+                let largest = stream.index(count);
+                for (i, pulse) in track.pulses.iter_mut().enumerate() {
+                    pulse.peak =
+                        self.level(if i == largest { top } else { top + (1.0 - top) * stream.uniform() });
+                    if self.proportional {
+                        pulse.hours = self.pulse(pulse.start, pulse.peak, self.duration.draw(stream)).hours;
+                    }
+                }
+            }
+        }
+        track.keep_largest(detail.most_pulses);
+        if self.never_adds() {
+            track.pulses.retain(|pulse| pulse.peak > detail.level);
+        }
+        self.lay_out(track);
+    }
+
+    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+        self.arrive_in_order(Variable::draw_exactly, stream, track);
+        self.lay_out(track);
+    }
+
+    fn pieces(&self) -> f64 {
+        let wait = self.wait.mean().min(2.0 * self.wait.distribution.median());
+        let length = self.duration.mean() * if self.proportional { self.magnitude.mean().abs() } else { 1.0 };
+        let length = length.min(self.calendar.period);
+        // Untangling costs a pass over the pulses that overlap.
+        let depth = if self.alternating { 1.0 } else { 1.0 + length / wait };
+        self.calendar.open_hours() / wait * depth * self.step.map_or(1.0, |step| 1.0 + length / step)
+    }
+}

@@ -1,0 +1,228 @@
+//! A load that is always there, and takes a new value from time to time.
+//!
+//! It is sustained live load; with a cycle, the extraordinary floor load of Wu et al. (2020); with gusts, the
+//! daily wind of Sørensen et al. (2002).
+
+use serde::{Deserialize, Serialize};
+
+use super::gusts::{GustField, Gusts, RECORD};
+use super::peaks::{Calendar, Count, rank_bound};
+use super::{Detail, Lead, Piece, Process, Ripple, Track, YEAR};
+use crate::distributions::{Distribution, Quantity, Tail, Variable};
+use crate::error::{Result, invalid, positive, require};
+use crate::numerics::random::Stream;
+
+/// The load acts for the first `duration` hours of every `length`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cycle {
+    pub duration: f64,
+    pub length: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Renewal {
+    pub magnitude: Quantity,
+    pub interval: Quantity,
+    #[serde(default)]
+    pub cycle: Option<Cycle>,
+    #[serde(default)]
+    pub gusts: Option<Gusts>,
+    /// If given, `magnitude` is a speed, and the load is this times its square.
+    #[serde(default)]
+    pub pressure_per_speed_squared: Option<f64>,
+}
+
+pub(super) struct Renewals {
+    magnitude: Variable,
+    interval: Variable,
+    pressure: Option<f64>,
+    ripple: Option<Ripple>,
+    /// A cycle that must be laid out piece by piece.
+    unrolled: Option<Cycle>,
+    period: f64,
+}
+
+impl Renewals {
+    /// `may_repeat` says whether the rest of the scenario leaves a cycle its closed form.
+    pub fn new(given: &Renewal, period: f64, may_repeat: bool) -> Result<Self> {
+        if let Some(Cycle { duration, length }) = given.cycle {
+            positive("cycle", length)?;
+            let wanted = format!("above 0 and below the cycle ({length} h)");
+            require("duration in hours", duration, duration > 0.0 && duration < length, &wanted)?;
+        }
+        let ripple = match (given.cycle, &given.gusts) {
+            (Some(_), Some(_)) => return invalid("a load takes a cycle or gusts, not both"),
+            (Some(cycle), None) => may_repeat.then_some(Ripple::Cycle(cycle)),
+            (None, Some(gusts)) => Some(Ripple::Gusts(GustField::new(gusts)?)),
+            (None, None) => None,
+        };
+        Ok(Self {
+            magnitude: given.magnitude.resolve("magnitude")?.into(),
+            interval: given.interval.resolve_positive("interval")?.into(),
+            pressure: given
+                .pressure_per_speed_squared
+                .map(|value| positive("air_density", value))
+                .transpose()?,
+            unrolled: given.cycle.filter(|_| !may_repeat),
+            ripple,
+            period,
+        })
+    }
+
+    #[inline]
+    fn load(&self, magnitude: f64) -> f64 {
+        let magnitude = magnitude.max(0.0);
+        self.pressure.map_or(magnitude, |factor| factor * magnitude * magnitude)
+    }
+
+    #[inline]
+    fn level(&self, rank: f64) -> f64 {
+        self.load(self.magnitude.at(Tail::above(rank)))
+    }
+
+    /// The count of values, if it is fixed; of changes, if those are Poisson.
+    fn count(&self) -> Option<Count> {
+        match self.interval.distribution {
+            Distribution::Fixed(hours) => {
+                Some(Count::Exactly(((self.period / hours - 1e-9).ceil() as usize).max(1)))
+            }
+            Distribution::Exponential { scale } => Some(Count::Poisson(self.period / scale)),
+            _ => None,
+        }
+    }
+
+    /// The rank r of the largest of a first value and Poisson changes: (1 − r)·exp(−mean·r) = `place`.
+    fn top_rank_with_changes(mean: f64, place: Tail) -> f64 {
+        // Newton's method on h = −ln(1 − r), which it approaches from below.
+        let target = -place.ln_cdf();
+        let mut h = (target / (1.0 + mean)).max(target - mean);
+        for _ in 0..50 {
+            let rank = -(-h).exp_m1();
+            let step = (target - h - mean * rank) / (1.0 + mean * (1.0 - rank));
+            h += step;
+            if step <= 1e-7 * h {
+                break;
+            }
+        }
+        -(-h).exp_m1()
+    }
+
+    fn top_rank(&self, place: Tail) -> Option<f64> {
+        self.count().map(|count| match count {
+            Count::Poisson(mean) => Self::top_rank_with_changes(mean, place),
+            fixed => fixed.top_rank(place),
+        })
+    }
+
+    /// Pieces that cover the period, with no level yet.
+    fn partition(
+        &self,
+        draw: impl Fn(&Variable, &mut Stream) -> f64,
+        stream: &mut Stream,
+        track: &mut Track,
+    ) {
+        let mut start = 0.0;
+        while start < self.period * (1.0 - 1e-12) {
+            let end = start + draw(&self.interval, stream).max(0.0);
+            if end > start {
+                track.pieces.push(Piece::flat(start, end, 0.0, 0));
+            }
+            start = end;
+        }
+    }
+
+    /// The same for Poisson changes, given the rank of the largest value. Returns that value's piece.
+    fn partition_around_largest(&self, mean: f64, top: f64, stream: &mut Stream, track: &mut Track) -> usize {
+        let others = mean * (1.0 - top);
+        let pieces = &mut track.pieces;
+        let split = |pieces: &mut Vec<Piece>, index: usize, time: f64| {
+            let end = std::mem::replace(&mut pieces[index].end, time);
+            pieces.insert(index + 1, Piece::flat(time, end, 0.0, 0));
+            index + 1
+        };
+        pieces.push(Piece::flat(0.0, self.period, 0.0, 0));
+        Calendar { season: YEAR, period: self.period }.poisson(others, stream, |time, _| {
+            split(pieces, pieces.len() - 1, time);
+        });
+        // The odds that the largest value is a change rather than the first are `others` to 1.
+        if stream.uniform() * (1.0 + others) < 1.0 {
+            return 0;
+        }
+        let time = self.period * stream.uniform();
+        split(pieces, pieces.partition_point(|piece| piece.end < time), time)
+    }
+
+    fn fill(&self, stream: &mut Stream, track: &mut Track, mut level: impl FnMut(usize, &mut Stream) -> f64) {
+        let gusty = matches!(self.ripple, Some(Ripple::Gusts(_)));
+        for (index, piece) in track.pieces.iter_mut().enumerate() {
+            piece.from = level(index, stream);
+            piece.to = piece.from;
+            piece.seed = if gusty { stream.bits() } else { 0 };
+        }
+        if let Some(Cycle { duration, length }) = self.unrolled {
+            for whole in std::mem::take(&mut track.pieces) {
+                let end = whole.end.min(self.period);
+                let starts =
+                    ((whole.start / length) as usize..).map(|k| k as f64 * length).take_while(|&t| t < end);
+                let pieces = starts.map(|t| Piece {
+                    start: t.max(whole.start),
+                    end: (t + duration).min(end),
+                    ..whole
+                });
+                track.pieces.extend(pieces.filter(|piece| piece.end > piece.start));
+            }
+        }
+    }
+}
+
+impl Process for Renewals {
+    fn largest(&self, place: Tail) -> Option<f64> {
+        self.top_rank(place).map(|rank| self.level(rank))
+    }
+
+    fn ceiling(&self, place: Tail) -> f64 {
+        match self.count() {
+            Some(Count::Poisson(changes)) => self.level(rank_bound(place, 1.0 + changes)),
+            Some(fixed) => self.level(rank_bound(place, fixed.mean())),
+            None => f64::INFINITY,
+        }
+    }
+
+    fn peaks_at_largest(&self) -> bool {
+        self.count().is_some() && !matches!(self.ripple, Some(Ripple::Gusts(_)))
+    }
+
+    fn draw(&self, lead: Lead, _detail: Detail, stream: &mut Stream, track: &mut Track) {
+        let (top, largest) = if let Some(Count::Poisson(mean)) = self.count() {
+            let top = Self::top_rank_with_changes(mean, lead.largest);
+            (top, self.partition_around_largest(mean, top, stream, track))
+        } else {
+            self.partition(Variable::draw, stream, track);
+            let count = track.pieces.len();
+            (Count::Exactly(count).top_rank(lead.largest), stream.index(count))
+        };
+        self.fill(stream, track, |index, stream| {
+            self.level(if index == largest { top } else { top + (1.0 - top) * stream.uniform() })
+        });
+    }
+
+    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+        self.partition(Variable::draw_exactly, stream, track);
+        self.fill(stream, track, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
+    }
+
+    fn pieces(&self) -> f64 {
+        let interval = self.interval.mean().min(2.0 * self.interval.distribution.median());
+        1.0 + self.period / interval + self.unrolled.map_or(0.0, |cycle| self.period / cycle.length)
+    }
+
+    fn ripple(&self) -> Option<&Ripple> {
+        self.ripple.as_ref()
+    }
+
+    fn record_repeats(&self) -> f64 {
+        (self.interval.mean().min(self.period) / RECORD).max(1.0)
+    }
+}

@@ -1,0 +1,117 @@
+//! Seasons of pulses, each scaled so that its peak is a draw from a given annual maximum.
+//!
+//! This is how Fridley et al. (1996) compare pulse shapes: the same extremes, other times under load.
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::{Overlap, Pulse};
+use super::peaks::{Count, rank_bound};
+use super::pulses::{PulseTrain, Pulses};
+use super::{Detail, Lead, Piece, Process, Track, YEAR};
+use crate::distributions::{Quantity, Tail, Variable};
+use crate::error::{Result, require};
+use crate::numerics::random::Stream;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ScaledSeasons {
+    pub pulses: Pulses,
+    pub annual_max: Quantity,
+}
+
+pub(super) struct Seasons {
+    season: PulseTrain,
+    annual_max: Variable,
+    years: usize,
+}
+
+impl Seasons {
+    pub fn new(given: &ScaledSeasons, period: f64) -> Result<Self> {
+        let season = PulseTrain::new(&given.pulses, YEAR)?;
+        let chance = season.chance_of_load();
+        require("the chance that a season of pulses has load", chance, chance >= 0.01, "at least 0.01")?;
+        Ok(Self {
+            season,
+            annual_max: given.annual_max.resolve("annual_max")?.into(),
+            years: ((period / YEAR - 1e-9).ceil() as usize).max(1),
+        })
+    }
+
+    fn level(&self, rank: f64) -> f64 {
+        self.annual_max.at(Tail::above(rank)).max(0.0)
+    }
+
+    /// Fills each year, held as a pulse, with a season that has load. It ends with its year.
+    fn lay_out(&self, track: &mut Track, draw: impl Fn(&PulseTrain, &mut Stream, &mut Track)) {
+        let (mut season, mut events) = (Track::default(), Vec::new());
+        track.lay_out(Overlap::Add, |year, pieces| {
+            let mut stream = Stream::new(year.seed);
+            let peak = loop {
+                season.clear();
+                draw(&self.season, &mut stream, &mut season);
+                season.pieces.retain(|piece| piece.start < YEAR);
+                if let Some(last) = season.pieces.last_mut().filter(|last| last.end > YEAR) {
+                    (last.to, last.end) = (last.at(YEAR), YEAR);
+                }
+                let peak = season.pieces.iter().map(Piece::top).fold(0.0, f64::max);
+                if peak > 0.0 {
+                    break peak;
+                }
+            };
+            let earlier = events.last().copied().unwrap_or(0);
+            events.extend(season.pieces.iter().map(|piece| earlier + piece.event));
+            pieces.extend(season.pieces.iter().map(|piece| Piece {
+                start: year.start + piece.start,
+                end: year.start + piece.end,
+                from: piece.from / peak * year.peak,
+                to: piece.to / peak * year.peak,
+                ..*piece
+            }));
+        });
+        track.pieces.iter_mut().zip(events).for_each(|(piece, event)| piece.event = event);
+    }
+}
+
+fn year(index: usize, peak: f64, stream: &mut Stream) -> Pulse {
+    Pulse { start: index as f64 * YEAR, hours: YEAR, peak, seed: stream.bits() }
+}
+
+impl Process for Seasons {
+    fn largest(&self, place: Tail) -> Option<f64> {
+        Some(self.level(Count::Exactly(self.years).top_rank(place)))
+    }
+
+    fn ceiling(&self, place: Tail) -> f64 {
+        self.level(rank_bound(place, self.years as f64))
+    }
+
+    fn peaks_at_largest(&self) -> bool {
+        true
+    }
+
+    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
+        track.free_all_slots(self.years);
+        let mut ranks = Count::Exactly(self.years).descending(lead.largest);
+        while let Some(rank) = ranks.next(stream) {
+            let peak = self.level(rank);
+            if peak <= detail.level.max(0.0) || track.pulses.len() == detail.most_pulses {
+                break;
+            }
+            let index = track.take_slot(self.years, stream);
+            track.pulses.push(year(index, peak, stream));
+        }
+        self.lay_out(track, PulseTrain::draw_unled);
+    }
+
+    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+        for index in 0..self.years {
+            let peak = self.annual_max.draw_exactly(stream);
+            track.pulses.push(year(index, peak, stream));
+        }
+        self.lay_out(track, PulseTrain::draw_plain);
+    }
+
+    fn pieces(&self) -> f64 {
+        self.years as f64 * (1.0 + self.season.pieces())
+    }
+}

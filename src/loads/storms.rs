@@ -1,0 +1,148 @@
+//! Wind storms: section 2.2 of Sørensen et al. (2002).
+//!
+//! Storms arrive as a Poisson process and last in proportion to their peak. One ten-minute mean is the peak,
+//! each of the others lies a random share of the way down to a threshold, and each has its own gusts. Where
+//! storms overlap the larger mean governs.
+
+use serde::{Deserialize, Serialize};
+
+use super::gusts::{GustField, Gusts, RECORD};
+use super::layout::{Overlap, Pulse};
+use super::peaks::{Calendar, Count, rank_bound};
+use super::{Detail, Lead, Piece, Process, Ripple, Track};
+use crate::distributions::{Quantity, Tail, Variable};
+use crate::error::{Result, non_negative, positive, require};
+use crate::numerics::random::{Stream, branch};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Storms {
+    pub mean_interval: f64,
+    pub peak: Quantity,
+    pub duration_per_peak: Quantity,
+    /// X_p, the share of the way from the peak down to the threshold.
+    pub drop: Quantity,
+    pub threshold: f64,
+    pub gusts: Gusts,
+}
+
+pub(super) struct StormTrain {
+    count: f64,
+    peak: Variable,
+    duration: Variable,
+    drop: Variable,
+    threshold: f64,
+    ripple: Ripple,
+    telling_factor: f64,
+    calendar: Calendar,
+}
+
+impl StormTrain {
+    pub fn new(given: &Storms, period: f64) -> Result<Self> {
+        let field = GustField::new(&given.gusts)?;
+        let drop = given.drop.resolve("drop")?;
+        for end in [drop.quantile(Tail::below(0.0)), drop.quantile(Tail::above(0.0))] {
+            require("every value of drop", end, (0.0..=1.0).contains(&end), "from 0 to 1")?;
+        }
+        Ok(Self {
+            count: period / positive("mean_interval", given.mean_interval)?,
+            peak: given.peak.resolve_positive("peak")?.into(),
+            duration: given.duration_per_peak.resolve_positive("duration_per_peak")?.into(),
+            drop: drop.into(),
+            threshold: non_negative("threshold", given.threshold)?,
+            telling_factor: field.telling_factor(),
+            ripple: Ripple::Gusts(field),
+            calendar: Calendar::new(None, period)?,
+        })
+    }
+
+    fn level(&self, rank: f64) -> f64 {
+        if rank < 1.0 { self.peak.at(Tail::above(rank)).max(0.0) } else { 0.0 }
+    }
+
+    fn storm(&self, time: f64, peak: f64, duration: f64, stream: &mut Stream) -> Pulse {
+        let periods = ((duration * peak).min(self.calendar.period) / RECORD).round().max(1.0);
+        Pulse { start: (time / RECORD).floor() * RECORD, hours: periods * RECORD, peak, seed: stream.bits() }
+    }
+
+    /// The storm's ten-minute means above `floor`, with no load between them.
+    fn trace(&self, storm: &Pulse, floor: f64, pieces: &mut Vec<Piece>) {
+        let mut stream = Stream::new(storm.seed);
+        let (first, count) = ((storm.start / RECORD).round(), (storm.hours / RECORD).round() as usize);
+        let time = |period: usize| (first + period as f64) * RECORD;
+        let (at_peak, range) = (stream.index(count), (storm.peak - self.threshold).max(0.0));
+        // Most means are passed over by their probability alone.
+        let wanted = if storm.peak - range > floor {
+            1.0
+        } else {
+            self.drop.distribution.tails((storm.peak - floor) / range).0
+        };
+        let mut calm_from = 0;
+        for period in 0..count {
+            let place = stream.tail();
+            if place.cdf() > wanted && period != at_peak {
+                continue;
+            }
+            let mean = storm.peak - if period == at_peak { 0.0 } else { range * self.drop.at(place) };
+            if calm_from < period {
+                pieces.push(Piece::flat(time(calm_from), time(period), 0.0, 0));
+            }
+            let seed = branch(storm.seed, period as u64);
+            pieces.push(Piece { seed, ..Piece::flat(time(period), time(period + 1), mean, 0) });
+            calm_from = period + 1;
+        }
+        if calm_from < count {
+            pieces.push(Piece::flat(time(calm_from), time(count), 0.0, 0));
+        }
+    }
+}
+
+impl Process for StormTrain {
+    fn leads(&self) -> usize {
+        if self.duration.is_fixed() { 1 } else { 2 }
+    }
+
+    fn largest(&self, place: Tail) -> Option<f64> {
+        Some(self.level(Count::Poisson(self.count).top_rank(place)))
+    }
+
+    fn ceiling(&self, place: Tail) -> f64 {
+        self.level(rank_bound(place, self.count))
+    }
+
+    fn peaks_at_largest(&self) -> bool {
+        false
+    }
+
+    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
+        let floor = detail.level.min(detail.gust_level / self.telling_factor).max(0.0);
+        let mut ranks = Count::Poisson(self.count).descending(lead.largest);
+        let mut duration = lead.duration;
+        while let Some(rank) = ranks.next(stream) {
+            let peak = self.level(rank);
+            if peak <= floor || track.pulses.len() == detail.most_pulses {
+                break;
+            }
+            let time = self.calendar.period * stream.uniform();
+            track.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
+            duration = stream.tail();
+        }
+        track.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, floor, pieces));
+    }
+
+    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+        self.calendar.poisson(self.count, stream, |time, stream| {
+            let (peak, duration) = (self.peak.draw_exactly(stream), self.duration.draw_exactly(stream));
+            track.pulses.push(self.storm(time, peak, duration, stream));
+        });
+        track.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, f64::NEG_INFINITY, pieces));
+    }
+
+    fn pieces(&self) -> f64 {
+        self.count * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
+    }
+
+    fn ripple(&self) -> Option<&Ripple> {
+        Some(&self.ripple)
+    }
+}

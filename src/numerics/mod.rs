@@ -1,0 +1,8 @@
+//! Numerical tools that know nothing of timber.
+
+pub mod linear;
+pub mod ode;
+pub mod quadrature;
+pub mod random;
+pub mod roots;
+pub mod special;

@@ -1,0 +1,72 @@
+//! One ordinary differential equation, by the 5(4) pair of Dormand and Prince with error control.
+
+const TOLERANCE: f64 = 1e-9;
+const MAX_STEPS: usize = 200_000;
+const NODES: [f64; 6] = [0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
+const WEIGHTS: [&[f64]; 6] = [
+    &[0.2],
+    &[3.0 / 40.0, 9.0 / 40.0],
+    &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
+    &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
+    &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
+    &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+];
+const ERROR: [f64; 7] =
+    [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+
+/// A problem whose solution never falls.
+pub struct Climb {
+    pub start: f64,
+    pub length: f64,
+    /// Errors are relative to the solution, or to this while it is smaller.
+    pub floor: f64,
+}
+
+impl Climb {
+    /// y at the end, where dy/dx = `rate(x, y)`, or at the first step for which `done(x, y)` holds.
+    /// `None` if the rate is too rough to follow.
+    pub fn solve(self, rate: impl Fn(f64, f64) -> f64, done: impl Fn(f64, f64) -> bool) -> Option<f64> {
+        let (mut x, mut y, mut step) = (0.0, self.start, self.length);
+        let mut slopes = [rate(x, y); 7];
+        for _ in 0..MAX_STEPS {
+            if x >= self.length || done(x, y) {
+                return Some(y);
+            }
+            let last = step >= self.length - x;
+            step = step.min(self.length - x);
+            let mut reached = y;
+            for (stage, weights) in WEIGHTS.iter().enumerate() {
+                reached = y.max(y + step * super::linear::dot(weights, &slopes));
+                slopes[stage + 1] = rate(x + NODES[stage] * step, reached);
+            }
+            let allowed = TOLERANCE * reached.max(self.floor).max(1e-290);
+            let error = (step * super::linear::dot(&ERROR, &slopes) / allowed).abs();
+            // A jump or a pole cannot be resolved, only pinned down.
+            let shortest = (1e-13 * x).max(1e-250 * self.length);
+            if error <= 1.0 || step <= shortest {
+                (x, y, slopes[0]) = (if last { self.length } else { x + step }, reached, slopes[6]);
+            }
+            step = (step * if error.is_nan() { 0.2 } else { (0.9 * error.powf(-0.2)).clamp(0.2, 5.0) })
+                .max(shortest);
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn growth_from_next_to_nothing_keeps_its_relative_accuracy() {
+        let end = Climb { start: 0.0, length: 50.0, floor: 0.0 }.solve(|_, y| 1e-25 + y, |_, _| false);
+        assert!((end.unwrap() / (1e-25 * 50f64.exp_m1()) - 1.0).abs() < 1e-7);
+    }
+
+    #[test]
+    fn a_jump_is_passed() {
+        let end = Climb { start: 0.0, length: 1.0, floor: 0.0 }
+            .solve(|x, _| f64::from(u8::from(x > 0.3)), |_, _| false);
+        assert!((end.unwrap() - 0.7).abs() < 1e-9);
+    }
+}
