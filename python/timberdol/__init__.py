@@ -32,7 +32,7 @@ from ._simulate import Simulation, simulate
 from ._table import Table
 
 if TYPE_CHECKING:
-    from . import presets, studies
+    from . import assess, data, fit, presets, studies
 
 __all__ = [
     "AccuracyWarning",
@@ -59,7 +59,10 @@ __all__ = [
     "Weibull",
     "__version__",
     "accumulate",
+    "assess",
     "calibrate",
+    "data",
+    "fit",
     "damage",
     "form",
     "loads",
@@ -70,7 +73,7 @@ __all__ = [
 ]
 
 #: What is imported on first use, so that importing the package stays quick: modules, and names in modules.
-_MODULES = ("presets", "studies")
+_MODULES = ("assess", "data", "fit", "presets", "studies")
 _NAMES: dict[str, str] = {}
 
 

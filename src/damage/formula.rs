@@ -131,7 +131,7 @@ impl FormulaLaw {
             rate if rate >= 0.0 => Ok((rate * self.per_hour).min(FASTEST)),
             _ if ratio >= 1.0 => Ok(FASTEST),
             rate => Err(format!(
-                "rate must be zero or more, got {rate:?} at sigma = {ratio}, alpha = {damage} and constants {:?}",
+                "rate must be zero or more, got {rate:?} at sigma = {ratio:?}, alpha = {damage:?} and constants {:?}",
                 self.constants
             )),
         }
@@ -144,7 +144,8 @@ impl FormulaLaw {
 
     #[inline]
     fn rate(&self, ratio: f64, damage: f64) -> f64 {
-        self.checked_rate(ratio, damage.min(NEARLY_FAILED)).unwrap_or_else(|message| self.fail(|| message))
+        self.checked_rate(ratio.max(0.0), damage.min(NEARLY_FAILED))
+            .unwrap_or_else(|message| self.fail(|| message))
     }
 
     /// The rate of a new member, and what a unit of damage adds to it if it is linear.

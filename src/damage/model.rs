@@ -161,6 +161,18 @@ impl Model {
         self.family.check()
     }
 
+    /// The axis, the variable and the domain of each random constant, if they are independent.
+    pub(crate) fn independent(&self) -> Option<Vec<(usize, &Variable, Domain)>> {
+        let each =
+            self.random.iter().enumerate().map(|(axis, &i)| (axis, &self.variables[i], self.declared[i].1));
+        self.mixing.is_none().then(|| each.collect())
+    }
+
+    /// The threshold, if the model has one, and its axis if it is random.
+    pub(crate) fn threshold_variable(&self) -> Option<(Option<usize>, &Variable)> {
+        self.threshold.map(|i| (self.random.iter().position(|&random| random == i), &self.variables[i]))
+    }
+
     /// The name of each dimension, with its distribution if it is one constant's own.
     pub(crate) fn random_constants(&self) -> Vec<(&str, Option<&Distribution>)> {
         let own = |i: usize| self.mixing.is_none().then_some(&self.variables[i].distribution);

@@ -49,6 +49,7 @@ impl QuantileTable {
         Self { exact: Box::new(exact), octaves: Box::new(std::array::from_fn(|_| OnceLock::new())) }
     }
 
+    #[inline(never)]
     pub fn exact(&self, place: Tail) -> f64 {
         (self.exact)(place)
     }
@@ -64,7 +65,7 @@ impl QuantileTable {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, place: Tail) -> f64 {
         const ONE: u64 = 1f64.to_bits();
         const FRACTION: u64 = (1 << 52) - 1;

@@ -15,7 +15,9 @@ impl Tail {
     /// The place with probability `p` below it.
     #[inline]
     pub fn below(p: f64) -> Self {
-        if p <= 0.5 { Self(p.abs()) } else { Self(-(1.0 - p)) }
+        // Without a branch, which a random `p` would mispredict half the time.
+        let rest = 1.0 - p;
+        Self((if p < rest { p } else { rest }).copysign(0.5 - p))
     }
 
     /// The place with probability `p` above it.

@@ -52,6 +52,8 @@ impl Variable {
     pub fn draw(&self, stream: &mut Stream) -> f64 {
         match self.distribution {
             Distribution::Fixed(value) => value,
+            Distribution::Exponential { scale } => scale * stream.exponential(),
+            Distribution::Uniform { low, high } => low + (high - low) * stream.uniform(),
             _ => self.at(stream.tail()),
         }
     }

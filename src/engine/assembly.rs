@@ -108,14 +108,14 @@ impl<'a> Assembly<'a> {
         let mut outlet = Outlet::new(sink, cuts, &mut self.scratch);
         let (mut start, mut was_loaded) = (self.engine.period - self.engine.whole_hours(), false);
         for (k, &hours) in past.hours.iter().enumerate() {
-            let each = past.values.iter().zip(&member.scales);
-            let varying: f64 =
-                each.map(|(values, scale)| values.get(k).map_or(0.0, |value| value * scale)).sum();
-            if !(was_loaded && varying > 0.0) {
+            let each = || past.values.iter().zip(&member.scales).filter(|(values, _)| !values.is_empty());
+            let [from, to] =
+                [0, 1].map(|end| each().map(|(values, scale)| values[k][end] * scale).sum::<f64>());
+            if !(was_loaded && from > 0.0) {
                 outlet.open_event();
             }
-            outlet.span(Span { start, hours, from: member.base + varying, to: member.base + varying });
-            (start, was_loaded) = (start + hours, varying > 0.0);
+            outlet.span(Span { start, hours, from: member.base + from, to: member.base + to });
+            (start, was_loaded) = (start + hours, to > 0.0);
         }
     }
 

@@ -173,11 +173,11 @@ impl Engine {
 
     fn check_past(&self) -> Result<()> {
         let Some(past) = &self.past else { return Ok(()) };
-        let fits = |values: &Vec<f64>| values.is_empty() || values.len() == past.hours.len();
+        let fits = |values: &Vec<[f64; 2]>| values.is_empty() || values.len() == past.hours.len();
         if past.values.len() != self.terms.len() || !past.values.iter().all(fits) {
             return invalid("past needs, for each load, a value for each step or none");
         }
-        let mut numbers = past.hours.iter().chain(past.values.iter().flatten());
+        let mut numbers = past.hours.iter().chain(past.values.iter().flatten().flatten());
         numbers.try_for_each(|&value| non_negative("every load and duration of the past", value).map(drop))
     }
 

@@ -17,6 +17,7 @@ mod reliability;
 mod replicates;
 mod sample;
 mod scenario;
+mod screen;
 mod simulate;
 mod trial;
 mod walk;

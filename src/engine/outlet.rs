@@ -8,7 +8,7 @@ use crate::damage::{Kinetics, Law};
 use crate::loads::{Cycle, GUST_STEP, GustScratch, RECORD, Ripple};
 
 /// A gust that would use less of a member's life than this is pooled with its like, at their root mean square.
-const NEGLIGIBLE_GUST: f64 = 3e-6;
+const NEGLIGIBLE_GUST: f64 = 3e-5;
 /// Records are drawn whose telling gust reaches this share of a stress that must not be missed.
 pub const GUST_MARGIN: f64 = 0.8;
 /// Under repeated gusts, a sloping load is a staircase with steps of this share of the stress.
@@ -88,6 +88,24 @@ fn level_at(span: Span, time: f64) -> f64 {
     span.from + (span.to - span.from) * (time - span.start) / span.hours
 }
 
+/// Merges the steps that lie within a [`STAIR`] of each other, but for the highest. Their order within ten
+/// minutes hardly matters.
+fn merge_alike(steps: &mut Vec<Step>) {
+    const BINS: usize = 128;
+    let Some(highest) = (0..steps.len()).max_by(|&a, &b| steps[a].level.total_cmp(&steps[b].level)) else {
+        return;
+    };
+    let (top, mut bins) = (steps.swap_remove(highest), [(0.0, 0.0); BINS]);
+    for step in steps.drain(..) {
+        let (hours, area) = &mut bins[(((1.0 - step.level / top.level) / STAIR) as usize).min(BINS - 1)];
+        (*hours, *area) = (*hours + step.hours, *area + step.hours * step.level);
+    }
+    steps.extend(
+        bins.iter().rev().filter(|bin| bin.0 > 0.0).map(|&(hours, area)| Step { hours, level: area / hours }),
+    );
+    steps.push(top);
+}
+
 impl<'a, S: Sink> Outlet<'a, S> {
     pub fn new(sink: &'a mut S, cuts: Cuts, scratch: &'a mut RippleScratch) -> Self {
         Self { sink, cuts, scratch, event_pending: false }
@@ -133,16 +151,16 @@ impl<'a, S: Sink> Outlet<'a, S> {
                     return self.span(Span { from: typical(rest.from), to: typical(rest.to), ..rest });
                 }
                 let factors = field.record(seed, gusts);
-                pattern.extend(factors.iter().map(|factor| Step { hours: GUST_STEP, level: level * factor }));
+                pattern.extend(factors.map(|factor| Step { hours: GUST_STEP, level: level * factor }));
                 (RECORD, self.cuts.gust)
             }
         };
         let end = rest.start + rest.hours;
         let (mut first, mut last) = ((rest.start / length - 1e-7).ceil(), (end / length + 1e-7).floor());
         let slopes = rest.from != rest.to;
-        if slopes {
-            // The cycles at the ends hold the peak, so they follow the slope exactly.
-            (first, last) = (first + 1.0, last - 1.0);
+        if slopes && (rest.to - rest.from).abs() > STAIR * rest.from.max(rest.to) * rest.hours / length {
+            // So steep that a stair would be shorter than a cycle.
+            (first, last) = (0.0, 0.0);
         }
         if first >= last || (slopes && self.cuts.gust == f64::NEG_INFINITY) {
             return self.step_by_step(rest, length, rest.start, end);
@@ -151,7 +169,12 @@ impl<'a, S: Sink> Outlet<'a, S> {
         let stairs = ((rest.to - rest.from).abs() / (STAIR * (rest.from.max(rest.to) + level))).ceil();
         let tread = ((last - first) / stairs.max(1.0)).ceil();
         while first < last {
-            let times = tread.min(last - first);
+            // The cycle at the upper end holds the peak, so it is a stair of its own.
+            let times = match rest.to - rest.from {
+                rise if rise < 0.0 && first * length < rest.start + (1.0 - 1e-6) * length => 1.0,
+                rise if rise > 0.0 => tread.min(last - first - 1.0).max(1.0),
+                _ => tread.min(last - first),
+            };
             let under = level_at(rest, (first + 0.5 * times) * length);
             self.repeat(first * length, length, times as u64, under, pooled_under);
             first += times;
@@ -187,6 +210,9 @@ impl<'a, S: Sink> Outlet<'a, S> {
             } else if step.level > self.cuts.level {
                 kept.push(step);
             }
+        }
+        if (times > 1 || kept.len() > 100) && pooled_under > f64::NEG_INFINITY {
+            merge_alike(kept);
         }
         let pooled = (pooled_squares / pooled_hours).sqrt();
         if pooled_hours > 0.0 && pooled > self.cuts.level {

@@ -22,6 +22,8 @@ const MAX_STAGES: usize = 16;
 const ENOUGH: f64 = 20.0;
 /// A load with less of the failures than this share gets no component.
 const NEGLIGIBLE: f64 = 2e-4;
+/// A load with less than this share, and a falling one, need not be followed to the end.
+const MINOR: f64 = 0.01;
 /// The values of φ of one curve that get a fit of their own.
 const MAX_AIMS: usize = 9;
 /// The search for φ stays within e to the power of plus or minus this.
@@ -271,14 +273,20 @@ impl<'a> Pilot<'a> {
         Component::new(mean, sd)
     }
 
-    /// For each group that matters to `aim`: its fit, its share, and whether the fit is for the aim itself.
+    /// For each group that matters to `aim`: its fit, its share, and whether it needs no further stage.
     fn fits(&self, aim: Aim) -> Vec<(Component, f64, bool)> {
         let whole = self.chance(aim);
         let fit = |group| {
             let (terms, reached) = self.temper(aim, group);
             let arrived = reached.phi == aim.phi;
             let share = terms.iter().sum::<f64>() / if arrived { whole } else { self.chance(reached) };
-            (share > NEGLIGIBLE).then(|| (self.fit(&terms), share, arrived))
+            let fading = || {
+                let easier = Aim { phi: 1.2 * reached.phi, ..reached };
+                !aim.survival
+                    && share < MINOR
+                    && share < self.terms(easier, group).iter().sum::<f64>() / self.chance(easier)
+            };
+            (share > NEGLIGIBLE).then(|| (self.fit(&terms), share, arrived || fading()))
         };
         self.groups_of(aim).into_iter().filter_map(fit).collect()
     }

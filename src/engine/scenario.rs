@@ -58,8 +58,8 @@ pub struct Load {
 #[serde(deny_unknown_fields)]
 pub struct Past {
     pub hours: Vec<f64>,
-    /// For each load, its varying part in each step, or nothing.
-    pub values: Vec<Vec<f64>>,
+    /// For each load, its varying part at the start and the end of each step, or nothing.
+    pub values: Vec<Vec<[f64; 2]>>,
 }
 
 fn one() -> f64 {

@@ -9,6 +9,7 @@ use super::control::Control;
 use super::member::Member;
 use super::outlet::{Cuts, Harmless};
 use super::scenario::LimitState;
+use super::screen::{BATCH, Screen};
 use super::trial::{Failure, Trial};
 use super::walk::Walk;
 use crate::damage::{Kinetics, Law};
@@ -49,12 +50,14 @@ impl Engine {
         let threshold = trials.pulse_threshold;
         require("pulse_threshold", threshold, threshold > 0.0 && threshold < 1.0, "between 0 and 1")?;
         let pieces: f64 = self.sources.iter().map(|source| source.process.pieces()).sum();
-        let size = ((if trials.plain { 1e5 } else { 1e7 }) / (pieces + 1.0)).clamp(1.0, 8192.0) as usize;
+        let size = ((if trials.plain { 1e5 } else { 1e7 }) / (pieces + 1.0)).clamp(1.0, 16_384.0) as usize;
         let blocks = trials.lifetimes.div_ceil(size);
         control.plan(trials.lifetimes);
+        let worth_it = !trials.plain && trials.lifetimes >= 8 * BATCH;
+        let screen = worth_it.then(|| Screen::new(self, trials.phi, trials.limit_state, control)).flatten();
         let run = |block: usize| {
             let count = size.min(trials.lifetimes - block * size);
-            Block::new(self, trials, branch(trials.seed, block as u64), control).run(count)
+            Block::new(self, trials, branch(trials.seed, block as u64), control).run(count, screen.as_ref())
         };
         let mut whole = Simulation::default();
         for first in (0..blocks).step_by(WAVE) {
@@ -102,18 +105,34 @@ impl<'a> Block<'a> {
         }
     }
 
-    fn run(mut self, count: usize) -> Result<Simulation> {
+    fn run(mut self, count: usize, screen: Option<&Screen>) -> Result<Simulation> {
         let mut found = Simulation::default();
         let mut places = vec![Tail::MEDIAN; self.engine.dimension_count()];
-        for _ in 0..count {
-            places.fill_with(|| self.stream.tail());
-            self.member.draw(self.engine, &places);
-            found.out_of_domain += usize::from(self.member.strayed);
-            found.failures.extend(self.lifetime());
-            self.control.check()?;
+        if let Some(screen) = screen {
+            let mut batch = screen.batch(&mut self.stream);
+            for first in (0..count).step_by(BATCH) {
+                batch.advance(screen);
+                for index in batch.doubtful().take_while(|index| first + index < count) {
+                    batch.places(index, &mut self.stream, &mut places);
+                    self.count(&places, &mut found)?;
+                }
+                self.control.check()?;
+            }
+        } else {
+            for _ in 0..count {
+                places.fill_with(|| self.stream.tail());
+                self.count(&places, &mut found)?;
+            }
         }
         self.control.advance(count);
         Ok(found)
+    }
+
+    fn count(&mut self, places: &[Tail], found: &mut Simulation) -> Result<()> {
+        self.member.draw(self.engine, places);
+        found.out_of_domain += usize::from(self.member.strayed);
+        found.failures.extend(self.lifetime());
+        self.control.check()
     }
 
     fn law(&self) -> std::borrow::Cow<'a, Law> {

@@ -6,6 +6,9 @@ use super::scenario::LimitState;
 use crate::damage::{Affine, Kinetics, Law, State};
 use crate::numerics::roots::{first_true, summit};
 
+/// A usage that is bound to be under this is not worth finding exactly.
+const WORTH_A_SEARCH: f64 = 0.9;
+
 /// A limit state with one member's model uncertainties.
 #[derive(Clone, Copy)]
 pub struct Rule {
@@ -94,8 +97,14 @@ impl<'a> Walk<'a> {
         let before = self.state;
         self.state = self.law.ramp(before, from, to, hours);
         self.usage = self.usage.max(self.usage_at(self.state, to)).max(self.usage_at(before, from));
-        // As the stress falls, damage may gain on it for a while.
-        if from > to && self.usage_at(self.state, from) > self.usage * (1.0 + 1e-9) {
+        // As the stress falls, damage may gain on it for a while. A crack that does so runs, which the ramp shows.
+        let cracks = self.law.breaks_at_residual_strength() && !self.law.creeps();
+        let watched =
+            from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
+        if watched
+            && self.usage_at(self.state, from) > (self.usage * (1.0 + 1e-9)).max(WORTH_A_SEARCH)
+            && self.usage < 2.0
+        {
             let (_, highest) = summit(1.0, |share| {
                 let ratio = from + share * (to - from);
                 self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)

@@ -10,14 +10,15 @@ use realfft::{ComplexToReal, RealFftPlanner};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, positive, require};
-use crate::numerics::random::Stream;
+use crate::numerics::random::{LANES, Lanes, Stream};
+use crate::numerics::vector::fill_normal;
 
 const STEPS: usize = 300;
 /// The length of a record, in hours.
 pub const RECORD: f64 = 1.0 / 6.0;
 pub const GUST_STEP: f64 = RECORD / STEPS as f64;
 /// A record is not drawn unless a gust of this many standard deviations would count.
-const TELLING_GUST: f64 = 4.0;
+const TELLING_GUST: f64 = 3.5;
 /// No gust passes this many standard deviations, but for one record in 10¹².
 const EXTREME_GUST: f64 = 8.0;
 
@@ -39,15 +40,15 @@ pub struct GustField {
     intensity: f64,
     linearised: bool,
     /// The standard deviation of each Fourier coefficient's real and imaginary part.
-    amplitudes: Vec<f64>,
-    transform: Arc<dyn ComplexToReal<f64>>,
+    amplitudes: Vec<f32>,
+    transform: Arc<dyn ComplexToReal<f32>>,
 }
 
 #[derive(Default)]
 pub struct GustScratch {
-    spectrum: Vec<Complex<f64>>,
-    work: Vec<Complex<f64>>,
-    record: Vec<f64>,
+    spectrum: Vec<Complex<f32>>,
+    work: Vec<Complex<f32>>,
+    record: Vec<f32>,
 }
 
 impl GustField {
@@ -63,7 +64,7 @@ impl GustField {
         Ok(Self {
             intensity,
             linearised: given.linearised,
-            amplitudes: (1..=STEPS / 2).map(amplitude).collect(),
+            amplitudes: (1..=STEPS / 2).map(|k| amplitude(k) as f32).collect(),
             transform: RealFftPlanner::new().plan_fft_inverse(STEPS),
         })
     }
@@ -80,9 +81,9 @@ impl GustField {
         2.0 * self.intensity
     }
 
-    /// What the largest gust of a record nearly always passes.
+    /// A lifetime's largest pressure over its largest mean: a guess on the high side.
     pub fn likely_factor(&self) -> f64 {
-        self.factor(1.5)
+        self.factor(3.7)
     }
 
     pub fn telling_factor(&self) -> f64 {
@@ -94,18 +95,23 @@ impl GustField {
     }
 
     /// The pressure factors of the record that `seed` decides.
-    pub fn record<'a>(&self, seed: u64, scratch: &'a mut GustScratch) -> &'a [f64] {
+    pub fn record<'a>(
+        &self,
+        seed: u64,
+        scratch: &'a mut GustScratch,
+    ) -> impl Iterator<Item = f64> + use<'a, '_> {
+        const DRAWN: usize = (STEPS / 2).next_multiple_of(2 * LANES);
         let GustScratch { spectrum, work, record } = scratch;
-        let mut stream = Stream::new(seed);
+        let (mut real, mut imaginary) = ([0.0; DRAWN], [0.0; DRAWN]);
+        fill_normal(&mut Lanes::new(&mut Stream::new(seed)), &mut real, &mut imaginary);
         spectrum.clear();
         spectrum.push(Complex::ZERO);
-        spectrum
-            .extend(self.amplitudes.iter().map(|&a| Complex::new(a * stream.normal(), a * stream.normal())));
+        let parts = self.amplitudes.iter().zip(real.iter().zip(&imaginary));
+        spectrum.extend(parts.map(|(size, (real, imaginary))| Complex::new(size * real, size * imaginary)));
         spectrum[STEPS / 2].im = 0.0;
         work.resize(self.transform.get_scratch_len(), Complex::ZERO);
         record.resize(STEPS, 0.0);
         self.transform.process_with_scratch(spectrum, record, work).expect("the buffers fit the plan");
-        record.iter_mut().for_each(|z| *z = self.factor(*z));
-        record
+        record.iter().map(|&z| self.factor(z.into()))
     }
 }

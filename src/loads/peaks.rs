@@ -89,7 +89,7 @@ impl Calendar {
 
     /// The time at which `open` hours of season have passed.
     pub fn time(self, open: f64) -> f64 {
-        open + (open / self.season).floor() * (YEAR - self.season)
+        if self.season == YEAR { open } else { open + (open / self.season).floor() * (YEAR - self.season) }
     }
 
     /// Calls `arrive` at each time of a Poisson process with `mean_count` events.

@@ -3,6 +3,8 @@
 //! This one process is the snow of Sørensen et al. (2002) and of Fridley et al. (1996), and intermittent
 //! live load.
 
+use std::sync::OnceLock;
+
 use serde::{Deserialize, Serialize};
 
 use super::layout::{Overlap, Pulse, Shape};
@@ -11,6 +13,8 @@ use super::{Detail, Lead, Process, Track, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, positive};
 use crate::numerics::random::Stream;
+
+const RUNGS: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -54,6 +58,8 @@ pub(super) struct PulseTrain {
     overlap: Overlap,
     calendar: Calendar,
     step: Option<f64>,
+    /// The magnitudes at evenly spaced ranks.
+    ladder: OnceLock<[f64; RUNGS]>,
 }
 
 impl PulseTrain {
@@ -76,6 +82,7 @@ impl PulseTrain {
             shape: given.shape,
             overlap: given.overlap,
             calendar,
+            ladder: OnceLock::new(),
             step: given.step.map(|step| positive("step", step)).transpose()?,
         })
     }
@@ -131,31 +138,49 @@ impl PulseTrain {
         }
     }
 
+    /// A rank past which no pulse can matter, so that its magnitude need not be found.
+    fn hidden_rank(&self, level: f64) -> f64 {
+        if !self.never_adds() || self.proportional {
+            return 1.0;
+        }
+        let ladder =
+            self.ladder.get_or_init(|| std::array::from_fn(|k| self.level((k + 1) as f64 / RUNGS as f64)));
+        (ladder.partition_point(|&rung| rung > level) + 1) as f64 / RUNGS as f64
+    }
+
     /// Poisson arrivals around the largest, which `lead` gives, in the order of time.
-    fn arrive_around_largest(&self, mean_count: f64, lead: Lead, stream: &mut Stream, track: &mut Track) {
+    fn arrive_around_largest(
+        &self,
+        mean_count: f64,
+        lead: Lead,
+        level: f64,
+        stream: &mut Stream,
+        track: &mut Track,
+    ) {
         let top = Count::Poisson(mean_count).top_rank(lead.largest);
         if top >= 1.0 {
             return;
         }
-        let top_time = self.calendar.time(self.calendar.open_hours() * stream.uniform());
-        let mut largest = Some(self.pulse(top_time, self.level(top), self.duration.at(lead.duration)));
-        let mut busy_until = 0.0;
+        let (hidden, mut busy_until) = (self.hidden_rank(level), 0.0);
         // Exponential gaps have no memory: they are Poisson arrivals, less those that meet a pulse.
-        let mut arrive = |time: f64, pulse: Pulse| {
+        let mut arrive = |time: f64, rank: f64, duration: f64| {
             if !self.alternating || time >= busy_until {
+                let pulse = self.pulse(time, if rank < hidden { self.level(rank) } else { 0.0 }, duration);
                 busy_until = pulse.start + pulse.hours;
-                track.pulses.push(pulse);
+                if rank < hidden {
+                    track.pulses.push(pulse);
+                }
             }
         };
+        let mut top_time = self.calendar.time(self.calendar.open_hours() * stream.uniform());
         self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
-            if let Some(pulse) = largest.take_if(|_| top_time <= time) {
-                arrive(top_time, pulse);
+            if top_time <= time {
+                arrive(std::mem::replace(&mut top_time, f64::INFINITY), top, self.duration.at(lead.duration));
             }
-            let peak = self.level(top + (1.0 - top) * stream.uniform());
-            arrive(time, self.pulse(time, peak, self.duration.draw(stream)));
+            arrive(time, top + (1.0 - top) * stream.uniform(), self.duration.draw(stream));
         });
-        if let Some(pulse) = largest {
-            arrive(top_time, pulse);
+        if top_time < f64::INFINITY {
+            arrive(top_time, top, self.duration.at(lead.duration));
         }
     }
 
@@ -228,7 +253,7 @@ impl Process for PulseTrain {
             Some(mean) if self.peaks_at_largest() => {
                 self.arrive_largest_first(mean, lead, detail, stream, track)
             }
-            Some(mean) => self.arrive_around_largest(mean, lead, stream, track),
+            Some(mean) => self.arrive_around_largest(mean, lead, detail.level, stream, track),
             None if self.alternating && self.proportional => {
                 self.arrive_in_order(Variable::draw, stream, track)
             }

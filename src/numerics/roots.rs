@@ -84,7 +84,7 @@ pub fn summit(end: f64, mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
     const GOLDEN: f64 = 0.618_033_988_749_894_9;
     let (mut near, mut far) = (0.0, end);
     let mut best = (GOLDEN * end, f(GOLDEN * end));
-    for _ in 0..22 {
+    for _ in 0..16 {
         let x = near + far - best.0;
         let value = f(x);
         let loser = if value > best.1 { std::mem::replace(&mut best, (x, value)).0 } else { x };
@@ -121,6 +121,6 @@ mod tests {
 
     #[test]
     fn the_summit_of_a_parabola() {
-        assert!((summit(2.0, |x| -(x - 0.3).powi(2)).0 - 0.3).abs() < 1e-4);
+        assert!((summit(2.0, |x| -(x - 0.3).powi(2)).0 - 0.3).abs() < 2.0 * 0.62f64.powi(16));
     }
 }

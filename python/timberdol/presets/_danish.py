@@ -27,7 +27,7 @@ _MODELS: dict[str, tuple[type[DamageModel], dict[str, tuple[float, float]], list
     "foschi_yao": (
         FoschiYao,
         {"b": (27.3, 0.92), "c": (9.78, 7.57), "n": (5.44, 0.46), "scatter": (0.35, 0.03)},
-        [("b", "c", 0.38), ("b", "n", 0.12), ("c", "n", 0.98), ("c", "scatter", 0.01)],
+        [("b", "c", 0.38), ("b", "n", 0.12), ("c", "n", 0.96), ("c", "scatter", 0.01)],
         {"threshold": 0.5, "ramp_time": "5 min"},
     ),
 }  # fmt: skip
@@ -46,7 +46,8 @@ def danish_damage(model: str = "gerhards", *, statistical_uncertainty: bool = Fa
     """Constants for Nordic spruce, per hour: "gerhards", "barrett_foschi" or "foschi_yao". Tables 2 to 4.
 
     With `statistical_uncertainty` they are correlated normals. The threshold of 0.5 is the report's typical value,
-    and the 5-minute ramp of Foschi-Yao is assumed.
+    and the 5-minute ramp of Foschi-Yao is assumed. Table 4 prints ρ(C, D) = 0.98, which no variables can have along
+    with its other correlations; we take 0.96, the nearest two-digit value that they can.
     """
     kind, estimates, correlation, assumed = _MODELS[check.choice("model", model, _MODELS)]
     options = assumed | {"time_unit": "h"}

@@ -1,0 +1,45 @@
+# Each target sets up what it needs: a virtual environment in .venv, and a release build.
+PYTHON ?= python3
+BIN := .venv/bin
+BUILT := .venv/.built
+SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+
+.PHONY: demo test lint bench validation wheel-check
+
+demo: $(BUILT)
+	$(BIN)/python examples/roof.py
+
+test: $(BUILT) .venv/.test
+	cargo test --locked --lib --examples
+	$(BIN)/python -m pytest -q
+
+lint: .venv/.lint
+	cargo fmt --check
+	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --all-targets --features python -- -D warnings
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(BUILT) .venv/.bench
+	$(BIN)/python benches/run.py
+	cargo bench --locked --manifest-path benches/kernels/Cargo.toml --target-dir target
+
+validation: $(BUILT)
+	$(BIN)/python -m validation docs/validation.md
+
+wheel-check: $(BUILT)
+	bash .ci/check-install $(abspath $(BIN)) wheel
+
+.venv/.base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	$(BIN)/python -m pip install --quiet --group build
+	touch $@
+
+.venv/.test .venv/.lint .venv/.bench: .venv/.base
+	$(BIN)/python -m pip install --quiet --group $(subst .,,$(notdir $@))
+	touch $@
+
+$(BUILT): .venv/.base $(SOURCES)
+	VIRTUAL_ENV=$(abspath .venv) $(BIN)/maturin develop --release --locked
+	touch $@

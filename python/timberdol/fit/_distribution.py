@@ -1,0 +1,190 @@
+"""Distributions of strength and of the annual maximum snow load."""
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from .. import _checks as check
+from .._checks import AccuracyWarning, Array
+from .._distributions import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull, quantity
+from .._result import result
+from . import _likelihood as likelihood
+
+_SCORES = np.linspace(-8, 8, 513)
+#: The ratio of roof to ground snow load: median 0.47, with the sigma that table 1 of Ellingwood et al. (1988) uses.
+_ROOF_OVER_GROUND = Lognormal(mu=math.log(0.47), sigma=0.42)
+
+
+@dataclasses.dataclass(frozen=True)
+class Family:
+    """A family on a search space whose origin suits the sample and whose unit is its spread."""
+
+    kind: type[Distribution]
+    parameters: Callable[[Array], dict[str, float]]
+    scipy: Callable[[dict[str, float]], tuple[Any, ...]]
+    size: int = 2
+
+    def call(self, method: str, x: Any, point: Array) -> Any:
+        family, *arguments = self.scipy(self.parameters(point))
+        return getattr(family, method)(x, *arguments)
+
+
+def family_for(name: str, values: Array) -> Family:
+    mean, sd, exp = float(values.mean()), float(values.std()), np.exp
+    if name == "normal":
+        return Family(Normal, lambda p: {"mean": mean + sd * p[0], "sd": sd * exp(p[1])}, lambda q: (stats.norm, q["mean"], q["sd"]))
+    if name == "gumbel":
+        return Family(Gumbel, lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1])}, lambda q: (stats.gumbel_r, q["loc"], q["scale"]))
+    if values.min() <= 0:
+        raise ValueError(f"values must be positive for a {name} fit, got {values.min()}")
+    centre, spread = float(np.log(values).mean()), float(np.log(values).std())
+    if name == "lognormal":
+        return Family(Lognormal, lambda p: {"mu": centre + spread * p[0], "sigma": spread * exp(p[1])}, lambda q: (stats.lognorm, q["sigma"], 0, exp(q["mu"])))
+    if name == "gamma":
+        shape = (mean / sd) ** 2
+        return Family(Gamma, lambda p: {"shape": shape * exp(p[1]), "scale": mean / shape * exp(spread * p[0] - p[1])}, lambda q: (stats.gamma, q["shape"], 0, q["scale"]))
+
+    def weibull(p: Array) -> dict[str, float]:
+        # The third parameter is the logarithm of the gap under the smallest value, over that value.
+        loc = values.min() * -np.expm1(p[2]) if len(p) > 2 else 0.0
+        share = 1 - loc / mean
+        found = {"shape": share * exp(p[1]) / spread, "scale": share * exp(centre + spread * (p[0] + 0.45) / share)}
+        return found | ({"loc": loc} if len(p) > 2 else {})
+
+    return Family(Weibull, weibull, lambda q: (stats.weibull_min, q["shape"], q.get("loc", 0), q["scale"]), 2 + (name == "weibull3"))
+
+
+@result
+class DistributionFit(likelihood.Fit):
+    """A fitted `distribution`. `characteristic_value` is its quantile at `probability`.
+
+    `snowless` is the share of zeros in a fit of annual maxima. The parameters are then those of the other winters.
+    """
+
+    distribution: Distribution
+    family: str
+    values: Array
+    lower_tail: float | None
+    probability: float
+    characteristic_value: float
+    characteristic_se: float
+    snowless: float = 0.0
+
+    def __repr__(self) -> str:
+        tail = f"the lowest {self.lower_tail:.0%} of " if self.lower_tail else ""
+        zeros = f" ({self.snowless:.0%} without snow)" if self.snowless else ""
+        summary = self._summary(f"{self.family} fit to {tail}{len(self.values):,} values{zeros}")
+        return f"{summary}\n{self.probability:.0%} value {self.characteristic_value:.4g} ± {self.characteristic_se:.2g}"
+
+
+def sample(field: str, values: Any, low: float = -math.inf) -> Array:
+    found = np.sort(check.array(field, list(values.values()) if isinstance(values, Mapping) else values, max(low, -1e100), 1e100), axis=None)
+    if len(found) < 5 or found[-1] - found[0] <= 1e-9 * abs(found[-1]):
+        raise ValueError(f"{field} must be five numbers or more, not all alike, got {check.brief(found.tolist())}")
+    return found
+
+
+def distribution(values: Any, family: str, *, lower_tail: float | None = None, probability: float = 0.05) -> DistributionFit:
+    """Fits "lognormal", "weibull", "weibull3" (with a location of zero or more), "normal", "gumbel" or "gamma".
+
+    With `lower_tail`, such as 0.15, only that share of the values counts in full. Of the others it counts only
+    that they are larger.
+    """
+    values, probability = sample("values", values), check.fraction("probability", probability)
+    shape = family_for(check.choice("family", family, ("lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma")), values)
+    used = values
+    if lower_tail is not None:
+        count = math.ceil(check.fraction("lower_tail", lower_tail) * len(values))
+        used = sample(f"the lower_tail of {lower_tail}", values[values <= values[count - 1]])
+
+    def log_likelihood(point: Array) -> float:
+        censored = (len(values) - len(used)) * shape.call("logsf", used[-1], point) if lower_tail else 0
+        return float(shape.call("logpdf", used, point).sum() + censored)
+
+    bounds = [(-30.0, 30.0), (-6.0, 6.0), (-12.0, 0.0)][: shape.size]
+    starts = [[0.0, 0.0]] if shape.size == 2 else [[0.0, 0.0, gap] for gap in (0.0, -1.0, -2.5)]
+    point, height = likelihood.maximise(log_likelihood, starts, bounds)
+    information = likelihood.curvature(log_likelihood, point)
+    if shape.size == 3 and not (point[2] < -1e-4 and shape.parameters(point)["shape"] > 1):
+        warnings.warn("the values fix no Weibull location above zero, so two parameters are fitted", AccuracyWarning, stacklevel=2)
+        return distribution(values, "weibull", lower_tail=lower_tail, probability=probability)
+    if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
+        raise ValueError(f"values do not fix a {family} distribution, got {check.brief(values.tolist())}")
+    if shape.size == 3 and shape.parameters(point)["shape"] <= 2:
+        warnings.warn("with a Weibull shape of 2 or less, the standard errors are only a guide", AccuracyWarning, stacklevel=2)
+    parameters = {name: float(value) for name, value in shape.parameters(point).items()}
+    slopes = likelihood.jacobian(lambda p: [*shape.parameters(p).values(), shape.call("ppf", probability, p)], point)
+    errors, correlation = likelihood.errors_and_correlation(slopes @ np.linalg.inv(information) @ slopes.T)
+    fitted = shape.kind(**parameters)
+    return DistributionFit(
+        distribution=fitted,
+        family=family,
+        values=values,
+        lower_tail=lower_tail,
+        parameters=parameters,
+        standard_errors=dict(zip(parameters, errors.tolist(), strict=False)),
+        correlation=correlation[:-1, :-1],
+        log_likelihood=height,
+        aic=2 * shape.size - 2 * height,
+        p_value=_test(fitted, used, len(values), shape.size),
+        probability=probability,
+        characteristic_value=fitted.ppf(probability),
+        characteristic_se=float(errors[-1]),
+    )
+
+
+def _test(fitted: Distribution, used: Array, count: int, parameters: int) -> float | None:
+    """On cells of equal probability, and one for the values that are censored."""
+    top = fitted.cdf(used[-1]) if len(used) < count else 1.0
+    cells = max(min(len(used) // 5, round(2 * len(used) ** 0.4)), 1)
+    observed = np.histogram(fitted.cdf(used), cells, (0, top))[0]
+    expected = np.append(np.full(cells, top / cells), 1 - top) * count * (1 + 1e-12)
+    chi_square, cells = likelihood.pooled(np.append(observed, count - len(used)), expected)
+    return likelihood.p_value(chi_square, cells - 1 - parameters)
+
+
+def annual_maximum(maxima: Any, family: str = "lognormal", *, probability: float = 0.98) -> DistributionFit:
+    """Fits annual maxima, as values or by winter. Winters of zero keep their share, and the rest follow `family`."""
+    values = sample("maxima", maxima, 0)
+    snowless = float(np.mean(values == 0))
+    snowy = sample("the maxima above zero", values[values > 0])
+    beyond = (1 - check.fraction("probability", probability)) / (1 - snowless)
+    if beyond >= 1:
+        raise ValueError(f"probability must be above the share of snowless winters, {snowless:.2f}, got {probability}")
+    found = distribution(snowy, family, probability=1 - beyond)
+    if not snowless:
+        return dataclasses.replace(found, probability=probability)
+    mixed = found.distribution.isf(np.minimum(stats.norm.sf(_SCORES) / (1 - snowless), 1)).clip(0)
+    # The share of snowless winters is uncertain too.
+    by = beyond * math.sqrt(snowless / (1 - snowless) / len(values))
+    from_share = abs(found.distribution.isf(beyond) - found.distribution.isf(min(beyond + by, 1 - 1e-9)))
+    return dataclasses.replace(
+        found,
+        distribution=Tabulated(lowest_score=-8, highest_score=8, values=mixed),
+        values=values,
+        snowless=snowless,
+        probability=probability,
+        characteristic_se=math.hypot(found.characteristic_se, from_share),
+    )
+
+
+def ground_to_roof(ground: Any, factor: Any = _ROOF_OVER_GROUND) -> Distribution:
+    """The annual maximum on a roof: that on the `ground` times an independent lognormal `factor`.
+
+    Eq. 3 of Ellingwood et al. (1988), whose factor, for a semi-sheltered flat roof, is the default.
+    """
+    ground = check.instance("ground", quantity("ground", ground), Distribution, "a distribution")
+    check.instance("factor", factor, Lognormal, "a Lognormal")
+    if isinstance(ground, Lognormal):
+        return Lognormal(mu=ground.mu + factor.mu, sigma=math.hypot(ground.sigma, factor.sigma))
+    top = ground.isf(1e-17) * factor.isf(1e-17)
+    loads, scores = np.geomspace(top * 1e-12, top, 3000), np.linspace(-9, 9, 361)
+    beyond = ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores)) @ stats.norm.pdf(scores) * 0.05
+    sound = (beyond > 1e-300) & (beyond < 1)
+    logs = np.interp(_SCORES, stats.norm.isf(beyond[sound]), np.log(loads[sound]), left=-np.inf)
+    return Tabulated(lowest_score=-8, highest_score=8, values=tuple(np.exp(logs)))

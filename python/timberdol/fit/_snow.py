@@ -1,0 +1,169 @@
+"""Snow events, and load processes fitted to a daily record."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .. import loads
+from .._checks import Array
+from .._distributions import Exponential, Lognormal
+from .._result import Result, result
+from .._table import Table
+from ..data import SnowRecord
+from . import _distribution
+
+_SHAPES = ("falling", "triangular", "rising", "rectangular")
+#: A package counts if its peak is this share of the median annual maximum. Dustings would swamp the fit.
+_PACKAGE_SHARE = 0.25
+
+
+def _events(record: SnowRecord, split: bool) -> Iterator[tuple[int, int, Array, float]]:
+    """Each event's winter, first day, daily loads, and the load on the day before."""
+    for winter, daily in check.instance("record", record, SnowRecord, "a record from read_snow").winters.items():
+        edges = np.flatnonzero(np.diff(daily > 0, prepend=False, append=False))
+        for first, end in edges.reshape(-1, 2).tolist():
+            rises = np.diff(daily[first:end], prepend=0) > 0
+            starts = first + np.flatnonzero(rises & ~np.append(False, rises[:-1])) if split else np.array([first])
+            for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), end], strict=True):
+                yield winter, start, daily[start:stop], float(daily[start - 1]) if start > first else 0.0
+
+
+def _shape(daily: Array) -> str:
+    peak = int(np.argmax(daily))
+    if len(daily) > 1 and daily.min() == daily.max():
+        return "rectangular"
+    if len(daily) > 1 and peak == len(daily) - 1:
+        return "rising"
+    return "falling" if peak <= 1 else "triangular"
+
+
+def snow_events(record: SnowRecord, *, split: bool = True) -> Table:
+    """The runs of days with snow in the usable winters, `split` at each new snowfall as in Fridley et al. (1996).
+
+    `day` counts from the start of the winter, and `peak` is in kPa. The `shape` is "falling" with the peak on the
+    first or second day, "rising" with it on the last, "triangular" with it between, and "rectangular" if constant.
+    """
+    return Table._of(
+        {"winter": winter, "day": day, "days": len(daily), "peak": daily.max(), "shape": _shape(daily)}
+        for winter, day, daily, _ in _events(record, split)
+    )
+
+
+def event_shapes(record: SnowRecord) -> dict[str, float]:
+    """The share of each shape among the `snow_events`."""
+    shapes = [_shape(daily) for _, _, daily, _ in _events(record, True)]
+    check.whole("the number of snow events", len(shapes), 1, check.MAX_VALUES)
+    return {shape: shapes.count(shape) / len(shapes) for shape in _SHAPES}
+
+
+@result
+class ProcessFit(Result):
+    """A fitted `process` in kPa, the fit of the annual maximum, and the other `estimates` with their errors.
+
+    `nominal` is the 50-year ground snow load of the annual maximum's fit.
+    """
+
+    process: loads.Process
+    annual_max: _distribution.DistributionFit
+    estimates: Table
+
+    @property
+    def nominal(self) -> float:
+        return self.annual_max.characteristic_value
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures as plain numbers and lists."""
+        return {"annual_max": self.annual_max.to_dict(), "estimates": self.estimates.to_dict()}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return self.estimates.columns
+
+    def __repr__(self) -> str:
+        others = f"\n{self.estimates}" if len(self.estimates) else ""
+        return f"{type(self.process).__name__}, in kPa. Annual maximum: {self.annual_max}{others}"
+
+
+class _Estimates:
+    def __init__(self) -> None:
+        self.rows: list[dict[str, Any]] = []
+
+    def mean(self, name: str, values: Any) -> float:
+        check.whole(f"the number of values for the {name}", len(values), 2, check.MAX_VALUES)
+        error = np.std(values, ddof=1) / math.sqrt(len(values))
+        self.rows.append({"parameter": name, "estimate": np.mean(values), "standard_error": error})
+        return float(np.mean(values))
+
+    def distribution(self, name: str, values: Any, family: str) -> Any:
+        found = _distribution.distribution(_distribution.sample(f"the record's {name}s", values), family)
+        for parameter, value in found.parameters.items():
+            row = {"parameter": f"{name} {parameter}", "estimate": value}
+            self.rows.append(row | {"standard_error": found.standard_errors[parameter], "p_value": found.p_value})
+        return found.distribution
+
+
+def _season(record: SnowRecord) -> slice:
+    """The days of a winter that hold 98% of all days with snow."""
+    days = np.concatenate([np.flatnonzero(daily > 0) for daily in record.winters.values()])
+    first, last = np.quantile(days, [0.01, 0.99]).round().astype(int).tolist()
+    return slice(first, min(last + 1, 365))
+
+
+def snow_process(record: SnowRecord, kind: str = "resampled", *, family: str = "lognormal") -> ProcessFit:
+    """A load process for the record's station, whose annual maximum is of `family`.
+
+    "resampled":
+        The record's own winters, scaled to the fitted annual maximum.
+    "bernoulli":
+        Rectangular pulses, as long as the time that a winter spends above half its peak.
+    "triangular":
+        Snowfalls that fall away daily and add up, scaled to the fitted annual maximum.
+    "packages":
+        Poisson packages of triangular shape, whose length goes with their peak. The peaks are of `family`.
+    """
+    check.choice("kind", kind, ("resampled", "bernoulli", "triangular", "packages"))
+    check.instance("record", record, SnowRecord, "a record from read_snow")
+    annual = _distribution.annual_maximum(record.annual_maxima(), family)
+    found, season, winters = _Estimates(), _season(record), list(record.winters.values())
+    length = season.stop - season.start
+    process: loads.Process
+    if kind == "resampled":
+        process = loads.ResampledWinters(winters=tuple(tuple(daily[:365]) for daily in winters), annual_max=annual.distribution)
+    elif kind == "bernoulli":
+        chance = found.mean("share of the season with snow", [np.mean(daily[season] > 0) for daily in winters])
+        days = found.mean("days above half the peak", [np.sum(daily > daily.max() / 2) for daily in winters if daily.any()])
+        slots = max(round(length / days), 1)
+        # With few slots, so low a chance would leave whole winters bare that the annual maximum gives snow.
+        chance = max(chance, 1 - max(annual.snowless, 0.05) ** (1 / slots))
+        process = loads.BernoulliPulses(annual_max=annual.distribution, pulses_per_year=slots, season=f"{length} d", probability=chance)
+    elif kind == "triangular":
+        events = list(_events(record, True))
+        waits = [b[1] - a[1] for a, b in zip(events, events[1:], strict=False) if a[0] == b[0]]
+        wait = found.distribution("interval", waits, "lognormal")
+        falls = found.distribution("snowfall", [daily.max() - before for _, _, daily, before in events], "lognormal")
+        # Such that the pulses, which add up, carry the record's load over time.
+        days = found.mean("duration in days", [2 * daily.sum() / falls.mean - 1 for _, _, daily, _ in events])
+        pulses = loads.Pulses(
+            magnitude=falls,
+            interval=Lognormal(mean=f"{wait.mean:.4g} d", cov=wait.cov),
+            duration=Exponential(mean=f"{max(days, 0.5):.4g} d"),
+            shape="falling",
+            season=f"{length} d",
+            step="1 d",
+        )
+        process = loads.ScaledSeasons(pulses=pulses, annual_max=annual.distribution)
+    else:
+        least = _PACKAGE_SHARE * np.median([daily.max() for daily in winters if daily.any()])
+        packages = [(winter, daily) for winter, _, daily, _ in _events(record, False) if daily.max() >= least]
+        rate = found.mean("packages a year", [sum(each == winter for each, _ in packages) for winter in record.winters])
+        days = found.mean("days per kPa", [len(daily) / daily.max() for _, daily in packages])
+        process = loads.Pulses(
+            magnitude=found.distribution("peak", [daily.max() for _, daily in packages], family),
+            interval=Exponential(mean=f"{1 / rate:.4g} y"),
+            duration_per_magnitude=Exponential(mean=f"{days:.4g} d"),
+            shape="triangular",
+            overlap="max",
+        )
+    return ProcessFit(process=process, annual_max=annual, estimates=Table._of(found.rows))

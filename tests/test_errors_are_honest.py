@@ -1,0 +1,58 @@
+"""Over 200 seeds, a 95% interval must hold the truth 90 to 99% of the time."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import timberdol as td
+
+SEEDS = range(200)
+
+
+def short_wind():
+    wind = td.presets.danish_wind()
+    storms = replace(wind.loads[0].process, duration_per_peak=td.Exponential(mean="0.05 min"))
+    return replace(wind, loads=[replace(wind.loads[0], process=storms)], period="1 y")
+
+
+@pytest.mark.parametrize(
+    ("make", "phi", "beta_se", "exact_se"),
+    [
+        (td.presets.glulam_roof, 1.15, 0.002, 5e-5),
+        (td.presets.glulam_roof, 0.2, 0.002, 5e-5),
+        (td.presets.hemlock_floor, 0.6, 0.02, 1e-3),
+        (short_wind, 0.9, 0.03, 1.5e-3),
+    ],
+)
+def test_reliability(make, phi, beta_se, exact_se):
+    scenario = make()
+    truth = td.reliability(scenario, phi, beta_se=exact_se, rng=1000).beta
+    intervals = [td.reliability(scenario, phi, beta_se=beta_se, rng=seed).confidence_interval for seed in SEEDS]
+    assert 0.90 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99
+
+
+def test_simulate(roof):
+    intervals = [td.simulate(roof, 1.15, lifetimes=20_000, rng=seed).confidence_interval for seed in SEEDS]
+    assert 0.90 <= np.mean([low <= 2.1395 <= high for low, high in intervals]) <= 0.99
+
+
+def test_the_factor_of_a_calibration():
+    snow = td.presets.danish_snow()
+    truth = td.calibrate(snow, 3.2, factor_se=5e-5, rng=1000).factor
+    found = [td.calibrate(snow, 3.2, factor_se=0.003, rng=seed) for seed in SEEDS]
+    assert 0.90 <= np.mean([abs(c.factor - truth) <= 1.96 * c.factor_se for c in found]) <= 0.99
+
+
+def test_an_error_that_is_not_reached_is_said(floor):
+    with pytest.warns(td.AccuracyWarning, match="raise max_histories"):
+        found = td.reliability(floor, 1, beta_se=1e-5, max_histories=2048, rng=1)
+    assert not found.converged and "not converged" in repr(found)
+    with pytest.warns(td.AccuracyWarning, match="factor_se"):
+        assert not td.calibrate(floor, 3, factor_se=1e-6, max_histories=2048, rng=1).converged
+
+
+def test_the_work_for_an_answer_stays_small(roof, floor):
+    assert td.reliability(roof, 1.15, beta_se=0.001, rng=1).histories < 4000
+    assert td.reliability(roof, 0.2, beta_se=0.001, rng=1).histories < 6000
+    assert td.reliability(floor, 0.6, beta_se=0.005, rng=1).histories < 12_000
