@@ -11,7 +11,7 @@ demo: $(BUILT)
 
 test: $(BUILT) .venv/.test
 	cargo test --locked --lib --examples
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2
 
 lint: .venv/.lint
 	cargo fmt --check
@@ -22,9 +22,10 @@ lint: .venv/.lint
 
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
-	cargo bench --locked --manifest-path benches/kernels/Cargo.toml --target-dir target
+	$(BIN)/python benches/sizes.py
+	cargo bench --locked --bench kernels
 
-validation: $(BUILT)
+validation: $(BUILT) .venv/.test
 	$(BIN)/python -m validation docs/validation.md
 
 wheel-check: $(BUILT)

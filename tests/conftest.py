@@ -1,9 +1,8 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
-
 import timberdol as td
+from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

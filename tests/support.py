@@ -46,5 +46,9 @@ def assert_fast_agrees_with_plain(scenario, phi, *, lifetimes=20_000, limit_stat
 
 def alone(process, **options):
     """A scenario under one load."""
-    defaults = {"strength": td.Lognormal(mean=1, cov=0.2), "damage": MODELS["gerhards"], "nominal_strength": 1}
+    defaults = {
+        "strength": td.Lognormal(mean=1, cov=0.2),
+        "damage": MODELS["gerhards"],
+        "nominal_strength": 1,
+    }
     return td.Scenario(loads=[td.Load("load", process)], **defaults | options)

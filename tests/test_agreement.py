@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import timberdol as td
 from scipy import integrate, stats
 from support import MODELS, alone, assert_fast_agrees_with_plain
-
-import timberdol as td
 from timberdol import loads, presets
 
 SIZE = td.Gumbel(mean=0.3, cov=0.4)
@@ -21,18 +20,26 @@ WEEKLY = loads.Cyclic(magnitude=SIZE, interval="2 y", duration="4 h", cycle="1 w
 WINTERS = [[0, 0.2, 0.5, 0.4, 0, 0.1], [0.0] * 3, [0.3] * 30, [0.1, 0.6, 0.6, 0.2]]
 PROCESSES = {
     "bernoulli": loads.BernoulliPulses(annual_max=SIZE, pulses_per_year=4, season="5 mo", probability=0.3),
-    "poisson_max": loads.Pulses(magnitude=SIZE, interval=POISSON, duration_per_magnitude=LENGTH, overlap="max"),
+    "poisson_max": loads.Pulses(
+        magnitude=SIZE, interval=POISSON, duration_per_magnitude=LENGTH, overlap="max"
+    ),
     "poisson_add": loads.Pulses(magnitude=SIZE, interval=POISSON, duration=LENGTH),
-    "triangles": loads.Pulses(magnitude=SIZE, interval=POISSON, duration=LENGTH, shape="triangular", overlap="max"),
+    "triangles": loads.Pulses(
+        magnitude=SIZE, interval=POISSON, duration=LENGTH, shape="triangular", overlap="max"
+    ),
     "rising": loads.Pulses(magnitude=SIZE, interval=POISSON, duration=LENGTH, shape="rising", season="4 mo"),
     "gaps": loads.Pulses(magnitude=SIZE, gap=POISSON, duration=td.Exponential(mean="200 d")),
-    "regular": loads.Pulses(magnitude=SIZE, interval=td.Lognormal(mean="1 y", cov=0.3), duration_per_magnitude=LENGTH),
+    "regular": loads.Pulses(
+        magnitude=SIZE, interval=td.Lognormal(mean="1 y", cov=0.3), duration_per_magnitude=LENGTH
+    ),
     "seasons": replace(presets.peirce_hall(shape="triangular").loads[1].process, annual_max=SIZE),
     "winters": loads.ResampledWinters(winters=WINTERS),
     "scaled_winters": loads.ResampledWinters(winters=WINTERS, annual_max=SIZE),
     "sustained": loads.Sustained(magnitude=SIZE, interval=td.Exponential(mean="2 y")),
-    "weekly": WEEKLY + loads.Sustained(magnitude=td.Gamma(mean=0.1, cov=0.5), interval=td.Uniform(low="1 y", high="3 y")),
-    "weekly_and_slopes": WEEKLY + loads.Pulses(magnitude=0.2, interval=POISSON, duration=LENGTH, shape="falling"),
+    "weekly": WEEKLY
+    + loads.Sustained(magnitude=td.Gamma(mean=0.1, cov=0.5), interval=td.Uniform(low="1 y", high="3 y")),
+    "weekly_and_slopes": WEEKLY
+    + loads.Pulses(magnitude=0.2, interval=POISSON, duration=LENGTH, shape="falling"),
     "storms": SHORT_STORMS,
 }
 
@@ -44,7 +51,12 @@ def test_every_model(roof, model, case):
     scenario, phi = {
         "snow": (replace(roof, period="15 y"), 1.8),
         "dead": (replace(roof, loads=[replace(dead, weight=40), snow], period="15 y"), 1.6),
-        "many_small": (alone(loads.Pulses(magnitude=td.Normal(mean=1, cov=0.02), gap=LENGTH, duration="1 d"), period="5 y"), 0.55),
+        "many_small": (
+            alone(
+                loads.Pulses(magnitude=td.Normal(mean=1, cov=0.02), gap=LENGTH, duration="1 d"), period="5 y"
+            ),
+            0.55,
+        ),
     }[case]
     assert_fast_agrees_with_plain(replace(scenario, damage=MODELS[model]), phi, lifetimes=10_000)
 
@@ -58,19 +70,33 @@ def test_every_process(process):
 @pytest.mark.parametrize("model", ["nielsen", "strain_energy", "formula"])
 @pytest.mark.parametrize("process", ["triangles", "weekly", "storms"])
 def test_the_other_models_under_slopes_cycles_and_gusts(model, process):
-    assert_fast_agrees_with_plain(alone(PROCESSES[process], damage=MODELS[model], period="1 y"), 1.8, lifetimes=2500)
+    assert_fast_agrees_with_plain(
+        alone(PROCESSES[process], damage=MODELS[model], period="1 y"), 1.8, lifetimes=2500
+    )
 
 
 @pytest.mark.parametrize("shape", ["rectangular", "triangular"])
 def test_snow_with_daily_wind(shape):
-    snow = loads.Pulses(magnitude=SIZE, interval=td.Exponential(mean="1 d"), duration="30 h", shape=shape, overlap="max")
+    snow = loads.Pulses(
+        magnitude=SIZE, interval=td.Exponential(mean="1 d"), duration="30 h", shape=shape, overlap="max"
+    )
     wind = loads.DailyWind(speed=td.Weibull(mean=0.5, sd=0.2), interval="3 h")
-    assert_fast_agrees_with_plain(alone(snow + wind, period="12 h"), 1.1, lifetimes=4000, limit_state="damage")
+    assert_fast_agrees_with_plain(
+        alone(snow + wind, period="12 h"), 1.1, lifetimes=4000, limit_state="damage"
+    )
 
 
-@pytest.mark.parametrize("limit_state", ["overload", "damage", "either", "critical_pulse", "residual", "linear_residual"])
+@pytest.mark.parametrize(
+    "limit_state", ["overload", "damage", "either", "critical_pulse", "residual", "linear_residual"]
+)
 def test_every_limit_state_with_every_uncertainty(limit_state):
-    snow = presets.danish_snow(shape="triangular", model="barrett_foschi", damage_cov=0.3, statistical_uncertainty=True, dead_to_variable=0.5)
+    snow = presets.danish_snow(
+        shape="triangular",
+        model="barrett_foschi",
+        damage_cov=0.3,
+        statistical_uncertainty=True,
+        dead_to_variable=0.5,
+    )
     scenario = replace(snow, load_uncertainty=td.Normal(mean=1, cov=0.1), strength_factor=0.9, period="20 y")
     assert_fast_agrees_with_plain(scenario, 1.1, limit_state=limit_state)
 
@@ -82,7 +108,9 @@ def test_random_constants_in_stress(preset):
 
 def test_failure_times_modes_and_pulses(roof):
     roof = replace(roof, damage=presets.gerhards_edge_knots(), period="20 y")
-    fast, plain = (td.simulate(roof, 1.9, lifetimes=40_000, method=m, rng=k) for k, m in enumerate(("fast", "plain")))
+    fast, plain = (
+        td.simulate(roof, 1.9, lifetimes=40_000, method=m, rng=k) for k, m in enumerate(("fast", "plain"))
+    )
     assert stats.ks_2samp(fast.failure_times, plain.failure_times).pvalue > 1e-3
     for pick in (lambda run: run.failure_modes == "overload"), (lambda run: run.pulses_to_failure > 1):
         assert stats.ttest_ind(pick(fast).astype(float), pick(plain).astype(float)).pvalue > 1e-3
@@ -93,7 +121,10 @@ def test_failure_times_modes_and_pulses(roof):
 
 def test_dead_load_alone_is_its_closed_form():
     scenario = alone(loads.Constant(td.Lognormal(mean=1, cov=0.1)))
-    ratio, (strength, load) = (40 - np.log(50 * 365.25)) / 49.75, (scenario.strength, scenario.loads[0].process.value)
+    ratio, (strength, load) = (
+        (40 - np.log(50 * 365.25)) / 49.75,
+        (scenario.strength, scenario.loads[0].process.value),
+    )
     phi = np.array([0.125, 0.3, 0.6, 1.5])
     exact = (strength.mu - load.mu + np.log(ratio / phi)) / np.hypot(strength.sigma, load.sigma)
     found = td.reliability(scenario, phi, rng=1)
@@ -106,7 +137,9 @@ def test_dead_load_alone_is_its_closed_form():
 def test_two_loads_that_each_can_fail_the_member(phi):
     first, second = td.Lognormal(mean=0.3, cov=0.8), td.Lognormal(mean=0.1, cov=1.5)
     both = loads.BernoulliPulses(annual_max=first, pulses_per_year=1) + loads.Constant(second)
-    found = td.reliability(alone(both, strength=1.0, period="1 y"), phi, limit_state="overload", beta_se=0.004, rng=1)
+    found = td.reliability(
+        alone(both, strength=1.0, period="1 y"), phi, limit_state="overload", beta_se=0.004, rng=1
+    )
 
     def beyond(z):
         return stats.norm.pdf(z) * first.sf(1 / phi - np.exp(second.mu + second.sigma * z))
@@ -119,9 +152,13 @@ def test_two_loads_that_each_can_fail_the_member(phi):
 @pytest.mark.parametrize("cov", [1e-4, 0.01])
 def test_a_nearly_constant_strength(cov):
     snow = td.Lognormal(mean=0.2, cov=0.87)
-    scenario = alone(loads.BernoulliPulses(annual_max=snow, pulses_per_year=6), strength=td.Lognormal(mean=1, cov=cov))
+    scenario = alone(
+        loads.BernoulliPulses(annual_max=snow, pulses_per_year=6), strength=td.Lognormal(mean=1, cov=cov)
+    )
     found = td.reliability(scenario, 0.1, limit_state="overload", rng=1)
-    annual = stats.norm.sf((scenario.strength.mu - np.log(0.1) - snow.mu) / np.hypot(snow.sigma, scenario.strength.sigma))
+    annual = stats.norm.sf(
+        (scenario.strength.mu - np.log(0.1) - snow.mu) / np.hypot(snow.sigma, scenario.strength.sigma)
+    )
     assert found.beta == pytest.approx(stats.norm.isf(50 * annual), abs=4 * found.beta_se)
 
 
@@ -151,15 +188,22 @@ def test_a_curve_in_stress_units_is_its_points(floor):
 
 
 def test_a_service_climate_scales_the_strength_but_not_the_design(roof):
-    wet, dry = td.reliability(replace(roof, strength_factor=0.8), 0.8, rng=1), td.reliability(roof, 1.0, rng=2)
+    wet, dry = (
+        td.reliability(replace(roof, strength_factor=0.8), 0.8, rng=1),
+        td.reliability(roof, 1.0, rng=2),
+    )
     assert wet.beta == pytest.approx(dry.beta, abs=4 * np.hypot(wet.beta_se, dry.beta_se))
 
 
 def test_draws_outside_the_domain_are_counted():
     scenario = presets.danish_snow(model="foschi_yao", statistical_uncertainty=True)
     negative_c = stats.norm.cdf(-9.78 / 7.57)
-    assert td.simulate(scenario, 0.5, lifetimes=10**5, rng=1).out_of_domain == pytest.approx(negative_c, abs=0.004)
-    assert td.reliability(scenario, 0.5, beta_se=0.001, rng=1).out_of_domain == pytest.approx(negative_c, abs=0.015)
+    assert td.simulate(scenario, 0.5, lifetimes=10**5, rng=1).out_of_domain == pytest.approx(
+        negative_c, abs=0.004
+    )
+    assert td.reliability(scenario, 0.5, beta_se=0.001, rng=1).out_of_domain == pytest.approx(
+        negative_c, abs=0.015
+    )
 
 
 def test_correlated_constants_have_their_closed_form():

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import MODELS, D, alone
-
 import timberdol as td
+from support import MODELS, D, alone
 from timberdol import loads
 
 ROOF, FLOOR = td.presets.glulam_roof(), td.presets.hemlock_floor()
@@ -18,7 +17,9 @@ SNOW, GERHARDS = ROOF.loads[1].process, ROOF.damage
 
 
 def steps(**options):
-    return td.accumulate(GERHARDS, **{"stress_ratio": [0.5, 0.6], "duration": [1, 2], "time_unit": "d"} | options)
+    return td.accumulate(
+        GERHARDS, **{"stress_ratio": [0.5, 0.6], "duration": [1, 2], "time_unit": "d"} | options
+    )
 
 
 CASES = [
@@ -38,7 +39,10 @@ CASES = [
     (lambda: replace(SNOW, pulses_per_year=2.5), "pulses_per_year.*2.5"),
     (lambda: loads.Sustained(magnitude=1, interval=td.Exponential(mean=10)), "interval.*unit.*10"),
     (lambda: loads.Pulses(magnitude=1, duration="1 d"), "one of interval and gap"),
-    (lambda: loads.Pulses(magnitude=1, gap="1 y", duration="1 d", shape="triangle"), "shape.*did you mean 'triangular'"),
+    (
+        lambda: loads.Pulses(magnitude=1, gap="1 y", duration="1 d", shape="triangle"),
+        "shape.*did you mean 'triangular'",
+    ),
     (lambda: loads.Constant(-1), "value.*-1"),
     (lambda: loads.Constant("1.5"), "value.*'1.5'"),
     (lambda: td.Load("snow", SNOW, weight=-4), "weight.*-4"),
@@ -73,7 +77,10 @@ CASES = [
     (lambda: td.simulate(ROOF, math.inf), "phi.*inf"),
     (lambda: td.simulate(ROOF, 1, lifetimes=0), "lifetimes.*0"),
     (lambda: td.calibrate(ROOF, 40), "target_beta.*40"),
-    (lambda: td.calibrate(replace(ROOF, strength=td.Normal(mean=3, cov=0.4)), 4, rng=1), "target_beta.*reach.*4"),
+    (
+        lambda: td.calibrate(replace(ROOF, strength=td.Normal(mean=3, cov=0.4)), 4, rng=1),
+        "target_beta.*reach.*4",
+    ),
     (lambda: td.calibrate(alone(loads.Constant(1), strength=2.0), 3, rng=1), "target_beta.*reach.*3"),
     (lambda: steps(time_unit=None), "duration needs a unit"),
     (lambda: steps(duration=[1, -2]), "duration.*-2"),

@@ -9,9 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import MODELS
-
 import timberdol as td
+from support import MODELS
 
 
 def job(seed):
@@ -53,11 +52,15 @@ def test_several_threads_at_once():
 
 ENDLESS = {
     "simulate": lambda roof: td.simulate(roof, 0.3, lifetimes=10**13),
-    "plain_wind": lambda _: td.simulate(replace(td.presets.danish_wind(), period="500 y"), 0.1, method="plain"),
+    "plain_wind": lambda _: td.simulate(
+        replace(td.presets.danish_wind(), period="500 y"), 0.1, method="plain"
+    ),
     "reliability": lambda roof: td.reliability(roof, 1, beta_se=1e-12, max_histories=10**13),
     "calibrate": lambda _: td.calibrate(td.presets.danish_wind(), 3, factor_se=1e-9, max_histories=10**13),
     "maxima": lambda _: td.presets.danish_wind().loads[0].process.maxima("50 y", count=10**7),
-    "accumulate": lambda _: td.accumulate(MODELS["formula"], stress_ratio=np.zeros(10**7), end_ratio=0.5, duration="1 s"),
+    "accumulate": lambda _: td.accumulate(
+        MODELS["formula"], stress_ratio=np.zeros(10**7), end_ratio=0.5, duration="1 s"
+    ),
 }
 
 

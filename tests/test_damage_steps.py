@@ -6,10 +6,9 @@ from dataclasses import replace
 import mpmath as mp
 import numpy as np
 import pytest
+import timberdol as td
 from scipy.integrate import solve_ivp
 from support import MODELS, D
-
-import timberdol as td
 
 mp.mp.dps = 40
 HEMLOCK = td.presets.foschi_yao_hemlock().median()
@@ -38,10 +37,16 @@ def terms(m, strength):
             return lambda s: c * mp.mpf(m.a) ** -b * above(s, m.threshold, b), lambda s: c * (s > m.threshold)
         case D.FoschiYaoBayesian():
             eta, tau = m.threshold_odds / (1 + m.threshold_odds), mp.mpf(m.strength())
-            return lambda s: (m.a * tau) ** m.b * above(s, eta, m.b), lambda s: (m.c * tau) ** m.n * above(s, eta, m.n)
+            return (
+                lambda s: (m.a * tau) ** m.b * above(s, eta, m.b),
+                lambda s: (m.c * tau) ** m.n * above(s, eta, m.n),
+            )
     tau = mp.mpf(strength or 1)
     a = (m.ramp_rate or 12) * (m.b + 1) / (tau * (1 - mp.mpf(m.threshold))) ** (m.b + 1)
-    return lambda s: a * tau**m.b * above(s, m.threshold, m.b), lambda s: m.c * tau**m.n * above(s, m.threshold, m.n)
+    return (
+        lambda s: a * tau**m.b * above(s, m.threshold, m.b),
+        lambda s: m.c * tau**m.n * above(s, m.threshold, m.n),
+    )
 
 
 LINEAR = [(m.median(), None) for m in list(MODELS.values())[:7]] + [(HEMLOCK, 44.0), (BAYESIAN, None)]
@@ -56,17 +61,23 @@ def as_damage(m, wear):
 def test_constant_steps_tiny_huge_and_at_the_threshold(m, strength):
     source, growth = terms(m, strength)
     threshold = getattr(m, "threshold", 0.4)
-    for ratio, time in itertools.product([0, threshold, threshold + 1e-3, 0.6, 0.8, 1.1], [1e-12, 1e-3, 50, 1e7]):
+    for ratio, time in itertools.product(
+        [0, threshold, threshold + 1e-3, 0.6, 0.8, 1.1], [1e-12, 1e-3, 50, 1e7]
+    ):
         wear = mp.mpf(0)
         for s, t in (mp.mpf(0.7), 1e-2), (mp.mpf(ratio), time):
             g = min(growth(s) * t, 5000)
             wear = wear * mp.exp(g) + source(s) * t * (mp.expm1(g) / g if g else 1)
-        path = td.accumulate(m, stress_ratio=[0.7, ratio], duration=[1e-2, time], time_unit=m.time_unit, strength=strength)
+        path = td.accumulate(
+            m, stress_ratio=[0.7, ratio], duration=[1e-2, time], time_unit=m.time_unit, strength=strength
+        )
         assert path.damage[-1] == pytest.approx(as_damage(m, min(wear, 1)), rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize(("m", "strength"), LINEAR, ids=IDS)
-@pytest.mark.parametrize(("start", "end", "time"), [(0, 0.7, 30), (0.7, 0, 30), (0.6, 0.6001, 400), (0.3, 0.64, 2e3)])
+@pytest.mark.parametrize(
+    ("start", "end", "time"), [(0, 0.7, 30), (0.7, 0, 30), (0.6, 0.6001, 400), (0.3, 0.64, 2e3)]
+)
 def test_ramps(m, strength, start, end, time):
     source, growth = terms(m, strength)
 
@@ -74,7 +85,9 @@ def test_ramps(m, strength, start, end, time):
         s = start + (end - start) * t / time
         return [float(source(s)) + float(growth(s)) * y[0]]
 
-    path = td.accumulate(m, stress_ratio=start, end_ratio=end, duration=time, time_unit=m.time_unit, strength=strength)
+    path = td.accumulate(
+        m, stress_ratio=start, end_ratio=end, duration=time, time_unit=m.time_unit, strength=strength
+    )
     tiny = 1e-16 * float(source(max(start, end))) * time
     wear = solve_ivp(slopes, (0, time), [0], "DOP853", rtol=1e-12, atol=tiny, max_step=time / 20).y[0, -1]
     assert path.damage[-1] == pytest.approx(as_damage(m, min(wear, 1)), rel=1e-8, abs=0)
@@ -97,7 +110,9 @@ def test_the_example_of_two_steps():
 
 def test_order_matters_where_the_rate_feeds_on_damage():
     def end(ratios, hours):
-        return td.accumulate(HEMLOCK, stress_ratio=ratios, duration=hours, time_unit="h", strength=44).damage[-1]
+        return td.accumulate(HEMLOCK, stress_ratio=ratios, duration=hours, time_unit="h", strength=44).damage[
+            -1
+        ]
 
     assert end([0.85, 0.6], [0.1, 3e3]) > 2 * end([0.6, 0.85], [3e3, 0.1])
 
@@ -106,7 +121,9 @@ def test_residual_strengths_are_equations_7_12_and_19():
     alpha = np.array([0, 0.3, 0.999])
     seven = np.log1p((1 - alpha) * np.expm1(49.75)) / 49.75
     assert MODELS["gerhards"].residual_strength(alpha) == pytest.approx(seven)
-    assert MODELS["barrett_foschi_ii"].residual_strength(alpha) == pytest.approx(0.5 + 0.5 * (1 - alpha) ** (1 / 16))
+    assert MODELS["barrett_foschi_ii"].residual_strength(alpha) == pytest.approx(
+        0.5 + 0.5 * (1 - alpha) ** (1 / 16)
+    )
     nineteen = 0.5 + 0.5 * (1 - alpha) ** (1 / 28.3)
     assert MODELS["foschi_yao"].median().residual_strength(alpha) == pytest.approx(nineteen)
     assert MODELS["nielsen"].residual_strength(alpha) == pytest.approx(np.sqrt(1 - alpha))
@@ -114,9 +131,14 @@ def test_residual_strengths_are_equations_7_12_and_19():
 
 def test_a_from_the_ramp_is_the_printed_one():
     common = {"b": 37.16, "c": 2.465e-7 * 1000**1.29, "n": 1.29, "threshold": 0.533, "time_unit": "h"}
-    derived, printed = (D.FoschiYao(**common, **first, stress_unit="ksi") for first in ({"ramp_rate": 388.5}, {"a": 4.82e-16}))
+    derived, printed = (
+        D.FoschiYao(**common, **first, stress_unit="ksi") for first in ({"ramp_rate": 388.5}, {"a": 4.82e-16})
+    )
     # A goes as the strength to the power −38, and the paper does not print the one it took: 0.1% in it must do.
-    gaps = [np.diff([m.time_to_failure(0.98, time_unit="h", strength=k) for m in (derived, printed)]) for k in (6.936, 6.943)]
+    gaps = [
+        np.diff([m.time_to_failure(0.98, time_unit="h", strength=k) for m in (derived, printed)])
+        for k in (6.936, 6.943)
+    ]
     assert gaps[0] > 0 > gaps[1]
 
 
@@ -143,7 +165,9 @@ def test_nielsen_life_is_its_integral(b, s):
     assert stepped.failure_time == pytest.approx(life, rel=1e-8)
 
 
-@pytest.mark.parametrize(("start", "end", "days"), [(0.6, 0.6, 1e-6), (0.6, 0.6, 30), (0, 0.7, 40), (0.7, 0.2, 40)])
+@pytest.mark.parametrize(
+    ("start", "end", "days"), [(0.6, 0.6, 1e-6), (0.6, 0.6, 30), (0, 0.7, 40), (0.7, 0.2, 40)]
+)
 def test_nielsen_steps(start, end, days):
     def slope(t, y):
         load = (1 + y[0]) * (start + (end - start) * t / days) ** 2
@@ -168,7 +192,9 @@ def test_strain_energy_under_constant_load_is_its_closed_form():
 def test_strain_energy_along_ramps_and_a_recovery():
     steps, state = [(0, 0.6, 1e-3), (0.6, 0.5, 20), (0.1, 0.1, 5), (0.1, 0.55, 60)], [0, 0]
     start, end, days = zip(*steps, strict=True)
-    path = td.accumulate(MODELS["strain_energy"], stress_ratio=start, end_ratio=end, duration=days, time_unit="d")
+    path = td.accumulate(
+        MODELS["strain_energy"], stress_ratio=start, end_ratio=end, duration=days, time_unit="d"
+    )
     for (first, last, length), damage in zip(steps, path.damage, strict=True):
 
         def slopes(t, y, first=first, last=last, length=length):

@@ -4,7 +4,6 @@ from datetime import timedelta
 import mpmath as mp
 import numpy as np
 import pytest
-
 import timberdol as td
 
 mp.mp.dps = 60
@@ -58,7 +57,9 @@ def test_both_tails_hold_ten_digits(d, p):
         assert exact_cdf(d, near[0]) <= below <= exact_cdf(d, near[1])
 
 
-@pytest.mark.parametrize("family", [td.Normal, td.Lognormal, td.Gumbel, td.Weibull, td.Gamma, td.Beta, td.Uniform])
+@pytest.mark.parametrize(
+    "family", [td.Normal, td.Lognormal, td.Gumbel, td.Weibull, td.Gamma, td.Beta, td.Uniform]
+)
 def test_moments_are_met(family):
     frozen = family(mean=0.4, cov=0.3).to_scipy()
     assert (frozen.mean(), frozen.std()) == pytest.approx((0.4, 0.12), rel=1e-10)

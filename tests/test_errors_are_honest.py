@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 import timberdol as td
 
 SEEDS = range(200)
@@ -28,7 +27,9 @@ def short_wind():
 def test_reliability(make, phi, beta_se, exact_se):
     scenario = make()
     truth = td.reliability(scenario, phi, beta_se=exact_se, rng=1000).beta
-    intervals = [td.reliability(scenario, phi, beta_se=beta_se, rng=seed).confidence_interval for seed in SEEDS]
+    intervals = [
+        td.reliability(scenario, phi, beta_se=beta_se, rng=seed).confidence_interval for seed in SEEDS
+    ]
     assert 0.90 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99
 
 

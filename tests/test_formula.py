@@ -3,12 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import timberdol as td
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from support import MODELS, D, gap
-
-import timberdol as td
 
 GERHARDS = D.Formula("exp(-A + B*σ)", constants={"A": 40, "B": 49.75}, time_unit="d")
 FOSCHI_YAO = D.Formula(
@@ -18,7 +17,9 @@ FOSCHI_YAO = D.Formula(
 )
 # The same, in a form whose structure does not show that it is linear.
 OPAQUE = replace(FOSCHI_YAO, rate=FOSCHI_YAO.rate.replace("* alpha", "* abs(alpha)"))
-PAIRS = [(GERHARDS, MODELS["gerhards"])] + [(each, MODELS["foschi_yao"].median()) for each in (FOSCHI_YAO, OPAQUE)]
+PAIRS = [(GERHARDS, MODELS["gerhards"])] + [
+    (each, MODELS["foschi_yao"].median()) for each in (FOSCHI_YAO, OPAQUE)
+]
 
 
 @pytest.mark.parametrize(("typed", "built_in"), PAIRS)
@@ -37,7 +38,9 @@ def test_typed_models_match_the_built_in_ones(typed, built_in):
 
 @pytest.mark.parametrize(("typed", "built_in"), PAIRS)
 def test_typed_models_give_the_same_beta(roof, typed, built_in):
-    ours, theirs = (td.reliability(replace(roof, damage=m), 1.15, rng=k) for k, m in enumerate((typed, built_in)))
+    ours, theirs = (
+        td.reliability(replace(roof, damage=m), 1.15, rng=k) for k, m in enumerate((typed, built_in))
+    )
     assert abs(gap(ours, theirs)) < 4
 
 
@@ -45,8 +48,12 @@ def test_a_formula_in_stress_gives_the_beta_of_the_floor(floor):
     rate = "2678.2*(b + 1)/(strength*(1 - eta)) * (x/(1 - eta))**b + c*(x*strength)**n*alpha if sigma > eta else 0"
     hemlock = floor.damage.median()
     constants = {"b": hemlock.b, "c": hemlock.c, "n": hemlock.n, "eta": floor.damage.threshold.ppf(0.5)}
-    typed = D.Formula(rate.replace("x", "(sigma - eta)"), constants=constants, time_unit="h", stress_unit="MPa")
-    ours, theirs = (td.reliability(replace(floor, damage=m), 1.2, beta_se=0.01, rng=1) for m in (typed, hemlock))
+    typed = D.Formula(
+        rate.replace("x", "(sigma - eta)"), constants=constants, time_unit="h", stress_unit="MPa"
+    )
+    ours, theirs = (
+        td.reliability(replace(floor, damage=m), 1.2, beta_se=0.01, rng=1) for m in (typed, hemlock)
+    )
     assert abs(gap(ours, theirs)) < 4
 
 
@@ -62,7 +69,9 @@ def test_reaction_kinetics_along_a_ramp():
         return [1e-14 * math.sinh(40 * (0.3 + 0.01 * t)) / (1 - y[0] / 2)]
 
     path = td.accumulate(MODELS["formula"], stress_ratio=0.3, end_ratio=0.78, duration=48, time_unit="d")
-    assert path.damage[0] == pytest.approx(solve_ivp(slope, (0, 48), [0], rtol=1e-11, atol=1e-16).y[0, -1], rel=1e-7)
+    assert path.damage[0] == pytest.approx(
+        solve_ivp(slope, (0, 48), [0], rtol=1e-11, atol=1e-16).y[0, -1], rel=1e-7
+    )
 
 
 LEAVES = st.sampled_from([("sigma", 0.3), ("2", 2.0), ("1.5e-1", 0.15), ("expo", 1.25), ("pi", math.pi)])
@@ -76,7 +85,9 @@ def joined(parts):
         "(-abs({}) ** 2 + -{})": lambda a, b: -(abs(a) ** 2) - b,
         "2 ** tanh({}) ** 2 * {}": lambda a, b: 2 ** (math.tanh(a) ** 2) * b,
         "max({}, {})": max,
-        "min(log1p(abs({})), expm1(tanh({})))": lambda a, b: min(math.log1p(abs(a)), math.expm1(math.tanh(b))),
+        "min(log1p(abs({})), expm1(tanh({})))": lambda a, b: min(
+            math.log1p(abs(a)), math.expm1(math.tanh(b))
+        ),
         "({} if sigma <= 0.31 else {})": lambda a, b: a,
         "({} if sigma > 0.31 else {})": lambda a, b: b,
     }
@@ -121,7 +132,9 @@ def test_bad_formulas_are_refused_at_once(rate, message):
 
 
 def test_a_rate_that_goes_wrong_for_a_rare_member_is_an_error(roof):
-    model = D.Formula("sqrt(k) * exp(50*sigma - 40)", constants={"k": td.Normal(mean=1, sd=0.3)}, time_unit="d")
+    model = D.Formula(
+        "sqrt(k) * exp(50*sigma - 40)", constants={"k": td.Normal(mean=1, sd=0.3)}, time_unit="d"
+    )
     with pytest.raises(ValueError, match="rate must be zero or more, got NaN"):
         td.simulate(replace(roof, damage=model), 1.15, rng=1)
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy import stats
-
 import timberdol as td
+from scipy import stats
 from timberdol import loads, presets
 
 SIZE = td.Gumbel(mean=0.33, sd=0.21)
@@ -32,16 +31,24 @@ def assert_mean(sample, expected):
 
 
 POSITIVE = td.Lognormal(mean=0.2, cov=0.87)
-PACKAGES = loads.Pulses(magnitude=POSITIVE, interval=td.Exponential(mean="20 d"), duration="1 s", overlap="max")
+PACKAGES = loads.Pulses(
+    magnitude=POSITIVE, interval=td.Exponential(mean="20 d"), duration="1 s", overlap="max"
+)
 MAXIMA = {
-    "bernoulli": (loads.BernoulliPulses(annual_max=POSITIVE, pulses_per_year=6, season="182 d", probability=0.9), POSITIVE.cdf),
+    "bernoulli": (
+        loads.BernoulliPulses(annual_max=POSITIVE, pulses_per_year=6, season="182 d", probability=0.9),
+        POSITIVE.cdf,
+    ),
     "packages": (PACKAGES, lambda x: np.exp(-365.25 / 20 * POSITIVE.sf(x))),
     "seasons": (presets.peirce_hall(shape="triangular").loads[1].process, POSITIVE.cdf),
     "sustained": (
         loads.Sustained(magnitude=POSITIVE, interval=td.Exponential(mean="0.5 y")),
         lambda x: POSITIVE.cdf(x) * np.exp(-2 * POSITIVE.sf(x)),
     ),
-    "cyclic": (loads.Cyclic(magnitude=POSITIVE, interval="0.5 y", duration="4 h", cycle="1 w"), lambda x: POSITIVE.cdf(x) ** 2),
+    "cyclic": (
+        loads.Cyclic(magnitude=POSITIVE, interval="0.5 y", duration="4 h", cycle="1 w"),
+        lambda x: POSITIVE.cdf(x) ** 2,
+    ),
     "winters": (loads.ResampledWinters(winters=[[1, 2], [3, 0, 1]], annual_max=POSITIVE), POSITIVE.cdf),
 }
 
@@ -64,7 +71,9 @@ def test_time_under_load():
     assert_mean(yearly(MAXIMA["cyclic"][0], loaded_share, years=7 * 20 / 365.25, count=3), 4 / 168)
     gaps = loads.Pulses(magnitude=1, gap=td.Exponential(mean="3 d"), duration=td.Exponential(mean="1 d"))
     assert_mean(yearly(gaps, loaded_share, years=20, count=50), 0.25)
-    assert_mean(yearly(loads.ResampledWinters(winters=[[1, 2], [3, 0, 1], [0]]), loaded_share), 4 / 3 / 365.25)
+    assert_mean(
+        yearly(loads.ResampledWinters(winters=[[1, 2], [3, 0, 1], [0]]), loaded_share), 4 / 3 / 365.25
+    )
 
 
 @pytest.mark.parametrize("shape", ["rectangular", "triangular"])
@@ -75,8 +84,12 @@ def test_danish_snow_covers_the_time_of_a_poisson_queue(shape):
 
 
 def test_triangles_that_add_carry_half_the_load_of_rectangles():
-    triangles = loads.Pulses(magnitude=2, interval=td.Exponential(mean="5 d"), duration="10 d", shape="triangular")
-    means = yearly(triangles, lambda h: np.average(h.value + h.end_value, weights=h.duration) / 2, years=30, count=40)
+    triangles = loads.Pulses(
+        magnitude=2, interval=td.Exponential(mean="5 d"), duration="10 d", shape="triangular"
+    )
+    means = yearly(
+        triangles, lambda h: np.average(h.value + h.end_value, weights=h.duration) / 2, years=30, count=40
+    )
     assert_mean(means, 2)
 
 
@@ -109,7 +122,12 @@ def test_gusts_have_the_target_spectrum_and_variance():
 def test_storms_have_their_length_and_their_means():
     drop = td.Beta(mean=0.58, sd=0.28)
     storms = loads.Storms(
-        mean_interval="1 y", peak=300, duration_per_peak="1 min", drop=drop, threshold=100, gusts=loads.Gusts(intensity=0.05)
+        mean_interval="1 y",
+        peak=300,
+        duration_per_peak="1 min",
+        drop=drop,
+        threshold=100,
+        gusts=loads.Gusts(intensity=0.05),
     )
     history = storms.sample("100 y", time_unit="s", rng=1)
     means = history.value[history.value > 0].reshape(-1, 30, 300).mean(axis=2)

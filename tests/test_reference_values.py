@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 import timberdol as td
 from timberdol import presets as p
 
@@ -53,14 +52,22 @@ def test_ellingwood_figure_8():
 
 @pytest.mark.parametrize(
     ("strength", "model", "percentages"),
-    [("MM", "SS", (6.5, 10.7, 0.2)), ("MM", "EK", (20.5, 38.4, 1.3)), ("SF", "SS", (5.5, 9.2, 0.2)), ("SF", "EK", (15.8, 28.8, 1.0))],
+    [
+        ("MM", "SS", (6.5, 10.7, 0.2)),
+        ("MM", "EK", (20.5, 38.4, 1.3)),
+        ("SF", "SS", (5.5, 9.2, 0.2)),
+        ("SF", "EK", (15.8, 28.8, 1.0)),
+    ],
 )
 def test_ellingwood_failures_by_several_pulses(strength, model, percentages):
     roof = p.glulam_roof(strength=strength, model=model)
     for threshold, expected in zip((0.01, 0.001), percentages, strict=False):
         run = td.simulate(roof, 1.15, lifetimes=10**6, pulse_threshold=threshold, rng=1)
         assert np.mean(run.pulses_to_failure >= 2) == near(expected / 100)
-    full, single = (td.reliability(roof, 1.15, limit_state=s, beta_se=2e-4, rng=1).pf for s in ("either", "critical_pulse"))
+    full, single = (
+        td.reliability(roof, 1.15, limit_state=s, beta_se=2e-4, rng=1).pf
+        for s in ("either", "critical_pulse")
+    )
     assert 100 * (1 - single / full) == pytest.approx(percentages[2], abs=0.2)
 
 
@@ -106,7 +113,10 @@ def test_sorensen_wind(model, expected):
 
 
 def test_sorensen_table_8():
-    factors = [k_mod(p.danish_snow(strength_cov=0.15, duration_factor=f)) for f in (1, 0.5, 0.25, 0.2, 0.15, 0.1, 0.05)]
+    factors = [
+        k_mod(p.danish_snow(strength_cov=0.15, duration_factor=f))
+        for f in (1, 0.5, 0.25, 0.2, 0.15, 0.1, 0.05)
+    ]
     assert factors == near([0.744, 0.759, 0.774, 0.779, 0.785, 0.794, 0.809])
 
 
@@ -123,27 +133,36 @@ def test_sorensen_characteristic_snow_load():
 
 @pytest.mark.parametrize(("action", "expected"), [("bending", 3.22), ("compression", 2.91)])
 def test_wu_dead_load_by_the_canadian_method(action, expected):
-    assert td.calibrate(p.chinese_hemlock(load="dead", action=action), 3.2, rng=1).gamma_star == near(expected, 0.03)
+    assert td.calibrate(p.chinese_hemlock(load="dead", action=action), 3.2, rng=1).gamma_star == near(
+        expected, 0.03
+    )
 
 
 @pytest.mark.parametrize(("k_q3", "expected"), [(0.576, 2.812), (0.72, 2.250)])
 def test_wu_dead_load_by_the_chinese_method(k_q3, expected):
     dead = p.chinese_hemlock(load="dead", method="chinese")
-    dead = replace(dead, strength_uncertainty={**dead.strength_uncertainty, "K_Q3": td.Normal(mean=k_q3, cov=0.12)})
+    dead = replace(
+        dead, strength_uncertainty={**dead.strength_uncertainty, "K_Q3": td.Normal(mean=k_q3, cov=0.12)}
+    )
     assert 1 / td.form(dead, target_beta=3.2).phi == near(expected)
 
 
 @pytest.mark.parametrize(
-    ("load", "expected"), [("office", (2.9902, 3.4904)), ("residential", (2.9339, 3.3370)), ("snow", (2.7553, 2.8403))]
+    ("load", "expected"),
+    [("office", (2.9902, 3.4904)), ("residential", (2.9339, 3.3370)), ("snow", (2.7553, 2.8403))],
 )
 def test_wu_chinese_method(load, expected):
-    found = [td.form(p.chinese_hemlock(load=load, live_to_dead=r, method="chinese"), 0.5).beta for r in (0.25, 1)]
+    found = [
+        td.form(p.chinese_hemlock(load=load, live_to_dead=r, method="chinese"), 0.5).beta for r in (0.25, 1)
+    ]
     assert found == pytest.approx(expected, abs=2e-4)
 
 
 @pytest.mark.parametrize(("load", "expected"), [("office", (2.309, 3.113)), ("snow", (2.350, 3.061))])
 def test_wu_canadian_method(load, expected):
-    assert [beta(p.chinese_hemlock(load=load, live_to_dead=r), 0.5) for r in (0.25, 1)] == near(expected, 0.005)
+    assert [beta(p.chinese_hemlock(load=load, live_to_dead=r), 0.5) for r in (0.25, 1)] == near(
+        expected, 0.005
+    )
 
 
 def test_floor(floor):
@@ -163,5 +182,7 @@ def test_bayesian_floor():
 
 @pytest.mark.parametrize(("share", "psi"), [(0.05, 2480), (0.5, 5507), (0.95, 12203)])
 def test_bayesian_strength(share, psi):
-    steady = replace(p.hemlock_floor_bayesian(), loads=[td.Load("test", td.loads.Constant(1))], nominal_strength=psi)
+    steady = replace(
+        p.hemlock_floor_bayesian(), loads=[td.Load("test", td.loads.Constant(1))], nominal_strength=psi
+    )
     assert beta(steady, 1, limit_state="overload") == near(td.Normal(mean=0, sd=1).isf(share))

@@ -32,12 +32,20 @@ from ._simulate import Simulation, simulate
 from ._table import Table
 
 if TYPE_CHECKING:
-    from . import assess, data, fit, presets, studies
+    from . import assess, data, embed, presets, studies
+    from . import fit as fit
+    from . import plot as plot
+    from ._files import load_result, load_scenario, repeat, save
+    from ._sweeps.cases import Case
+    from ._sweeps.optimum import Optimum, Sweep
+    from ._sweeps.running import sweep
 
+# Without fit and plot, which need extras.
 __all__ = [
     "AccuracyWarning",
     "Beta",
     "Calibration",
+    "Case",
     "ConvergenceError",
     "DamagePath",
     "Distribution",
@@ -49,10 +57,12 @@ __all__ = [
     "LoadHistory",
     "Lognormal",
     "Normal",
+    "Optimum",
     "RandomDuration",
     "Reliability",
     "Scenario",
     "Simulation",
+    "Sweep",
     "Table",
     "Tabulated",
     "Uniform",
@@ -61,20 +71,30 @@ __all__ = [
     "accumulate",
     "assess",
     "calibrate",
-    "data",
-    "fit",
     "damage",
+    "data",
+    "embed",
     "form",
+    "load_result",
+    "load_scenario",
     "loads",
     "presets",
     "reliability",
+    "repeat",
+    "save",
     "simulate",
     "studies",
+    "sweep",
 ]
 
 #: What is imported on first use, so that importing the package stays quick: modules, and names in modules.
-_MODULES = ("assess", "data", "fit", "presets", "studies")
-_NAMES: dict[str, str] = {}
+_MODULES = ("assess", "data", "embed", "fit", "plot", "presets", "studies")
+_NAMES = dict.fromkeys(("load_result", "load_scenario", "repeat", "save"), "._files") | {
+    "Case": "._sweeps.cases",
+    "Optimum": "._sweeps.optimum",
+    "Sweep": "._sweeps.optimum",
+    "sweep": "._sweeps.running",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -86,4 +106,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "fit", "plot"]

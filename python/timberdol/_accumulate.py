@@ -36,7 +36,9 @@ class DamagePath(Result):
 
     def __repr__(self) -> str:
         if self.damage.ndim == 2:
-            return f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"
+            return (
+                f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"
+            )
         if self.failure_time is not None:
             return f"Fails after {self.failure_time:.6g} {self.time_unit}"
         return f"Survives {self.time[-1]:.6g} {self.time_unit}, with damage {self.damage[-1]:.4g}"

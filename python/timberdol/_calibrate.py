@@ -5,6 +5,7 @@ import warnings
 
 from . import _checks as check
 from ._checks import AccuracyWarning
+from ._core import __version__
 from ._reliability import MAX_HISTORIES, estimator, sampling
 from ._result import Result, result
 from ._runner import Rng, Runner
@@ -31,6 +32,7 @@ class Calibration(Result):
     max_histories: int
     largest_pulses: int | None
     seed: int
+    version: str = __version__
 
     @property
     def gamma_m(self) -> float:
@@ -76,6 +78,8 @@ def calibrate(
     answer = Calibration(scenario=scenario, target_beta=target, **found, **options)
     if not answer.converged:
         reached = f"it ended at {answer.factor_se:.2g} after {answer.histories:,} histories"
-        message = f"the calibration did not reach factor_se = {tolerance:g} for the factor and each phi: {reached}"
+        message = (
+            f"the calibration did not reach factor_se = {tolerance:g} for the factor and each phi: {reached}"
+        )
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return answer

@@ -98,10 +98,12 @@ def instance(field: str, value: object, kind: type[T], wanted: str) -> T:
     return value
 
 
-def array(field: str, values: Any, low: float = -math.inf, high: float = math.inf, *, finite: bool = True) -> Array:
+def array(
+    field: str, values: Any, low: float = -math.inf, high: float = math.inf, *, finite: bool = True
+) -> Array:
     """`values` as aligned doubles, copied only if they are not that already."""
     if np.ma.is_masked(values):
-        raise ValueError(f"{field} must have no masked values, got {np.ma.count_masked(values)}")
+        raise ValueError(f"{field} must have no masked values, got {values.mask.sum()}")
     try:
         given = np.asarray(values)
         if given.size > MAX_VALUES:
@@ -120,7 +122,9 @@ def array(field: str, values: Any, low: float = -math.inf, high: float = math.in
         limits = {(False, False): "", (True, False): f" and {low:g} or more"}
         wanted = limits.get((low > -math.inf, high < math.inf), f" and from {low:g} to {high:g}")
         where = f" at index {', '.join(map(str, place))}" if place else ""
-        raise ValueError(f"{field} must be {'finite' if finite else 'a number'}{wanted}, got {result[place]}{where}")
+        raise ValueError(
+            f"{field} must be {'finite' if finite else 'a number'}{wanted}, got {result[place]}{where}"
+        )
     return result
 
 

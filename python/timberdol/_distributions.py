@@ -20,6 +20,7 @@ Parameter: TypeAlias = Any
 Quantity: TypeAlias = Any
 
 _DIMENSIONLESS = frozenset({"cov", "shape", "a", "b", "mu", "sigma"})
+PARAMETER_NAMES = _DIMENSIONLESS | {"mean", "sd", "loc", "scale", "low", "high"}
 
 
 class Distribution(Record):
@@ -230,7 +231,7 @@ class RandomDuration(Record):
 
     def _describe(self) -> dict[str, Any]:
         unit, described = _units.unit_hours("time_unit", self.time_unit), self.distribution._describe()
-        for name in described.keys() & {"mean", "sd", "loc", "scale", "low", "high"}:
+        for name in described.keys() & (PARAMETER_NAMES - _DIMENSIONLESS):
             described[name] *= unit
         if "mu" in described:
             described["mu"] += math.log(unit)

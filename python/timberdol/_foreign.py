@@ -21,7 +21,9 @@ _NEEDED_SCORE = 5
 
 def _quantile_functions(field: str, given: Any) -> tuple[Callable[[Array], Any], Callable[[Array], Any]]:
     """The quantiles from below and from above."""
-    discrete = ValueError(f"{field} must be a continuous distribution of one variable, got {check.brief(given)}")
+    discrete = ValueError(
+        f"{field} must be a continuous distribution of one variable, got {check.brief(given)}"
+    )
     if hasattr(given, "computeQuantile"):
         if given.getDimension() != 1 or not given.isContinuous():
             raise discrete
@@ -38,7 +40,9 @@ def _quantile_functions(field: str, given: Any) -> tuple[Callable[[Array], Any],
     if hasattr(given, "freeze"):
         given = given.freeze() if hasattr(given, "_histogram") else None
         if given is None:
-            raise TypeError(f"{field} must be a frozen distribution, with its parameters given, got the family")
+            raise TypeError(
+                f"{field} must be a frozen distribution, with its parameters given, got the family"
+            )
     return given.ppf, given.isf
 
 
@@ -61,7 +65,9 @@ def tabulate(field: str, given: Any) -> ours.Tabulated:
             sound = np.isfinite(values) & (abs(values - steady) <= 1e-9 * (abs(steady) + abs(values[0])))
         count = len(tails) if sound.all() else int(np.argmin(sound))
         if count * _SPACING < _NEEDED_SCORE:
-            raise ValueError(f"{field} has no sound quantile at a tail of {tails[count]:.1e}, got {values[count]}")
+            raise ValueError(
+                f"{field} has no sound quantile at a tail of {tails[count]:.1e}, got {values[count]}"
+            )
         halves.append(steady[:count])
     lower, upper = halves
     return ours.Tabulated(

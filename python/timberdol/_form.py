@@ -6,6 +6,7 @@ from typing import Any
 
 from . import _checks as check
 from . import _normal
+from ._core import __version__
 from ._result import Result, result
 from ._scenario import Scenario, checked
 from ._table import Table
@@ -26,6 +27,7 @@ class Form(Result):
     residual: float
     iterations: int
     scenario: Scenario
+    version: str = __version__
 
     @property
     def pf(self) -> float:

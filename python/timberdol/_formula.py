@@ -78,4 +78,6 @@ class _Translator:
         if name == "pi":
             return repr(math.pi)
         hint = " (it needs a stress_unit)" if name in IN_STRESS else check.nearest(name, self.names)
-        raise ValueError(f"rate has the unknown name {name!r}{hint}; the known ones are {', '.join(self.names)}")
+        raise ValueError(
+            f"rate has the unknown name {name!r}{hint}; the known ones are {', '.join(self.names)}"
+        )

@@ -29,7 +29,9 @@ class LoadHistory(Result):
             raise ValueError(f"value must be a list of one load or more, got the shape {value.shape}")
         unit = _units.unit_hours("time_unit", self.time_unit)
         numeric = np.asarray(self.duration).dtype.kind in "iuf"
-        duration = self.duration if numeric else _units.hours_array("duration", self.duration, self.time_unit) / unit
+        duration = (
+            self.duration if numeric else _units.hours_array("duration", self.duration, self.time_unit) / unit
+        )
         for name, given in ("value", value), ("duration", duration), ("end_value", self.end_value):
             values = value if given is None else check.array(name, given, 0)
             if values.shape not in ((), value.shape):

@@ -44,7 +44,9 @@ class DamageModel(Record):
     def _check(self) -> None:
         pairs = self.correlation
         try:
-            triples = [(*names, value) for names, value in pairs.items()] if isinstance(pairs, Mapping) else pairs
+            triples = (
+                [(*names, value) for names, value in pairs.items()] if isinstance(pairs, Mapping) else pairs
+            )
             triples = tuple((str(a), str(b), check.number("correlation", value)) for a, b, value in triples)
         except (TypeError, ValueError):
             raise ValueError(f"correlation must be triples such as ('a', 'b', 0.9), got {pairs!r}") from None
@@ -60,7 +62,9 @@ class DamageModel(Record):
     def _constants(self) -> dict[str, Any]:
         fields = (field for field in dataclasses.fields(self) if field.name not in _NOT_CONSTANTS)
         values = ((field, getattr(self, field.name)) for field in fields)
-        return {field.name: value for field, value in values if value is not None or field.default is not None}
+        return {
+            field.name: value for field, value in values if value is not None or field.default is not None
+        }
 
     def _describe(self, stress_unit: str | None = None) -> dict[str, Any]:
         own = self._stress_unit
@@ -79,16 +83,22 @@ class DamageModel(Record):
     def median(self) -> Self:
         """The model with every constant at its median, and no scatter."""
         fixed = {name: _distributions.median(value) for name, value in self._constants().items()}
-        return dataclasses.replace(self, **fixed | ({"scatter": 0} if "scatter" in fixed else {}), correlation=())
+        return dataclasses.replace(
+            self, **fixed | ({"scatter": 0} if "scatter" in fixed else {}), correlation=()
+        )
 
-    def time_to_failure(self, stress_ratio: ArrayLike, *, time_unit: str, strength: float | None = None) -> Any:
+    def time_to_failure(
+        self, stress_ratio: ArrayLike, *, time_unit: str, strength: float | None = None
+    ) -> Any:
         """The life of a new member at a constant stress ratio, in `time_unit`. Infinite under a threshold."""
         ratios = check.array("stress_ratio", stress_ratio, 0, 1e6)
         hours = self._native.time_to_failure(ratios.ravel(), checked_strength(strength))
         with np.errstate(over="ignore"):
             return check.shaped(hours / _units.unit_hours("time_unit", time_unit), ratios)
 
-    def stress_ratio(self, duration: Any, *, time_unit: str | None = None, strength: float | None = None) -> Any:
+    def stress_ratio(
+        self, duration: Any, *, time_unit: str | None = None, strength: float | None = None
+    ) -> Any:
         """The constant stress ratio that fails a new member in `duration`: durations, or numbers in `time_unit`."""
         hours = _units.hours_array("duration", duration, time_unit)
         if not hours.all():
@@ -98,7 +108,9 @@ class DamageModel(Record):
     def residual_strength(self, damage: ArrayLike, *, strength: float | None = None) -> Any:
         """The short-term strength at a damage α, over that of the new member. 0 at α = 1."""
         damages = check.array("damage", damage, 0, 1)
-        return check.shaped(self._native.residual_strength(damages.ravel(), checked_strength(strength)), damages)
+        return check.shaped(
+            self._native.residual_strength(damages.ravel(), checked_strength(strength)), damages
+        )
 
     def ramp_test(
         self, duration: _units.Duration = "5 min", *, time_unit: str = "min", strength: float | None = None
@@ -112,7 +124,12 @@ class DamageModel(Record):
         ratios = np.linspace(0, 2, 401)
         step = _units.hours("duration", duration) / _units.unit_hours("time_unit", time_unit) * ratios[1]
         return accumulate(
-            self, stress_ratio=ratios[:-1], end_ratio=ratios[1:], duration=step, time_unit=time_unit, strength=strength
+            self,
+            stress_ratio=ratios[:-1],
+            end_ratio=ratios[1:],
+            duration=step,
+            time_unit=time_unit,
+            strength=strength,
         )
 
 

@@ -24,9 +24,13 @@ class PlainEstimates:
         if sampling["largest_pulses"] is not None:
             raise ValueError(f"largest_pulses needs the fast engine, got {sampling['largest_pulses']}")
         lifetimes, most = _FIRST_LIFETIMES, sampling["max_histories"]
-        options = {"phi": phi, "pulse_threshold": 0.01} | {key: sampling[key] for key in ("limit_state", "seed")}
+        options = {"phi": phi, "pulse_threshold": 0.01} | {
+            key: sampling[key] for key in ("limit_state", "seed")
+        }
         while True:
-            found = run(self._engine, self._scenario, "plain", options | {"lifetimes": min(lifetimes, most)}, runner)
+            found = run(
+                self._engine, self._scenario, "plain", options | {"lifetimes": min(lifetimes, most)}, runner
+            )
             if found.beta_se <= beta_se or lifetimes >= most:
                 return found
             lifetimes = int(lifetimes * min(1.2 * (found.beta_se / beta_se) ** 2, 32))
@@ -44,15 +48,20 @@ class PlainEstimates:
             for each in runs
         ]
         histories = sum(each.lifetimes for each in runs)
-        return json.dumps({"estimates": estimates, "histories": histories, "out_of_domain": runs[0].out_of_domain})
+        return json.dumps(
+            {"estimates": estimates, "histories": histories, "out_of_domain": runs[0].out_of_domain}
+        )
 
     def calibrate(self, target: float, sampling: str, runner: Runner) -> str:
         options = json.loads(sampling)
-        short = json.loads(self._engine.calibrate(target, json.dumps(options | {"limit_state": "overload"}), runner))
+        short = json.loads(
+            self._engine.calibrate(target, json.dumps(options | {"limit_state": "overload"}), runner)
+        )
         centre, error = math.log(short["phi_overload"]) - 0.3, 0.05
         for _ in range(20):
             safe, bold = (
-                self._simulate(math.exp(centre + by), error, options, runner) for by in (-_BRACKET / 2, _BRACKET / 2)
+                self._simulate(math.exp(centre + by), error, options, runner)
+                for by in (-_BRACKET / 2, _BRACKET / 2)
             )
             slope = (safe.beta - bold.beta) / _BRACKET
             offset = ((safe.beta + bold.beta) / 2 - target) / max(slope, 1.0)
@@ -67,7 +76,9 @@ class PlainEstimates:
             if converged or safe.lifetimes >= options["max_histories"]:
                 found = {"phi_long_term": phi, "phi_long_term_se": phi * relative, "factor": factor}
                 histories = short["histories"] + safe.lifetimes + bold.lifetimes
-                return json.dumps(short | found | {"factor_se": factor_se, "converged": converged, "histories": histories})
+                return json.dumps(
+                    short | found | {"factor_se": factor_se, "converged": converged, "histories": histories}
+                )
             error = 0.8 * safe.beta_se * options["tolerance"] / factor_se
         pf = _normal.pf_of(target)
         raise ValueError(f"target_beta is out of reach of plain simulation (P_f = {pf:.1e}), got {target}")

@@ -51,7 +51,12 @@ class Process(Record):
     def _alone(self, period: _units.Duration) -> _core.Engine:
         """An engine whose stress at φ = 1 is this load."""
         load = {"name": "load", "process": self._describe()}
-        scenario = {"strength": 1.0, "damage": None, "loads": [load], "period": _units.hours("period", period)}
+        scenario = {
+            "strength": 1.0,
+            "damage": None,
+            "loads": [load],
+            "period": _units.hours("period", period),
+        }
         return _core.Engine(json.dumps(scenario))
 
     def sample(self, period: _units.Duration, *, time_unit: str = "d", rng: Rng = None) -> LoadHistory:
@@ -59,7 +64,9 @@ class Process(Record):
         unit = _units.unit_hours("time_unit", time_unit)
         with Runner(1, False) as runner:
             _, hours, start, end = self._alone(period).sample_history(seed_from(rng), runner)
-        return LoadHistory(value=start.clip(0), end_value=end.clip(0), duration=hours / unit, time_unit=time_unit)
+        return LoadHistory(
+            value=start.clip(0), end_value=end.clip(0), duration=hours / unit, time_unit=time_unit
+        )
 
     def maxima(self, period: _units.Duration = "1 y", *, count: int = 10_000, rng: Rng = None) -> Array:
         """The largest load in each of `count` independent periods: annual maxima, or lifetime ones."""
@@ -89,7 +96,9 @@ class Sum(Process):
 
     def __post_init__(self) -> None:
         given = self.parts
-        if not (isinstance(given, tuple | list) and given and all(isinstance(part, Process) for part in given)):
+        if not (
+            isinstance(given, tuple | list) and given and all(isinstance(part, Process) for part in given)
+        ):
             raise TypeError(f"parts must be a list of load processes, got {check.brief(given)}")
         parts = tuple(term for part in given for term in (part.parts if isinstance(part, Sum) else [part]))
         check.whole("the number of parts", len(parts), 1, 32)

@@ -59,7 +59,8 @@ class Record:
         return {
             field.name: value
             for field, value in values
-            if not isinstance(value, Derived) and (field.default is dataclasses.MISSING or value != field.default)
+            if not isinstance(value, Derived)
+            and (field.default is dataclasses.MISSING or value != field.default)
         }
 
     def __repr__(self) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _checks as check
 from . import _core, _normal
 from ._checks import AccuracyWarning
+from ._core import __version__
 from ._plain_estimates import PlainEstimates
 from ._result import Result, result
 from ._runner import Rng, Runner, seed_from
@@ -46,6 +47,7 @@ class Reliability(Result):
     max_histories: int
     largest_pulses: int | None
     seed: int
+    version: str = __version__
 
     @property
     def confidence_interval(self) -> tuple[Any, Any]:
@@ -60,7 +62,10 @@ class Reliability(Result):
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
 
     def __repr__(self) -> str:
-        rows = [dict(zip(self._columns(), row, strict=True)) for row in zip(*self._columns().values(), strict=True)]
+        rows = [
+            dict(zip(self._columns(), row, strict=True))
+            for row in zip(*self._columns().values(), strict=True)
+        ]
         for row in rows:
             sign = ("> " if row["pf"] < 0.5 else "< ") * row["one_sided"]
             row["β"] = f"{sign}{row['beta']:.4f}" + (" (95%)" if sign else f" ± {row['beta_se']:.4f}")
@@ -79,7 +84,9 @@ def sampling(
     shared = {
         "limit_state": limit_state,
         "max_histories": check.whole("max_histories", max_histories, 1024, MAX_LIFETIMES),
-        "largest_pulses": None if largest_pulses is None else check.whole("largest_pulses", largest_pulses, 1, 10**7),
+        "largest_pulses": None
+        if largest_pulses is None
+        else check.whole("largest_pulses", largest_pulses, 1, 10**7),
         "seed": seed_from(rng),
     }
     return shared | {"target_se": tolerance}, json.dumps(shared | {"tolerance": tolerance})
@@ -107,9 +114,15 @@ def figures(found: dict[str, Any], phis: list[float], many: bool) -> dict[str, A
     for each, phi in zip(estimates, phis, strict=True):
         each.update(phi=phi, beta_se=math.inf if each["one_sided"] else each["beta_se"])
     names = ("phi", "beta", "beta_se", "pf", "one_sided", "effective_histories")
-    columns = {name: np.array([each[name] for each in estimates]) if many else estimates[0][name] for name in names}
+    columns = {
+        name: np.array([each[name] for each in estimates]) if many else estimates[0][name] for name in names
+    }
     converged = all(each["converged"] for each in estimates)
-    return columns | {"converged": converged, "histories": found["histories"], "out_of_domain": found["out_of_domain"]}
+    return columns | {
+        "converged": converged,
+        "histories": found["histories"],
+        "out_of_domain": found["out_of_domain"],
+    }
 
 
 def warn_if_doubtful(found: dict[str, Any], tolerance: float) -> None:
@@ -144,7 +157,9 @@ def reliability(
     The same `rng` gives the same result for any number of `workers`.
     """
     engine, phis = checked(scenario, limit_state), checked_phis(phi)
-    options, request = sampling(limit_state, check.positive("beta_se", beta_se), max_histories, largest_pulses, rng)
+    options, request = sampling(
+        limit_state, check.positive("beta_se", beta_se), max_histories, largest_pulses, rng
+    )
     with Runner(workers, progress) as runner:
         found = json.loads(estimator(engine, scenario, limit_state).reliability(phis, request, runner))
     answer = Reliability(scenario=scenario, **figures(found, phis, np.ndim(phi) > 0), **options)

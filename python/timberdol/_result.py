@@ -41,7 +41,9 @@ class Result:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and type(self) is type(other) and same(self._fields(), other._fields())
+        return (
+            isinstance(other, Result) and type(self) is type(other) and same(self._fields(), other._fields())
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
@@ -49,7 +51,11 @@ class Result:
 
     def _columns(self) -> Mapping[str, Any]:
         figures = self.to_dict()
-        return figures if any(isinstance(value, list) for value in figures.values()) else {k: [v] for k, v in figures.items()}
+        return (
+            figures
+            if any(isinstance(value, list) for value in figures.values())
+            else {k: [v] for k, v in figures.items()}
+        )
 
     def to_frame(self) -> Any:
         """Its figures as a pandas DataFrame."""

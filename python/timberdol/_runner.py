@@ -26,7 +26,9 @@ def seed_from(rng: Rng) -> int:
     try:
         return int(np.random.default_rng(rng).integers(2**53))
     except (TypeError, ValueError):
-        raise ValueError(f"rng must be None, an integer from 0 up or a NumPy Generator, got {rng!r}") from None
+        raise ValueError(
+            f"rng must be None, an integer from 0 up or a NumPy Generator, got {rng!r}"
+        ) from None
 
 
 def worker_count(workers: int | None) -> int:
@@ -38,7 +40,9 @@ def worker_count(workers: int | None) -> int:
 class Runner:
     """Shows a bar once work has lasted a second: always, never, or (None) on a terminal and in a notebook."""
 
-    def __init__(self, workers: int | None = None, progress: bool | None = None, unit: str = " lifetimes") -> None:
+    def __init__(
+        self, workers: int | None = None, progress: bool | None = None, unit: str = " lifetimes"
+    ) -> None:
         self.workers = worker_count(workers)
         self._wanted, self._unit = progress, unit
         self._started = time.monotonic()

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import _checks as check
 from . import _core, _units
-from ._distributions import Quantity, describe, median, quantity
+from ._distributions import PARAMETER_NAMES, Quantity, describe, median, quantity
 from ._model import DamageModel
 from ._process import Process
 from ._record import FrozenMap, Record, record
@@ -44,7 +44,9 @@ class Load(Record):
             check.positive("uncertainty, or its median,", median(self.uncertainty))
 
     def _describe(self) -> dict[str, Any]:
-        numbers = {name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")}
+        numbers = {
+            name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")
+        }
         return numbers | {"name": self.name, "process": self.process._describe()}
 
 
@@ -97,6 +99,10 @@ class Scenario(Record):
         for name in ("strength", "strength_uncertainty", "load_uncertainty", "damage_uncertainty"):
             value = getattr(self, name)
             if name == "strength_uncertainty" and isinstance(value, Mapping):
+                if value.keys() & PARAMETER_NAMES:
+                    raise ValueError(
+                        f"{name} must be a distribution, or multipliers by name, got {dict(value)}"
+                    )
                 self._set(name, FrozenMap({str(key): quantity(key, each) for key, each in value.items()}))
             elif value is not None:
                 self._set(name, quantity(name, value))
@@ -108,7 +114,7 @@ class Scenario(Record):
     def _check_implied_unit(self) -> None:
         unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
         if unit is not None:
-            typical = self.nominal_strength if self.strength is None else median(self.strength)
+            typical = median(self.nominal_strength if self.strength is None else self.strength)
             if not _PLAUSIBLE_MPA[0] <= typical * _units.PASCALS[unit] / 1e6 <= _PLAUSIBLE_MPA[1]:
                 raise ValueError(
                     f"stress_unit is needed: the damage model is in {unit}, and a strength of {typical:.4g} {unit} "

@@ -39,7 +39,7 @@ class _Table(stats.rv_continuous):
         width = np.where(below < above, ppf(inner) - ppf(outer), isf(outer) - isf(inner))
         return np.divide(inner - outer, width, out=np.zeros_like(width), where=width > 0)
 
-    def _stats(self) -> tuple[float, float, None, None]:
+    def _stats(self, *_: Any, **__: Any) -> tuple[float, float, None, None]:
         moments = dict(self.source._native.parameters())
         return moments["mean"], moments["sd"] ** 2, None, None
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _checks as check
 from . import _core, _normal, _units
 from ._checks import AccuracyWarning, Array
+from ._core import __version__
 from ._result import Result, result
 from ._runner import Rng, Runner, seed_from
 from ._scenario import Scenario, checked
@@ -40,6 +41,7 @@ class Simulation(Result):
     by_overload: NDArray[np.bool_]
     pulses_to_failure: NDArray[np.uint32]
     out_of_domain: float
+    version: str = __version__
 
     @property
     def failures(self) -> int:
@@ -85,7 +87,9 @@ class Simulation(Result):
 
     def pf_over_time(self, years: ArrayLike) -> Any:
         """The share of members that have failed by each of `years`."""
-        times = check.array("years", years, 0, _units.hours("period", self.scenario.period) / _units.YEAR * (1 + 1e-12))
+        times = check.array(
+            "years", years, 0, _units.hours("period", self.scenario.period) / _units.YEAR * (1 + 1e-12)
+        )
         failed = np.searchsorted(np.sort(self.failure_times), times.ravel(), side="right")
         return check.shaped(failed / self.lifetimes, times)
 
@@ -95,10 +99,16 @@ class Simulation(Result):
         return {name: getattr(self, name) for name in names} | super().to_dict()
 
     def _columns(self) -> Mapping[str, Any]:
-        return {"failure_time": self.failure_times, "mode": self.failure_modes, "pulses": self.pulses_to_failure}
+        return {
+            "failure_time": self.failure_times,
+            "mode": self.failure_modes,
+            "pulses": self.pulses_to_failure,
+        }
 
     def __repr__(self) -> str:
-        counted = f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({self.limit_state}, φ = {self.phi:g})"
+        counted = (
+            f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({self.limit_state}, φ = {self.phi:g})"
+        )
         if self.one_sided:
             return f"β {'<' if self.failures else '>'} {self.beta:.3f} with 95% confidence: {counted}"
         return f"β = {self.beta:.4f} ± {self.beta_se:.4f}, P_f = {self.pf:.4g}: {counted}"
@@ -136,8 +146,12 @@ def simulate(
         return run(engine, scenario, method, options, runner)
 
 
-def run(engine: _core.Engine, scenario: Scenario, method: str, options: dict[str, Any], runner: Runner) -> Simulation:
-    hours, by_overload, pulses, strayed = engine.simulate(json.dumps(options | {"plain": method == "plain"}), runner)
+def run(
+    engine: _core.Engine, scenario: Scenario, method: str, options: dict[str, Any], runner: Runner
+) -> Simulation:
+    hours, by_overload, pulses, strayed = engine.simulate(
+        json.dumps(options | {"plain": method == "plain"}), runner
+    )
     hours /= _units.YEAR
     return Simulation(
         scenario=scenario,

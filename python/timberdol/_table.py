@@ -71,5 +71,7 @@ class Table(Result):
         """Writes it. Text that a spreadsheet would take for something else gets a leading apostrophe."""
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerows(map(_as_text, row) for row in (self.columns, *zip(*self.columns.values(), strict=True)))
+        writer.writerows(
+            map(_as_text, row) for row in (self.columns, *zip(*self.columns.values(), strict=True))
+        )
         write_atomically(path, text.getvalue().encode("utf-8-sig"))

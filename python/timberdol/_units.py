@@ -73,6 +73,8 @@ def hours_array(field: str, values: Any, time_unit: str | None) -> Array:
         each = [hours(field, value, may_be_zero=True) for value in given.ravel().tolist()]
         return np.reshape(each, given.shape)
     if time_unit is None:
-        raise ValueError(f"{field} needs a unit: give time_unit, or strings such as '14 d', got {check.brief(values)}")
+        raise ValueError(
+            f"{field} needs a unit: give time_unit, or strings such as '14 d', got {check.brief(values)}"
+        )
     unit = unit_hours("time_unit", time_unit)
     return np.asarray(check.array(field, values, 0, 1e300 / unit) * unit)

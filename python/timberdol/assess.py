@@ -45,7 +45,14 @@ def damage_so_far(
             limit_state="either",
         )
         left = model.residual_strength(path.damage[-1], strength=own)
-        rows.append({"model": name, "damage": path.damage[-1], "residual_strength": left, "failure_time": path.failure_time})
+        rows.append(
+            {
+                "model": name,
+                "damage": path.damage[-1],
+                "residual_strength": left,
+                "failure_time": path.failure_time,
+            }
+        )
     return Table._of(rows)
 
 
@@ -68,7 +75,9 @@ def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:
     """The histories on common steps, all ending today."""
     edges = {}
     for name, history in past.items():
-        check.instance(f"past[{check.choice('each name in past', name, names)!r}]", history, LoadHistory, "a LoadHistory")
+        check.instance(
+            f"past[{check.choice('each name in past', name, names)!r}]", history, LoadHistory, "a LoadHistory"
+        )
         hours = history.duration * _units.unit_hours("time_unit", history.time_unit)
         edges[name] = -np.append(np.cumsum(hours[::-1])[::-1], 0)
     times = np.unique(np.concatenate([[0.0], *edges.values()]))
@@ -78,7 +87,10 @@ def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:
         step = np.searchsorted(edges[name], times[:-1], side="right") - 1
         start, length = edges[name][step], np.diff(edges[name]).clip(1e-300)[step]
         rise = (history.end_value - history.value)[step]
-        ends = [history.value[step] + rise * ((at - start).clip(0, length) / length) for at in (times[:-1], times[1:])]
+        ends = [
+            history.value[step] + rise * ((at - start).clip(0, length) / length)
+            for at in (times[:-1], times[1:])
+        ]
         values[name] = np.where(step >= 0, ends, 0).clip(0).T.tolist()
     return {"hours": np.diff(times).tolist(), "values": list(values.values())}
 
@@ -104,8 +116,13 @@ def further_service(
     checked(scenario, limit_state)
     check.instance("past", past, Mapping, "a mapping from the names of loads to their histories")  # type: ignore[type-abstract]
     steps = _steps(past, [load.name for load in scenario.loads])
-    engine, phis = _core.Engine(json.dumps(scenario._describe() | {"past": steps})), _reliability.checked_phis(phi)
-    options, request = _reliability.sampling(limit_state, check.positive("beta_se", beta_se), max_histories, None, rng)
+    engine, phis = (
+        _core.Engine(json.dumps(scenario._describe() | {"past": steps})),
+        _reliability.checked_phis(phi),
+    )
+    options, request = _reliability.sampling(
+        limit_state, check.positive("beta_se", beta_se), max_histories, None, rng
+    )
     with Runner(workers, progress) as runner:
         found = json.loads(engine.reliability(phis, request, runner))
     alive = np.array([each["alive"] for each in found["estimates"]]).clip(max=1)

@@ -203,7 +203,9 @@ class Formula(DamageModel):
 
     def __post_init__(self) -> None:
         given = _checks.instance("constants", self.constants, Mapping, "a mapping of names to values")  # type: ignore[type-abstract]
-        self._set("constants", FrozenMap({name: _distributions.quantity(name, given[name]) for name in given}))
+        self._set(
+            "constants", FrozenMap({name: _distributions.quantity(name, given[name]) for name in given})
+        )
         self._check()
 
     def _constants(self) -> dict[str, Any]:

@@ -65,7 +65,9 @@ class BernoulliPulses(Process):
         super().__post_init__()
 
     def _describe(self) -> dict[str, Any]:
-        return {"kind": "bernoulli"} | self._described("annual_max", "pulses_per_year", "season", "probability")
+        return {"kind": "bernoulli"} | self._described(
+            "annual_max", "pulses_per_year", "season", "probability"
+        )
 
 
 @record

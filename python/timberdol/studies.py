@@ -45,7 +45,12 @@ def code_factors() -> Table:
 
 
 def shortcuts(
-    scenario: Scenario, phi: float, *, largest_pulses: Iterable[int] = (1, 2, 5), rng: Rng = None, **options: Any
+    scenario: Scenario,
+    phi: float,
+    *,
+    largest_pulses: Iterable[int] = (1, 2, 5),
+    rng: Rng = None,
+    **options: Any,
 ) -> Table:
     """β in full, beside the short cuts of Rosowsky and Fridley (1992): the largest pulses, and the critical one.
 
@@ -57,24 +62,35 @@ def shortcuts(
     ways["critical pulse"] = {"limit_state": "critical_pulse"}
     found = {name: reliability(scenario, phi, rng=seed, **options | way) for name, way in ways.items()}
     return Table._of(
-        {"method": name, "beta": each.beta, "beta_se": each.beta_se, "pf": each.pf} for name, each in found.items()
+        {"method": name, "beta": each.beta, "beta_se": each.beta_se, "pf": each.pf}
+        for name, each in found.items()
     )
 
 
 def load_ratios(
-    scenario: Scenario, target_beta: float, *, load: str, ratios: Iterable[float], rng: Rng = None, **options: Any
+    scenario: Scenario,
+    target_beta: float,
+    *,
+    load: str,
+    ratios: Iterable[float],
+    rng: Rng = None,
+    **options: Any,
 ) -> Table:
     """A calibration for each of `ratios`, the weight of the named `load` over that of all the others.
 
     The columns hold φ, γ_m = 1/φ overload, γ* = 1/φ long term, and the factor. `options` go to `calibrate`.
     """
     check.choice("load", load, (each.name for each in scenario.loads))
-    others = check.positive("the weight of the other loads", sum(x.weight for x in scenario.loads if x.name != load))
+    others = check.positive(
+        "the weight of the other loads", sum(x.weight for x in scenario.loads if x.name != load)
+    )
     names = ("phi_overload", "phi_long_term", "gamma_m", "gamma_star", "factor", "factor_se")
     seed, rows = seed_from(rng), []
     for ratio in ratios:
         weight = check.non_negative("ratios", ratio) * others
-        loads = [dataclasses.replace(each, weight=weight) if each.name == load else each for each in scenario.loads]
+        loads = [
+            dataclasses.replace(each, weight=weight) if each.name == load else each for each in scenario.loads
+        ]
         found = calibrate(dataclasses.replace(scenario, loads=loads), target_beta, rng=seed, **options)
         rows.append({"ratio": ratio} | {name: getattr(found, name) for name in names})
     return Table._of(rows)
@@ -133,10 +149,15 @@ def posterior(
     names, rows = ("a", "b", "c", "n", "threshold_odds"), []
     for index, column in np.argwhere(table[:, 1::2] <= 0)[:1]:
         value = table[index, 2 * column + 1]
-        raise ValueError(f"the standard deviation of {names[column]} must be positive, got {value} in draw {index + 1}")
+        raise ValueError(
+            f"the standard deviation of {names[column]} must be positive, got {value} in draw {index + 1}"
+        )
     with Runner(workers, progress, " draws") as runner:
         for index, row in enumerate(table):
-            constants = {name: Lognormal(mu=mu, sigma=sd) for name, (mu, sd) in zip(names, row.reshape(5, 2), strict=True)}
+            constants = {
+                name: Lognormal(mu=mu, sigma=sd)
+                for name, (mu, sd) in zip(names, row.reshape(5, 2), strict=True)
+            }
             drawn = dataclasses.replace(scenario, damage=dataclasses.replace(model, **constants))  # type: ignore[arg-type]
             at_phi = reliability(drawn, check.positive("phi", phi), beta_se=beta_se, **options)
             at_beta = calibrate(drawn, target_beta, factor_se=factor_se, **options)
@@ -147,5 +168,7 @@ def posterior(
             runner.progress(index + 1, len(table))
     found = Table._of(rows)
     summary: dict[str, Any] = {name: float(found[name].mean()) for name in ("pf", "factor")}
-    summary |= {f"{name}_interval": tuple(np.quantile(found[name], [tail, 1 - tail]).tolist()) for name in summary}
+    summary |= {
+        f"{name}_interval": tuple(np.quantile(found[name], [tail, 1 - tail]).tolist()) for name in summary
+    }
     return Posterior(draws=found, level=level, **summary)

@@ -13,6 +13,8 @@ mod madison;
 mod model;
 mod nielsen;
 mod power;
+#[cfg(test)]
+mod properties;
 mod strain_energy;
 
 pub(crate) use family::StrengthRole;

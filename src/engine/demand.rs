@@ -130,6 +130,9 @@ impl<'a> Solver<'a> {
             false => Cuts::NONE,
         };
         let mut cuts = allowed(LIKELY_DEMAND * likely_peak, 0.9 * likely_peak);
+        // Gusts are too short to weaken a member as much, and means cost little to keep.
+        let calm_peak = self.member.base + self.assembly.tops.iter().copied().fold(0.0, f64::max);
+        cuts.level *= if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
         for attempt in 1.. {
             self.history.clear();
             self.assembly.play_past(&self.member, cuts, &mut self.history);

@@ -6,6 +6,7 @@ use super::compiled::Engine;
 use super::history::{Repeat, Sink, Span, Step};
 use crate::damage::{Kinetics, Law};
 use crate::loads::{Cycle, GUST_STEP, GustScratch, RECORD, Ripple};
+use crate::numerics::vector::largest;
 
 /// A gust that would use less of a member's life than this is pooled with its like, at their root mean square.
 const NEGLIGIBLE_GUST: f64 = 3e-5;
@@ -146,12 +147,19 @@ impl<'a, S: Sink> Outlet<'a, S> {
                 (length, f64::NEG_INFINITY)
             }
             Ripple::Gusts(field) => {
-                if rest.from.max(rest.to) + level * field.telling_factor() <= self.cuts.gust {
-                    let typical = |under: f64| (under + level).hypot(level * field.spread());
-                    return self.span(Span { from: typical(rest.from), to: typical(rest.to), ..rest });
-                }
-                let factors = field.record(seed, gusts);
-                pattern.extend(factors.map(|factor| Step { hours: GUST_STEP, level: level * factor }));
+                let tells = |factor: f64| rest.from.max(rest.to) + level * factor > self.cuts.gust;
+                let record = tells(field.telling_factor()).then(|| field.record(seed, gusts));
+                let Some(record) = record.filter(|record| tells(field.factor(largest(record).into()))) else {
+                    let typical = |under: f64| (under + level).powi(2) + (level * field.spread()).powi(2);
+                    return self.span(Span {
+                        from: typical(rest.from).sqrt(),
+                        to: typical(rest.to).sqrt(),
+                        ..rest
+                    });
+                };
+                pattern.extend(
+                    record.iter().map(|&z| Step { hours: GUST_STEP, level: level * field.factor(z.into()) }),
+                );
                 (RECORD, self.cuts.gust)
             }
         };

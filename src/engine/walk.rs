@@ -26,6 +26,7 @@ impl Rule {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Measure {
+    Nothing,
     Wear,
     /// The wear, and the reserve that the stress calls for, of a member with this capacity.
     Residual(f64),
@@ -51,6 +52,7 @@ impl<'a> Walk<'a> {
     #[inline]
     pub fn new(law: &'a Law, rule: Rule, scale: f64, control: &'a Control) -> Self {
         let measure = match rule.limit_state {
+            LimitState::Overload => Measure::Nothing,
             LimitState::Residual => Measure::Residual(rule.capacity),
             LimitState::LinearResidual => Measure::Linear,
             _ if law.breaks_at_residual_strength() => Measure::Residual(1.0),
@@ -64,6 +66,7 @@ impl<'a> Walk<'a> {
     fn usage_at(&self, state: State, ratio: f64) -> f64 {
         let worn = state.wear * self.per_wear;
         match self.measure {
+            Measure::Nothing => 0.0,
             Measure::Wear => worn,
             Measure::Residual(capacity) => worn + self.law.reserve(ratio / capacity),
             Measure::Linear => {

@@ -71,7 +71,7 @@ impl GustField {
 
     /// The pressure over its nominal mean, at `z` standard deviations of speed.
     #[inline]
-    fn factor(&self, z: f64) -> f64 {
+    pub fn factor(&self, z: f64) -> f64 {
         let u = self.intensity * z;
         if self.linearised { (1.0 + 2.0 * u).max(0.0) } else { (1.0 + u).max(0.0).powi(2) }
     }
@@ -94,12 +94,8 @@ impl GustField {
         self.factor(EXTREME_GUST)
     }
 
-    /// The pressure factors of the record that `seed` decides.
-    pub fn record<'a>(
-        &self,
-        seed: u64,
-        scratch: &'a mut GustScratch,
-    ) -> impl Iterator<Item = f64> + use<'a, '_> {
+    /// The speeds, in standard deviations from their mean, of the record that `seed` decides.
+    pub fn record<'a>(&self, seed: u64, scratch: &'a mut GustScratch) -> &'a [f32] {
         const DRAWN: usize = (STEPS / 2).next_multiple_of(2 * LANES);
         let GustScratch { spectrum, work, record } = scratch;
         let (mut real, mut imaginary) = ([0.0; DRAWN], [0.0; DRAWN]);
@@ -112,6 +108,6 @@ impl GustField {
         work.resize(self.transform.get_scratch_len(), Complex::ZERO);
         record.resize(STEPS, 0.0);
         self.transform.process_with_scratch(spectrum, record, work).expect("the buffers fit the plan");
-        record.iter().map(|&z| self.factor(z.into()))
+        record
     }
 }

@@ -44,6 +44,15 @@ pub fn fill_normal<const N: usize>(lanes: &mut Lanes, first: &mut [f32; N], seco
     }
 }
 
+/// The largest of `values`, or zero if that is more. Their number must be a multiple of 12.
+pub fn largest(values: &[f32]) -> f32 {
+    let mut tops = [0.0; 12];
+    for chunk in values.chunks_exact(12) {
+        tops.iter_mut().zip(chunk).for_each(|(top, &value)| *top = if value > *top { value } else { *top });
+    }
+    tops.into_iter().fold(0.0, f32::max)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -14,15 +14,23 @@ from .._checks import Array
 
 Times: TypeAlias = NDArray[np.datetime64]
 
-MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "none", "-", "–", "—", "--", "."})
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "<na>", "null", "none", "-", "–", "—", "--", "."}
+)
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _SPACED = re.compile(r"[-+]?[0-9]{1,3}(?:[ \u00a0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]*)?")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]*)?") for mark, other in (",.", ".,")}
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]*)?")
+    for mark, other in (",.", ".,")
+}
 _OTHER = {".": ",", ",": "."}
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = r"(?:[T ,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:Z|UTC|([-+]\d\d):?(\d\d))?)?"
-_DATE = re.compile(rf"(?:[a-z]{{3,6}}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?(\d{{1,4}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,2}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,4}}){_CLOCK}", re.I | re.A)  # noqa: E501
+_DATE = re.compile(
+    rf"(?:[a-z]{{3,6}}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?(\d{{1,4}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,2}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,4}}){_CLOCK}",
+    re.I | re.A,
+)
 _PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?()()()", re.A)
 
 
@@ -91,7 +99,9 @@ class Column:
                 return marks.pop()
         doubtful = next((cell for cell in marked if decimal_marks(cell)), None)
         if doubtful and self.decimal is None:
-            raise self.error(self.cells.index(doubtful), "whose mark may part thousands: give decimal='.' or decimal=','")
+            raise self.error(
+                self.cells.index(doubtful), "whose mark may part thousands: give decimal='.' or decimal=','"
+            )
         return self.decimal or "."
 
     def complete_numbers(self) -> Array:
@@ -102,7 +112,9 @@ class Column:
 
     def times(self) -> Times:
         """To the millisecond."""
-        fields = {cell: _DATE.fullmatch(cell) or _PACKED.fullmatch(cell) for cell in dict.fromkeys(self.cells)}
+        fields = {
+            cell: _DATE.fullmatch(cell) or _PACKED.fullmatch(cell) for cell in dict.fromkeys(self.cells)
+        }
         parts = {cell: match.groups() for cell, match in fields.items() if match}
         day_first, times = self._day_first(parts), {}
         for cell in fields:
@@ -121,7 +133,9 @@ class Column:
                 return int(first) > 12
         for cell, each in open_ones.items():
             if int(each[0]) != int(each[1]) and cell[len(each[0])] != ".":
-                raise self.error(self.cells.index(cell), "whose day may be first or second: give day_first=True or False")
+                raise self.error(
+                    self.cells.index(cell), "whose day may be first or second: give day_first=True or False"
+                )
         return True
 
 

@@ -69,8 +69,14 @@ class CreepTests(Result):
         time = np.array(check.array("time", self.time, 1e-300), ndmin=1)
         survived = np.asarray(self.survived)
         if time.ndim != 1 or not time.size or not np.isin(survived, (0, 1)).all():
-            raise ValueError(f"time must be a list and survived true or false, got {check.brief(self.time)} and {check.brief(self.survived)}")
-        for name, values in ("time", time), ("stress", check.array("stress", self.stress, 1e-300)), ("survived", survived.astype(bool)):
+            raise ValueError(
+                f"time must be a list and survived true or false, got {check.brief(self.time)} and {check.brief(self.survived)}"
+            )
+        for name, values in (
+            ("time", time),
+            ("stress", check.array("stress", self.stress, 1e-300)),
+            ("survived", survived.astype(bool)),
+        ):
             if values.shape not in ((), time.shape):
                 raise ValueError(f"{name} must be one value or {time.size}, as time is, got {values.size}")
             object.__setattr__(self, name, np.broadcast_to(values, time.shape).copy())
@@ -83,8 +89,13 @@ class CreepTests(Result):
             return NotImplemented
         shared = {"ramp_rate": self.ramp_rate, "time_unit": self.time_unit}
         if any(getattr(other, name) != value for name, value in shared.items()):
-            raise ValueError(f"tests must share {shared} to be joined, got {other.ramp_rate} and {other.time_unit!r}")
-        joined = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("time", "stress", "survived")}
+            raise ValueError(
+                f"tests must share {shared} to be joined, got {other.ramp_rate} and {other.time_unit!r}"
+            )
+        joined = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)])
+            for name in ("time", "stress", "survived")
+        }
         return CreepTests(**joined, ramp_rate=self.ramp_rate, time_unit=self.time_unit)
 
     @property
@@ -115,7 +126,9 @@ def read_creep_tests(
     sheet = Sheet(source, options)
     marks = sheet.lookup("survived", "censored") if survived is None else sheet.find("survived", survived, [])
     if marks is None and end is None and (hint := sheet.lookup("failed", "status", "event")) is not None:
-        raise ValueError(f"{sheet.name} has a column {sheet.header[hint]!r} that may mark survivors: give survived or end")
+        raise ValueError(
+            f"{sheet.name} has a column {sheet.header[hint]!r} that may mark survivors: give survived or end"
+        )
     level = sheet.find("stress", stress, []) if isinstance(stress, str) else None
     named = sheet.lookup("time")
     candidates = [i for i in sheet.used() if i not in (marks, level)] if named is None else [named]
@@ -154,14 +167,22 @@ def read_history(
     sheet = Sheet(source, options)
     if time is not None and duration is not None:
         raise ValueError(f"give time or duration, not both, got {time!r} and {duration!r}")
-    if _units.is_duration(duration) and not (isinstance(duration, str) and sheet.lookup(duration) is not None):
-        (values,) = sheet.columns([sheet.find("column", column, [i for i in sheet.used() if i not in sheet.dated()])])
-        return LoadHistory(value=_positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d")
+    if _units.is_duration(duration) and not (
+        isinstance(duration, str) and sheet.lookup(duration) is not None
+    ):
+        (values,) = sheet.columns(
+            [sheet.find("column", column, [i for i in sheet.used() if i not in sheet.dated()])]
+        )
+        return LoadHistory(
+            value=_positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d"
+        )
     lengths = sheet.lookup("duration") if duration is None else sheet.find("duration", duration, [])
     stamps = sheet.dated() or [i for i in [sheet.lookup("time")] if i is not None]
     by_length = lengths is not None and time is None
     timing = lengths if lengths is not None and by_length else sheet.find("time or duration", time, stamps)
-    values, timed = sheet.columns([sheet.find("column", column, [i for i in sheet.used() if i != timing]), timing])
+    values, timed = sheet.columns(
+        [sheet.find("column", column, [i for i in sheet.used() if i != timing]), timing]
+    )
     loads, dated = _positive(values, or_zero=True), not by_length and timing in sheet.dated()
     if time_unit is None and not dated:
         raise ValueError(f"{sheet.name}: {timed.name} holds plain numbers: give time_unit")

@@ -8,7 +8,7 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +19,8 @@ from . import _cells
 
 #: A line number and its cells.
 Row: TypeAlias = tuple[int, list[str]]
+
+Words: TypeAlias = tuple[str, str]
 
 HEAD = 300
 _MAX_LINE = 1 << 17
@@ -35,21 +37,31 @@ def lines_of(text: str) -> Iterator[str]:
         start = end
 
 
+def lines_containing(text: str, words: Words) -> Iterator[tuple[int, str]]:
+    """The numbered lines that hold either of two words, in capitals or not."""
+    first, second = words if any(word in text for word in words) else (word.lower() for word in words)
+    return (each for each in enumerate(lines_of(text), 1) if first in each[1] or second in each[1])
+
+
 class TextRows:
     def __init__(self, text: str, name: str, delimiter: str | None, decimal: str | None) -> None:
         self._text, self._name = text, name
         head = [line.strip(" ") for _, line in itertools.islice(self._lines(None), HEAD)]
         if any(len(line) > _MAX_LINE for line in head):
-            raise ValueError(f"{name} must have lines of at most {_MAX_LINE:,} characters, and has a longer one")
+            raise ValueError(
+                f"{name} must have lines of at most {_MAX_LINE:,} characters, and has a longer one"
+            )
         declared = re.match(r'"?sep=(.)', text)
         if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\n\r'):
             raise ValueError(f"delimiter must be one character, got {delimiter!r}")
-        self.delimiter = delimiter or (declared[1] if declared and declared[1] != '"' else self._detect(head, decimal))
+        self.delimiter = delimiter or (
+            declared[1] if declared and declared[1] != '"' else self._detect(head, decimal)
+        )
 
-    def _lines(self, containing: re.Pattern[str] | None) -> Iterator[tuple[int, str]]:
-        numbered: Iterable[tuple[int, str]] = enumerate(lines_of(self._text), 1)
-        if containing:
-            numbered = (each for each in numbered if containing.search(each[1]))
+    def _lines(self, containing: Words | None) -> Iterator[tuple[int, str]]:
+        numbered = (
+            lines_containing(self._text, containing) if containing else enumerate(lines_of(self._text), 1)
+        )
         return (each for each in numbered if each[1].strip() and not _is_comment(each[1]))
 
     def _detect(self, head: list[str], decimal: str | None) -> str:
@@ -60,7 +72,9 @@ class TextRows:
                 single = delimiter == "," and all(_COMMA_NUMBER.fullmatch(line) for line in body)
                 return "\n" if single and self._is_one_column(head, decimal) else delimiter
         words = [line.split() for line in body]
-        spaced = [each for each in words if len(each) > 1 and sum(map(_cells.is_value, each)) >= len(each) / 2]
+        spaced = [
+            each for each in words if len(each) > 1 and sum(map(_cells.is_value, each)) >= len(each) / 2
+        ]
         return " " if len(spaced) > len(body) / 2 and not all(map(_cells.is_value, body)) else "\n"
 
     def _is_one_column(self, head: list[str], decimal: str | None) -> bool:
@@ -77,9 +91,11 @@ class TextRows:
         )
 
     def _holds_rows(self, cell: str, width: int) -> bool:
-        return cell.endswith("\n") or any(line.count(self.delimiter) >= max(width - 1, 1) for line in cell.split("\n")[1:])
+        return cell.endswith("\n") or any(
+            line.count(self.delimiter) >= max(width - 1, 1) for line in cell.split("\n")[1:]
+        )
 
-    def __call__(self, containing: re.Pattern[str] | None = None) -> Iterator[Row]:
+    def __call__(self, containing: Words | None = None) -> Iterator[Row]:
         number = 0
 
         def lines() -> Iterator[str]:
@@ -95,7 +111,9 @@ class TextRows:
                 reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
                 for cells in reader:
                     # A stray quote would swallow the rows after it.
-                    if reader.line_num - before > 1 and any(self._holds_rows(cell, len(cells)) for cell in cells):
+                    if reader.line_num - before > 1 and any(
+                        self._holds_rows(cell, len(cells)) for cell in cells
+                    ):
                         raise csv.Error("a quote that opens above is not closed in its own row")
                     before = reader.line_num
                     yield number, cells
@@ -113,12 +131,20 @@ def _text(value: Any) -> str:
         value = value.item()
     if isinstance(value, float):
         # The exponent shows that the point is a decimal one.
-        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else "" if value != value else f"{value:.17e}"
+        return (
+            f"{value:.0f}"
+            if value.is_integer() and abs(value) < 1e15
+            else ""
+            if value != value
+            else f"{value:.17e}"
+        )
     return "" if value is None else str(value)
 
 
 def _listed(rows: list[Row]) -> Callable[..., Iterator[Row]]:
-    return lambda containing=None: (row for row in rows if not containing or any(map(containing.search, row[1])))
+    return lambda containing=None: (
+        row for row in rows if not containing or any(cell.upper() in containing for cell in row[1])
+    )
 
 
 def workbook_rows(content: bytes, path: Any, sheet: str | None) -> Callable[..., Iterator[Row]]:
@@ -130,14 +156,20 @@ def workbook_rows(content: bytes, path: Any, sheet: str | None) -> Callable[...,
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-                sheets = {each.title: _sheet_rows(each) for each in book.worksheets if sheet in (None, each.title)}
+                sheets = {
+                    each.title: _sheet_rows(each) for each in book.worksheets if sheet in (None, each.title)
+                }
     except Exception as error:
         raise ValueError(f"{name} is not a workbook that can be read: {error}") from None
     if unpacked > MAX_BYTES:
         raise too_large(path, MAX_BYTES)
     if sheet is not None:
         return _listed(sheets[check.choice("sheet", sheet, book.sheetnames)])
-    filled = {title: rows for title, rows in sheets.items() if sum(any(map(_cells.is_value, row[1])) for row in rows[:HEAD]) > 1}
+    filled = {
+        title: rows
+        for title, rows in sheets.items()
+        if sum(any(map(_cells.is_value, row[1])) for row in rows[:HEAD]) > 1
+    }
     if len(filled) > 1:
         raise ValueError(f"{name} has data on the sheets {list(filled)}: give sheet")
     return _listed(next(iter((filled or sheets).values()), []))
@@ -171,7 +203,11 @@ def memory_rows(source: Any) -> Callable[..., Iterator[Row]]:
         named = any(isinstance(name, str) for name in source)
         table = [list(source)] * named + list(zip(*source.values(), strict=True))
     else:
-        values = np.ma.filled(source.astype(float), np.nan) if np.ma.isMA(source) else np.asarray(source, dtype=object)
+        values = (
+            np.ma.filled(source.astype(float), np.nan)
+            if np.ma.isMA(source)
+            else np.asarray(source, dtype=object)
+        )
         if values.ndim not in (1, 2):
             raise TypeError(f"source must be a path, a table or an array, got {check.brief(source)}")
         table = (values[:, None] if values.ndim == 1 else values).tolist()

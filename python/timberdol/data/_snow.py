@@ -47,7 +47,10 @@ class SnowRecord(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
-        return super().to_dict() | {"dates": self.dates.astype(str).tolist(), "set_aside": self.set_aside.to_dict()}
+        return super().to_dict() | {
+            "dates": self.dates.astype(str).tolist(),
+            "set_aside": self.set_aside.to_dict(),
+        }
 
     def _columns(self) -> Mapping[str, Any]:
         return {"date": self.dates, "load": self.load}
@@ -57,7 +60,9 @@ class SnowRecord(Result):
         lines = [f"{len(maxima)} usable winters"]
         if maxima:
             worst = max(maxima, key=maxima.__getitem__)
-            lines[0] += f" from {min(maxima)} to {max(maxima)}; the largest load is {maxima[worst]:.3f} kPa, in {worst}"
+            lines[0] += (
+                f" from {min(maxima)} to {max(maxima)}; the largest load is {maxima[worst]:.3f} kPa, in {worst}"
+            )
         days: dict[str, int] = {}
         for row in self.set_aside.rows:
             days[row["reason"]] = days.get(row["reason"], 0) + row["days"]
@@ -104,9 +109,19 @@ def read_snow(
     if density is not None:
         water, depth = depth and layouts.Series(depth.dates, depth.values * density / 1000, depth.flags), None
     if water is None or not water.dates.size:
-        hint = ", only the depth of snow, which is not a load: give density in kg/m³" if depth and depth.dates.size else ""
-        raise ValueError(f"{sheet.name} has no {'water equivalent' if density is None else 'depth of snow'}{hint}")
-    spacing = np.median(np.diff((depth if depth and depth.dates.size > 1 else water).dates).astype(int)) if water.dates.size > 1 else 1
+        hint = (
+            ", only the depth of snow, which is not a load: give density in kg/m³"
+            if depth and depth.dates.size
+            else ""
+        )
+        raise ValueError(
+            f"{sheet.name} has no {'water equivalent' if density is None else 'depth of snow'}{hint}"
+        )
+    spacing = (
+        np.median(np.diff((depth if depth and depth.dates.size > 1 else water).dates).astype(int))
+        if water.dates.size > 1
+        else 1
+    )
     if spacing > 2 and not missing_is_bare:
         raise ValueError(f"{sheet.name} is not a daily record: its values are {spacing:g} days apart")
     days = _Days(water, depth, check.whole("first_month", first_month, 1, 12), missing_is_bare)
@@ -116,7 +131,10 @@ def read_snow(
     days.reasons[(days.water < 0)] = "negative"
     days.reasons[days.places("drop", drop)] = "dropped by the user"
     faults = days.winter_faults(screen)
-    for field, winters, fault in ("keep_winters", keep_winters, ""), ("drop_winters", drop_winters, "dropped by the user"):
+    for field, winters, fault in (
+        ("keep_winters", keep_winters, ""),
+        ("drop_winters", drop_winters, "dropped by the user"),
+    ):
         for winter in winters:
             faults[check.whole(field, winter, min(faults), max(faults))] = fault
     return days.record(faults)
@@ -125,13 +143,21 @@ def read_snow(
 class _Days:
     """Whole winters of days, in millimetres of water."""
 
-    def __init__(self, water: layouts.Series, depth: layouts.Series | None, first_month: int, bare: bool) -> None:
+    def __init__(
+        self, water: layouts.Series, depth: layouts.Series | None, first_month: int, bare: bool
+    ) -> None:
         first, last = (water.dates[[0, -1]].astype("datetime64[M]").astype(int) - first_month + 1) // 12
         check.whole("the years that the record spans", last - first + 1, 1, _MAX_YEARS)
-        openings = (np.arange(first, last + 2) * 12 + first_month - 1).astype("datetime64[M]").astype("datetime64[D]")
+        openings = (
+            (np.arange(first, last + 2) * 12 + first_month - 1)
+            .astype("datetime64[M]")
+            .astype("datetime64[D]")
+        )
         self.dates = np.arange(openings[0], openings[-1])
         edges = itertools.pairwise((openings - openings[0]).astype(int).tolist())
-        self.winters = {int(1970 + first + (first_month > 1) + k): slice(*pair) for k, pair in enumerate(edges)}
+        self.winters = {
+            int(1970 + first + (first_month > 1) + k): slice(*pair) for k, pair in enumerate(edges)
+        }
         self.water, self.depth = np.full((2, len(self.dates)), np.nan)
         self.reasons = np.full(len(self.dates), "", dtype=object)
         self._flags = self.reasons.copy()
@@ -140,14 +166,21 @@ class _Days:
             self.water[:] = 0
         self.water[places], self._flags[places] = water.values, water.flags
         if depth:
-            good = (depth.dates >= openings[0]) & (depth.dates < openings[-1]) & (depth.flags == "") & (depth.values >= 0)
+            good = (
+                (depth.dates >= openings[0])
+                & (depth.dates < openings[-1])
+                & (depth.flags == "")
+                & (depth.values >= 0)
+            )
             self.depth[(depth.dates[good] - openings[0]).astype(int)] = depth.values[good]
 
     def places(self, field: str, dates: Iterable[Any]) -> Any:
         try:
             wanted = np.array([dates] if isinstance(dates, str) else list(dates), dtype="datetime64[D]")
         except (TypeError, ValueError):
-            raise ValueError(f"{field} must be dates such as '1979-02-05', got {check.brief(dates)}") from None
+            raise ValueError(
+                f"{field} must be dates such as '1979-02-05', got {check.brief(dates)}"
+            ) from None
         for day in wanted[~np.isin(wanted, self.dates[~np.isnan(self.water)])][:1]:
             raise ValueError(f"{field} must be days that the record has a value for, got {day}")
         return (wanted - self.dates[0]).astype(int)
@@ -172,7 +205,9 @@ class _Days:
             elif not screen:
                 faults[winter] = "missing: it has no water equivalent" if np.isnan(peaks[winter]) else ""
             else:
-                faults[winter] = screening.winter_fault(water[days], depth, (self.reasons[days] == "zero under snow").sum())
+                faults[winter] = screening.winter_fault(
+                    water[days], depth, (self.reasons[days] == "zero under snow").sum()
+                )
                 if not faults[winter] and deep and peaks[winter] == 0 and np.isnan(depth).all():
                     faults[winter] = "zero-filled: it has no snow at all, where the usual winter is deep"
         return faults
@@ -183,7 +218,9 @@ class _Days:
         breaks = (np.diff(doubted) > 1) | (self.reasons[doubted][1:] != self.reasons[doubted][:-1])
         for run in np.split(doubted, np.flatnonzero(breaks) + 1) if doubted.size else []:
             span = {"first": str(self.dates[run[0]]), "last": str(self.dates[run[-1]]), "days": len(run)}
-            rows.append(span | {"largest": self.water[run].max() * layouts.KPA_PER_MM, "reason": self.reasons[run[0]]})
+            rows.append(
+                span | {"largest": self.water[run].max() * layouts.KPA_PER_MM, "reason": self.reasons[run[0]]}
+            )
         whole = screening.filled(water, self.depth) * layouts.KPA_PER_MM
         return SnowRecord(
             dates=self.dates[~np.isnan(water)],

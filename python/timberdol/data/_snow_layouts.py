@@ -9,15 +9,21 @@ import numpy as np
 from .. import _checks as check
 from .._checks import Array
 from ._cells import Column, Times
-from ._rows import lines_of
+from ._rows import lines_containing
 from ._sheet import Sheet, key
 
 KPA_PER_MM = 0.00980665
 _MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 #: In millimetres of water.
-_LOADS = {"kPa": 1 / KPA_PER_MM, "kN/m2": 1 / KPA_PER_MM, "Pa": 1e-3 / KPA_PER_MM, "kg/m2": 1.0, "psf": 0.45359237 / 0.3048**2}
+_LOADS = {
+    "kPa": 1 / KPA_PER_MM,
+    "kN/m2": 1 / KPA_PER_MM,
+    "Pa": 1e-3 / KPA_PER_MM,
+    "kg/m2": 1.0,
+    "psf": 0.45359237 / 0.3048**2,
+}
 _LOADS |= {f"{name} water": size for name, size in _MM.items()} | {"0.1 mm water": 0.1}
-_ELEMENTS = re.compile("WESD|SNWD|wesd|snwd")
+_ELEMENTS = ("WESD", "SNWD")
 _STATION = re.compile(r"[A-Z]{2}[A-Z0-9-]{9}", re.I)
 _FIXED_WIDTH = re.compile(r"^[A-Z]{2}[A-Z0-9-]{9}\d{6}[A-Z][A-Z0-9*]{3}[ \d-]{4}\d", re.M | re.I)
 _WATER_NAME = re.compile("swe|water|wesd|wteq")
@@ -40,9 +46,14 @@ class Series:
         order = order[np.argsort(days[order], kind="stable")]
         again = days[order][1:] == days[order][:-1]
         for index in order[1:][again & (np.diff(values[order]) != 0)][:1]:
-            raise source.error(index, f"but {days[index]} already has another value: this is not a daily record of one station")
+            raise source.error(
+                index,
+                f"but {days[index]} already has another value: this is not a daily record of one station",
+            )
         order = np.delete(order, np.flatnonzero(again) + 1)
-        return cls(days[order], values[order], np.broadcast_to(np.asarray(flags, dtype=str), values.shape)[order])
+        return cls(
+            days[order], values[order], np.broadcast_to(np.asarray(flags, dtype=str), values.shape)[order]
+        )
 
 
 @dataclasses.dataclass
@@ -59,12 +70,21 @@ def read(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]:
     """The water equivalent and the depth, as far as the record has them."""
     start = sheet.text[:20_000]
     frequency = re.search(r"Reporting Frequency: *(\w+)", start)
-    if (frequency and frequency[1].lower() != "daily") or sheet.lookup("Water Year") is not None and not sheet.dated():
-        raise ValueError(f"{sheet.name} is not a daily record but {frequency[1].lower() if frequency else 'a summary'}: export daily values")
+    if (frequency and frequency[1].lower() != "daily") or (
+        sheet.lookup("Water Year") is not None and not sheet.dated()
+    ):
+        raise ValueError(
+            f"{sheet.name} is not a daily record but {frequency[1].lower() if frequency else 'a summary'}: export daily values"
+        )
     if _FIXED_WIDTH.search(start):
         return _fixed_width(sheet, request)
     first = (sheet.body or [[]])[0]
-    if len(first) >= 4 and _STATION.fullmatch(first[0]) and re.fullmatch(r"[A-Za-z][A-Za-z0-9*]{3}", first[2]) and request.column is None:
+    if (
+        len(first) >= 4
+        and _STATION.fullmatch(first[0])
+        and re.fullmatch(r"[A-Za-z][A-Za-z0-9*]{3}", first[2])
+        and request.column is None
+    ):
         return _long(sheet, request)
     return _wide(sheet, request)
 
@@ -82,22 +102,27 @@ def _by_element(dates: Times, cells: Column, flags: Any, elements: Any, wanted: 
     values = cells.numbers()
     values[(values == -9999) | ~wanted] = np.nan
     water, depth = (
-        Series.of(dates, np.where(elements == name, values * mm, np.nan), flags, cells) for name, mm in (("WESD", 0.1), ("SNWD", 1))
+        Series.of(dates, np.where(elements == name, values * mm, np.nan), flags, cells)
+        for name, mm in (("WESD", 0.1), ("SNWD", 1))
     )
     return water, depth
 
 
 def _fixed_width(sheet: Sheet, request: Request) -> tuple[Series, Series]:
-    found = [(n, line.rstrip()) for n, line in enumerate(lines_of(sheet.text), 1) if _ELEMENTS.search(line)]
+    found = [(n, line.rstrip()) for n, line in lines_containing(sheet.text, _ELEMENTS)]
     if not found:
         raise ValueError(f"{sheet.name} has neither WESD nor SNWD")
     for number, line in found:
         if not (_FIXED_WIDTH.match(line) and 266 <= len(line) <= 269 and "01" <= line[15:17] <= "12"):
-            raise ValueError(f"{sheet.name}, line {number}: it is cut or shifted, and not the 269 characters of GHCN-Daily")
+            raise ValueError(
+                f"{sheet.name}, line {number}: it is cut or shifted, and not the 269 characters of GHCN-Daily"
+            )
     places = range(21, 269, 8)
     cells = [line[at : at + 5].strip() for _, line in found for at in places]
     flags = [line[at + 6 : at + 7].strip() for _, line in found for at in places]
-    months = np.repeat(np.array([f"{line[11:15]}-{line[15:17]}" for _, line in found], dtype="datetime64[M]"), 31)
+    months = np.repeat(
+        np.array([f"{line[11:15]}-{line[15:17]}" for _, line in found], dtype="datetime64[M]"), 31
+    )
     dates = months.astype("datetime64[D]") + np.tile(np.arange(31), len(found))
     wanted = np.repeat(_of_station([line[:11] for _, line in found], sheet, request), 31)
     elements = np.repeat([line[17:21].upper() for _, line in found], 31)
@@ -113,7 +138,11 @@ def _long(sheet: Sheet, request: Request) -> tuple[Series, Series]:
 
 def _starting_with(sheet: Sheet, name: str) -> int | None:
     """A column of SNOTEL, which may have its station before it and its unit after."""
-    found = [i for i, cell in enumerate(sheet.header) if name in key(cell) and re.search(r"\((in|mm|cm)\)", cell, re.I)]
+    found = [
+        i
+        for i, cell in enumerate(sheet.header)
+        if name in key(cell) and re.search(r"\((in|mm|cm)\)", cell, re.I)
+    ]
     found = [i for i in found if not re.search("flag|change|median|average|normal", sheet.header[i], re.I)]
     return found[0] if len(found) == 1 else None
 
@@ -130,7 +159,11 @@ def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]
         water, depth = (None, chosen) if is_depth else (chosen, depth if chosen == water else None)
     indices = {"date": date, "water": water, "depth": depth, "station": sheet.lookup("station")}
     for role, index in ("water", water), ("depth", depth):
-        indices[f"{role} flags"] = sheet.lookup(f"{sheet.header[index]}_ATTRIBUTES") if index is not None and index < len(sheet.header) else None
+        indices[f"{role} flags"] = (
+            sheet.lookup(f"{sheet.header[index]}_ATTRIBUTES")
+            if index is not None and index < len(sheet.header)
+            else None
+        )
     present = {role: index for role, index in indices.items() if index is not None}
     columns = dict(zip(present, sheet.columns(present.values()), strict=True))
     wanted = _of_station(columns["station"].cells, sheet, request) if "station" in columns else True
@@ -158,11 +191,15 @@ def _millimetres(sheet: Sheet, column: Column, role: str, unit: str | None) -> f
     if unit is None:
         stated = re.search(r"[(\[](in|mm|cm|m|kPa|kN/m2|psf)[)\]]", column.name, re.I)
         # NCEI's archive has whole numbers; its custom orders have decimals, in inches or millimetres.
-        archive = name in ("wesd", "snwd") and not any(re.fullmatch(r"-?\d+[.,]\d*(e.*)?", cell) for cell in set(column.cells))
+        archive = name in ("wesd", "snwd") and not any(
+            re.fullmatch(r"-?\d+[.,]\d*(e.*)?", cell) for cell in set(column.cells)
+        )
         known = {"wesd": "0.1 mm water", "snwd": "mm"}.get(name) if archive else {"hto000d0": "cm"}.get(name)
         unit = stated[1] if stated else known
     if unit is None:
-        raise ValueError(f"{sheet.name} does not say what {column.name} is in: give unit, one of {[*_LOADS, *_MM]}")
+        raise ValueError(
+            f"{sheet.name} does not say what {column.name} is in: give unit, one of {[*_LOADS, *_MM]}"
+        )
     units = _MM if role == "depth" else _LOADS | _MM
     unit = check.choice("unit", {each.lower(): each for each in units}.get(str(unit).lower(), unit), units)
     if role == "water" and unit in _MM and (_DEPTH_NAME.search(name) or not _WATER_NAME.search(name)):

@@ -24,7 +24,11 @@ _CORE = slice(122, 243)
 
 
 def _nearby_max(values: Array, days: int) -> Array:
-    return np.asarray(np.fmax.reduce(sliding_window_view(np.pad(values, days, constant_values=np.nan), 2 * days + 1), axis=1))
+    return np.asarray(
+        np.fmax.reduce(
+            sliding_window_view(np.pad(values, days, constant_values=np.nan), 2 * days + 1), axis=1
+        )
+    )
 
 
 def doubts(water: Array, depth: Array, spike: float) -> NDArray[np.object_]:
@@ -37,7 +41,11 @@ def doubts(water: Array, depth: Array, spike: float) -> NDArray[np.object_]:
     known = np.where(reasons == "", np.where(np.isnan(water) & (depth == 0), 0, water), np.nan)
     for days in _spikes(known, depth, spike):
         stuck = len(days) >= _STUCK_DAYS
-        reasons[days] = "a stuck run that its neighbours contradict" if stuck else "a spike that its neighbours contradict"
+        reasons[days] = (
+            "a stuck run that its neighbours contradict"
+            if stuck
+            else "a spike that its neighbours contradict"
+        )
     return reasons
 
 
@@ -51,14 +59,23 @@ def _spikes(water: Array, depth: Array, spike: float) -> list[NDArray[np.intp]]:
     before = np.where(gaps[starts] > _NEIGHBOUR_DAYS, 0, np.append(0, levels[:-1]))
     after = np.where(gaps[ends] > _NEIGHBOUR_DAYS, 0, np.append(levels[1:], 0))
     found = []
-    for first in np.flatnonzero(levels - before > spike / 2):
+    for first in np.flatnonzero(levels - before > spike / 2).tolist():
         for last in range(first, min(first + _SPIKE_LEVELS, len(levels))):
             run, around = days[starts[first] : ends[last]], max(before[first], after[last])
             excess = levels[first : last + 1].min() - around
-            deepest, earlier = np.fmax.reduce(depth[run]), np.fmin.reduce(depth[max(run[0] - 3, 0) : run[0] + 1])
-            if deepest - earlier >= 2 * excess or (np.isnan(deepest - earlier) and deepest >= 3 * levels[first]):
+            deepest, earlier = (
+                np.fmax.reduce(depth[run]),
+                np.fmin.reduce(depth[max(run[0] - 3, 0) : run[0] + 1]),
+            )
+            if deepest - earlier >= 2 * excess or (
+                np.isnan(deepest - earlier) and deepest >= 3 * levels[first]
+            ):
                 continue  # The depth bears the snowfall out.
-            allowed = spike * (1 if np.isnan(deepest) else 0.5) * (1 if len(run) == 1 else 2) + min(around, 1.5 * spike)
+            if min(gaps[starts[first]], gaps[ends[last]]) > _NEIGHBOUR_DAYS and np.isnan(deepest):
+                continue  # Nothing is there to contradict it.
+            allowed = spike * (1 if np.isnan(deepest) else 0.5) * (1 if len(run) == 1 else 2) + min(
+                around, 1.5 * spike
+            )
             gap = gaps[ends[last]]
             if excess > allowed + 0.5 * spike * (gap - 1 if gap <= _NEIGHBOUR_DAYS else 0):
                 found.append(run)
@@ -77,7 +94,7 @@ def winter_fault(water: Array, depth: Array, false_zeros: int) -> str:
         return f"{kind}: no water equivalent on {lacking} of its {snowy.sum()} days under snow"
     if observed[_CORE].mean() < 0.9:
         return f"partial: {observed[_CORE].mean():.0%} of the days of midwinter are observed"
-    blind = sliding_window_view(np.pad(~observed, 7), 7).all(axis=1)
+    blind = np.asarray(sliding_window_view(np.pad(~observed, 7), 7).all(axis=1))
     beside_gap = blind[: len(water)] | blind[8:]
     peak = np.fmax.reduce(water)
     if peak > 0 and (water[beside_gap] >= 0.8 * peak).any():

@@ -49,14 +49,25 @@ class _Constant:
 
 
 _MODELS: dict[str, tuple[type[DamageModel], list[_Constant]]] = {
-    "gerhards": (GerhardsRegression, [_Constant("a", 1, (-0.1,), (-2, 1)), _Constant("b", 1, (-3,), (-7, 0))]),
+    "gerhards": (
+        GerhardsRegression,
+        [_Constant("a", 1, (-0.1,), (-2, 1)), _Constant("b", 1, (-3,), (-7, 0))],
+    ),
     "barrett_foschi": (
         BarrettFoschiRegression,
-        [_Constant("a", 1, (-1.5,), (-6, 1)), _Constant("b", 0, (-7, -10), (-16, 3)), _Constant("c", -1, (-2.8,), (-6, 0))],
+        [
+            _Constant("a", 1, (-1.5,), (-6, 1)),
+            _Constant("b", 0, (-7, -10), (-16, 3)),
+            _Constant("c", -1, (-2.8,), (-6, 0)),
+        ],
     ),
     "foschi_yao": (
         FoschiYao,
-        [_Constant("b", 1, (3.3,), (0, 6)), _Constant("c", 1, (-3, 2), (-15, 15)), _Constant("n", 1, (0.3, 1.5), (-3, 3.5))],
+        [
+            _Constant("b", 1, (3.3,), (0, 6)),
+            _Constant("c", 1, (-3, 2), (-15, 15)),
+            _Constant("n", 1, (0.3, 1.5), (-3, 3.5)),
+        ],
     ),
 }
 
@@ -77,15 +88,22 @@ class _Level:
         held, survived = tests.time[chosen] * unit - ramp, tests.survived[chosen]
         ends = held[survived & (held > ramp)]
         steps = ramp * 10 ** (np.arange(math.ceil(2 * math.log10(max(held.max() / ramp, 1))) + 1) / 2)
-        edges = np.unique(np.append(steps[steps < ends.max()] if ends.size and ends.max() == held.max() else steps, ends))
-        failed, withdrawn = (np.bincount(np.searchsorted(edges, times), minlength=len(edges)) for times in (held[~survived], ends))
+        edges = np.unique(
+            np.append(steps[steps < ends.max()] if ends.size and ends.max() == held.max() else steps, ends)
+        )
+        failed, withdrawn = (
+            np.bincount(np.searchsorted(edges, times), minlength=len(edges))
+            for times in (held[~survived], ends)
+        )
         return cls(stress, edges, failed.astype(float), withdrawn.astype(float))
 
     def at_risk(self) -> Array:
         return np.cumsum((self.failed + self.withdrawn)[::-1])[::-1]
 
 
-def _failed_by(model: DamageModel, strength_cdf: Callable[[Array], Array], stress: float, hours: Array) -> Array:
+def _failed_by(
+    model: DamageModel, strength_cdf: Callable[[Array], Array], stress: float, hours: Array
+) -> Array:
     """A specimen weaker than the stress fails in the ramp, whatever the model."""
     return strength_cdf(stress / model.stress_ratio(hours, time_unit="h").clip(1e-9, 1))
 
@@ -113,7 +131,14 @@ class DamageFit(likelihood.Fit):
             if held.max() <= 0:
                 expected = chosen.sum() * self.strength.cdf(hours / unit * self.tests.ramp_rate)
             observed = np.sum((ended <= hours) & ~survived)
-            rows.append({"stress": stress, "time": _units.text("times", time), "observed": observed, "expected": expected})
+            rows.append(
+                {
+                    "stress": stress,
+                    "time": _units.text("times", time),
+                    "observed": observed,
+                    "expected": expected,
+                }
+            )
         return Table._of(rows)
 
     def stress_ratios(self) -> Table:
@@ -122,19 +147,33 @@ class DamageFit(likelihood.Fit):
         for stress in np.unique(self.tests.stress):
             chosen = self.tests.stress == stress
             order = np.lexsort((self.tests.survived[chosen], self.tests.time[chosen]))
-            held, survived = (self.tests.time[chosen][order] - stress / self.tests.ramp_rate) * unit, self.tests.survived[chosen][order]
+            held, survived = (
+                (self.tests.time[chosen][order] - stress / self.tests.ramp_rate) * unit,
+                self.tests.survived[chosen][order],
+            )
             # Kaplan and Meier's estimate, which is rank/(n + 1) until a specimen is withdrawn.
             left = np.cumprod(1 - ~survived / np.arange(len(order) + 1, 1, -1))
             ratios = stress / self.strength.isf(np.minimum(left, 1 - 0.5 / len(order)))
-            rows += [{"stress": stress, "hours": t, "stress_ratio": s, "survived": alive} for t, s, alive in zip(held, ratios, survived, strict=True) if t > 0]
+            rows += [
+                {"stress": stress, "hours": t, "stress_ratio": s, "survived": alive}
+                for t, s, alive in zip(held, ratios, survived, strict=True)
+                if t > 0
+            ]
         return Table._of(rows)
 
     def __repr__(self) -> str:
-        return self._summary(f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens")
+        return self._summary(
+            f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
+        )
 
 
 def damage_model(
-    tests: CreepTests, model: str, *, strengths: Any, threshold: float = 0.5, strength_family: str = "lognormal"
+    tests: CreepTests,
+    model: str,
+    *,
+    strengths: Any,
+    threshold: float = 0.5,
+    strength_family: str = "lognormal",
 ) -> DamageFit:
     """Fits "gerhards", "barrett_foschi" or "foschi_yao" to constant-load `tests`.
 
@@ -144,27 +183,46 @@ def damage_model(
     """
     kind, constants = _MODELS[check.choice("model", model, _MODELS)]
     strengths = _distribution.sample("strengths", strengths, 1e-300)
-    family = _distribution.family_for(check.choice("strength_family", strength_family, ("lognormal", "weibull", "normal")), strengths)
+    family = _distribution.family_for(
+        check.choice("strength_family", strength_family, ("lognormal", "weibull", "normal")), strengths
+    )
     stresses = np.unique(check.instance("tests", tests, CreepTests, "CreepTests").stress)
     check.whole("the number of stress levels", len(stresses), 1, 50)
-    check.whole("the failures under constant load", np.sum(~tests.survived & ~tests.failed_in_ramp), 5, check.MAX_VALUES)
+    check.whole(
+        "the failures under constant load",
+        np.sum(~tests.survived & ~tests.failed_in_ramp),
+        5,
+        check.MAX_VALUES,
+    )
     if not strengths[0] / 20 < stresses[-1] < 2 * strengths[-1]:
-        raise ValueError(f"strengths must be in the unit of the tests' stress, {stresses[-1]:g}, got a median of {np.median(strengths):g}")
+        raise ValueError(
+            f"strengths must be in the unit of the tests' stress, {stresses[-1]:g}, got a median of {np.median(strengths):g}"
+        )
     levels = [_Level.of(tests, stress) for stress in stresses]
     fixed: dict[str, Any] = {"time_unit": "h"} | ({} if model == "gerhards" else {"threshold": threshold})
     if model == "foschi_yao":
         fixed["ramp_time"] = f"{np.median(strengths) / tests.ramp_rate:.4g} {tests.time_unit}"
 
     def build(point: Array) -> DamageModel:
-        return kind(**{each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}, **fixed)
+        return kind(
+            **{each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}, **fixed
+        )
 
     def hazards(point: Array) -> Array:
         """The chance of failing in each cell, having reached it."""
         law = build(point)
-        left = [1 - _failed_by(law, lambda x: family.call("cdf", x, point[:2]), level.stress, level.edges) for level in levels]
-        return np.concatenate([1 - each / np.append(1, each[:-1]).clip(1e-300) for each in left]).clip(1e-9, 1 - 1e-9)
+        left = [
+            1 - _failed_by(law, lambda x: family.call("cdf", x, point[:2]), level.stress, level.edges)
+            for level in levels
+        ]
+        return np.concatenate([1 - each / np.append(1, each[:-1]).clip(1e-300) for each in left]).clip(
+            1e-9, 1 - 1e-9
+        )
 
-    failed, at_risk = np.concatenate([each.failed for each in levels]), np.concatenate([each.at_risk() for each in levels])
+    failed, at_risk = (
+        np.concatenate([each.failed for each in levels]),
+        np.concatenate([each.at_risk() for each in levels]),
+    )
 
     def of_strengths(point: Array) -> float:
         return float(family.call("logpdf", strengths, point[:2]).sum())
@@ -174,18 +232,34 @@ def damage_model(
         return of_strengths(point) + float(failed @ np.log(chance) + (at_risk - failed) @ np.log1p(-chance))
 
     starts = [(0.0, 0.0, *start) for start in itertools.product(*(each.starts for each in constants))]
-    point, height = likelihood.maximise(log_likelihood, starts, [(-5, 5), (-3, 3), *(each.bounds for each in constants)])
+    point, height = likelihood.maximise(
+        log_likelihood, starts, [(-5, 5), (-3, 3), *(each.bounds for each in constants)]
+    )
     chance, slopes = hazards(point), likelihood.jacobian(hazards, point)
     information = slopes.T * (at_risk / (chance * (1 - chance))) @ slopes + 1e-4 * np.eye(len(point))
     information[:2, :2] += likelihood.curvature(of_strengths, point[:2])
     errors, correlation = likelihood.errors_and_correlation(np.linalg.inv(information)[2:, 2:])
-    loose = [each.name for each, x, error in zip(constants, point[2:], errors, strict=True) if error > _UNFIXED or min(abs(x - np.array(each.bounds))) < 1e-3]
+    loose = [
+        each.name
+        for each, x, error in zip(constants, point[2:], errors, strict=True)
+        if error > _UNFIXED or min(abs(x - np.array(each.bounds))) < 1e-3
+    ]
     if loose:
-        warnings.warn(f"the tests do not fix {' and '.join(loose)} of {model}: distrust its errors and its uncertain_model", AccuracyWarning, stacklevel=2)
+        warnings.warn(
+            f"the tests do not fix {' and '.join(loose)} of {model}: distrust its errors and its uncertain_model",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     signs = np.array([each.sign or 1 for each in constants])
     correlation *= np.outer(signs, signs)
-    uncertain: dict[str, Any] = {each.name: each.uncertain(x, min(error, _UNFIXED)) for each, x, error in zip(constants, point[2:], errors, strict=True)}
-    pairs = [(constants[i].name, constants[j].name, float(correlation[i, j]) * (1 - 1e-9)) for i, j in itertools.combinations(range(len(constants)), 2)]
+    uncertain: dict[str, Any] = {
+        each.name: each.uncertain(x, min(error, _UNFIXED))
+        for each, x, error in zip(constants, point[2:], errors, strict=True)
+    }
+    pairs = [
+        (constants[i].name, constants[j].name, float(correlation[i, j]) * (1 - 1e-9))
+        for i, j in itertools.combinations(range(len(constants)), 2)
+    ]
     values = {each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}
     return DamageFit(
         model=build(point),
@@ -193,7 +267,10 @@ def damage_model(
         strength=family.kind(**family.parameters(point[:2])),
         tests=tests,
         parameters=values,
-        standard_errors={each.name: float(error) * (abs(values[each.name]) if each.sign else 1) for each, error in zip(constants, errors, strict=True)},
+        standard_errors={
+            each.name: float(error) * (abs(values[each.name]) if each.sign else 1)
+            for each, error in zip(constants, errors, strict=True)
+        },
         correlation=correlation,
         log_likelihood=height,
         aic=2 * len(point) - 2 * height,
@@ -203,11 +280,16 @@ def damage_model(
 
 def _test(levels: list[_Level], hazards: Array, constants: int) -> float | None:
     chi_square, freedom = 0.0, -constants
-    for level, chance in zip(levels, np.split(hazards, np.cumsum([len(each.edges) for each in levels])), strict=False):
+    for level, chance in zip(
+        levels, np.split(hazards, np.cumsum([len(each.edges) for each in levels])), strict=False
+    ):
         at_risk = level.at_risk()
         # The share of those due in a cell that were still in the test.
         staying = np.cumprod(np.append(1, 1 - level.withdrawn / np.maximum(at_risk - level.failed, 1))[:-1])
         expected = at_risk[0] * staying * chance * np.cumprod(np.append(1, 1 - chance[:-1]))
-        part, cells = likelihood.pooled(np.append(level.failed, level.withdrawn.sum()), np.append(expected, max(at_risk[0] - expected.sum(), 0)))
+        part, cells = likelihood.pooled(
+            np.append(level.failed, level.withdrawn.sum()),
+            np.append(expected, max(at_risk[0] - expected.sum(), 0)),
+        )
         chi_square, freedom = chi_square + part, freedom + cells - 1
     return likelihood.p_value(chi_square, freedom)

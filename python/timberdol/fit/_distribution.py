@@ -37,26 +37,50 @@ class Family:
 def family_for(name: str, values: Array) -> Family:
     mean, sd, exp = float(values.mean()), float(values.std()), np.exp
     if name == "normal":
-        return Family(Normal, lambda p: {"mean": mean + sd * p[0], "sd": sd * exp(p[1])}, lambda q: (stats.norm, q["mean"], q["sd"]))
+        return Family(
+            Normal,
+            lambda p: {"mean": mean + sd * p[0], "sd": sd * exp(p[1])},
+            lambda q: (stats.norm, q["mean"], q["sd"]),
+        )
     if name == "gumbel":
-        return Family(Gumbel, lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1])}, lambda q: (stats.gumbel_r, q["loc"], q["scale"]))
+        return Family(
+            Gumbel,
+            lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1])},
+            lambda q: (stats.gumbel_r, q["loc"], q["scale"]),
+        )
     if values.min() <= 0:
         raise ValueError(f"values must be positive for a {name} fit, got {values.min()}")
     centre, spread = float(np.log(values).mean()), float(np.log(values).std())
     if name == "lognormal":
-        return Family(Lognormal, lambda p: {"mu": centre + spread * p[0], "sigma": spread * exp(p[1])}, lambda q: (stats.lognorm, q["sigma"], 0, exp(q["mu"])))
+        return Family(
+            Lognormal,
+            lambda p: {"mu": centre + spread * p[0], "sigma": spread * exp(p[1])},
+            lambda q: (stats.lognorm, q["sigma"], 0, exp(q["mu"])),
+        )
     if name == "gamma":
         shape = (mean / sd) ** 2
-        return Family(Gamma, lambda p: {"shape": shape * exp(p[1]), "scale": mean / shape * exp(spread * p[0] - p[1])}, lambda q: (stats.gamma, q["shape"], 0, q["scale"]))
+        return Family(
+            Gamma,
+            lambda p: {"shape": shape * exp(p[1]), "scale": mean / shape * exp(spread * p[0] - p[1])},
+            lambda q: (stats.gamma, q["shape"], 0, q["scale"]),
+        )
 
     def weibull(p: Array) -> dict[str, float]:
         # The third parameter is the logarithm of the gap under the smallest value, over that value.
         loc = values.min() * -np.expm1(p[2]) if len(p) > 2 else 0.0
         share = 1 - loc / mean
-        found = {"shape": share * exp(p[1]) / spread, "scale": share * exp(centre + spread * (p[0] + 0.45) / share)}
+        found = {
+            "shape": share * exp(p[1]) / spread,
+            "scale": share * exp(centre + spread * (p[0] + 0.45) / share),
+        }
         return found | ({"loc": loc} if len(p) > 2 else {})
 
-    return Family(Weibull, weibull, lambda q: (stats.weibull_min, q["shape"], q.get("loc", 0), q["scale"]), 2 + (name == "weibull3"))
+    return Family(
+        Weibull,
+        weibull,
+        lambda q: (stats.weibull_min, q["shape"], q.get("loc", 0), q["scale"]),
+        2 + (name == "weibull3"),
+    )
 
 
 @result
@@ -83,20 +107,32 @@ class DistributionFit(likelihood.Fit):
 
 
 def sample(field: str, values: Any, low: float = -math.inf) -> Array:
-    found = np.sort(check.array(field, list(values.values()) if isinstance(values, Mapping) else values, max(low, -1e100), 1e100), axis=None)
+    found = np.sort(
+        check.array(
+            field, list(values.values()) if isinstance(values, Mapping) else values, max(low, -1e100), 1e100
+        ),
+        axis=None,
+    )
     if len(found) < 5 or found[-1] - found[0] <= 1e-9 * abs(found[-1]):
-        raise ValueError(f"{field} must be five numbers or more, not all alike, got {check.brief(found.tolist())}")
+        raise ValueError(
+            f"{field} must be five numbers or more, not all alike, got {check.brief(found.tolist())}"
+        )
     return found
 
 
-def distribution(values: Any, family: str, *, lower_tail: float | None = None, probability: float = 0.05) -> DistributionFit:
+def distribution(
+    values: Any, family: str, *, lower_tail: float | None = None, probability: float = 0.05
+) -> DistributionFit:
     """Fits "lognormal", "weibull", "weibull3" (with a location of zero or more), "normal", "gumbel" or "gamma".
 
     With `lower_tail`, such as 0.15, only that share of the values counts in full. Of the others it counts only
     that they are larger.
     """
     values, probability = sample("values", values), check.fraction("probability", probability)
-    shape = family_for(check.choice("family", family, ("lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma")), values)
+    shape = family_for(
+        check.choice("family", family, ("lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma")),
+        values,
+    )
     used = values
     if lower_tail is not None:
         count = math.ceil(check.fraction("lower_tail", lower_tail) * len(values))
@@ -111,14 +147,24 @@ def distribution(values: Any, family: str, *, lower_tail: float | None = None, p
     point, height = likelihood.maximise(log_likelihood, starts, bounds)
     information = likelihood.curvature(log_likelihood, point)
     if shape.size == 3 and not (point[2] < -1e-4 and shape.parameters(point)["shape"] > 1):
-        warnings.warn("the values fix no Weibull location above zero, so two parameters are fitted", AccuracyWarning, stacklevel=2)
+        warnings.warn(
+            "the values fix no Weibull location above zero, so two parameters are fitted",
+            AccuracyWarning,
+            stacklevel=2,
+        )
         return distribution(values, "weibull", lower_tail=lower_tail, probability=probability)
     if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
         raise ValueError(f"values do not fix a {family} distribution, got {check.brief(values.tolist())}")
     if shape.size == 3 and shape.parameters(point)["shape"] <= 2:
-        warnings.warn("with a Weibull shape of 2 or less, the standard errors are only a guide", AccuracyWarning, stacklevel=2)
+        warnings.warn(
+            "with a Weibull shape of 2 or less, the standard errors are only a guide",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     parameters = {name: float(value) for name, value in shape.parameters(point).items()}
-    slopes = likelihood.jacobian(lambda p: [*shape.parameters(p).values(), shape.call("ppf", probability, p)], point)
+    slopes = likelihood.jacobian(
+        lambda p: [*shape.parameters(p).values(), shape.call("ppf", probability, p)], point
+    )
     errors, correlation = likelihood.errors_and_correlation(slopes @ np.linalg.inv(information) @ slopes.T)
     fitted = shape.kind(**parameters)
     return DistributionFit(
@@ -155,7 +201,9 @@ def annual_maximum(maxima: Any, family: str = "lognormal", *, probability: float
     snowy = sample("the maxima above zero", values[values > 0])
     beyond = (1 - check.fraction("probability", probability)) / (1 - snowless)
     if beyond >= 1:
-        raise ValueError(f"probability must be above the share of snowless winters, {snowless:.2f}, got {probability}")
+        raise ValueError(
+            f"probability must be above the share of snowless winters, {snowless:.2f}, got {probability}"
+        )
     found = distribution(snowy, family, probability=1 - beyond)
     if not snowless:
         return dataclasses.replace(found, probability=probability)
@@ -184,7 +232,9 @@ def ground_to_roof(ground: Any, factor: Any = _ROOF_OVER_GROUND) -> Distribution
         return Lognormal(mu=ground.mu + factor.mu, sigma=math.hypot(ground.sigma, factor.sigma))
     top = ground.isf(1e-17) * factor.isf(1e-17)
     loads, scores = np.geomspace(top * 1e-12, top, 3000), np.linspace(-9, 9, 361)
-    beyond = ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores)) @ stats.norm.pdf(scores) * 0.05
+    beyond = (
+        ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores)) @ stats.norm.pdf(scores) * 0.05
+    )
     sound = (beyond > 1e-300) & (beyond < 1)
     logs = np.interp(_SCORES, stats.norm.isf(beyond[sound]), np.log(loads[sound]), left=-np.inf)
     return Tabulated(lowest_score=-8, highest_score=8, values=tuple(np.exp(logs)))

@@ -17,7 +17,9 @@ _STEP = 1e-3
 
 
 def maximise(
-    likelihood: Callable[[Array], float], starts: Sequence[Sequence[float]], bounds: Sequence[tuple[float, float]]
+    likelihood: Callable[[Array], float],
+    starts: Sequence[Sequence[float]],
+    bounds: Sequence[tuple[float, float]],
 ) -> tuple[Array, float]:
     """The best point within `bounds`, and its log-likelihood. The parameters should be of the order of 1."""
 
@@ -27,7 +29,10 @@ def maximise(
         return -value if np.isfinite(value) else 1e12
 
     low, high = np.transpose(bounds)
-    runs = (optimize.minimize(cost, np.clip(start, low, high), method="L-BFGS-B", bounds=bounds) for start in starts)
+    runs = (
+        optimize.minimize(cost, np.clip(start, low, high), method="L-BFGS-B", bounds=bounds)
+        for start in starts
+    )
     best = min(runs, key=lambda run: run.fun)
     options: Any = {"xatol": 1e-7, "fatol": 1e-10, "maxfev": 600}
     polished = optimize.minimize(cost, best.x, method="Nelder-Mead", bounds=bounds, options=options)
@@ -39,7 +44,9 @@ def curvature(likelihood: Callable[[Array], float], point: Array) -> Array:
     steps, matrix = _STEP * np.eye(len(point)), np.empty((len(point), len(point)))
     with np.errstate(all="ignore"):
         for i, j in itertools.combinations_with_replacement(range(len(point)), 2):
-            corners = (a * b * likelihood(point + a * steps[i] + b * steps[j]) for a in (1, -1) for b in (1, -1))
+            corners = (
+                a * b * likelihood(point + a * steps[i] + b * steps[j]) for a in (1, -1) for b in (1, -1)
+            )
             matrix[i, j] = matrix[j, i] = -sum(corners) / (2 * _STEP) ** 2
     return matrix
 
@@ -47,10 +54,12 @@ def curvature(likelihood: Callable[[Array], float], point: Array) -> Array:
 def jacobian(function: Callable[[Array], Any], point: Array) -> Array:
     """A row for each output."""
     steps = 1e-5 * np.eye(len(point))
-    return np.column_stack([(np.ravel(function(point + s)) - np.ravel(function(point - s))) / 2e-5 for s in steps])
+    return np.column_stack(
+        [(np.ravel(function(point + s)) - np.ravel(function(point - s))) / 2e-5 for s in steps]
+    )
 
 
-def errors_and_correlation(covariance: Array) -> tuple[Array, Array]:
+def errors_and_correlation(covariance: Any) -> tuple[Array, Array]:
     errors = np.sqrt(np.diag(covariance))
     return errors, covariance / np.outer(errors, errors)
 
@@ -85,7 +94,11 @@ class Fit(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
-        return {k: v for k, v in super().to_dict().items() if isinstance(v, float | int | str | list | dict | None)}
+        return {
+            k: v
+            for k, v in super().to_dict().items()
+            if isinstance(v, float | int | str | list | dict | None)
+        }
 
     def _columns(self) -> Mapping[str, Any]:
         return {
@@ -98,5 +111,7 @@ class Fit(Result):
         if self.p_value is None:
             verdict = "too few data to test the fit"
         else:
-            verdict = f"χ² test p = {self.p_value:.2g}" + (": it fits badly" if self.p_value < SIGNIFICANCE else "")
+            verdict = f"χ² test p = {self.p_value:.2g}" + (
+                ": it fits badly" if self.p_value < SIGNIFICANCE else ""
+            )
         return f"{title}; AIC {self.aic:.1f}; {verdict}\n{Table(columns=self._columns())}"

@@ -1,5 +1,6 @@
 """Snow events, and load processes fitted to a daily record."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -22,11 +23,15 @@ _PACKAGE_SHARE = 0.25
 
 def _events(record: SnowRecord, split: bool) -> Iterator[tuple[int, int, Array, float]]:
     """Each event's winter, first day, daily loads, and the load on the day before."""
-    for winter, daily in check.instance("record", record, SnowRecord, "a record from read_snow").winters.items():
+    for winter, daily in check.instance(
+        "record", record, SnowRecord, "a record from read_snow"
+    ).winters.items():
         edges = np.flatnonzero(np.diff(daily > 0, prepend=False, append=False))
         for first, end in edges.reshape(-1, 2).tolist():
             rises = np.diff(daily[first:end], prepend=0) > 0
-            starts = first + np.flatnonzero(rises & ~np.append(False, rises[:-1])) if split else np.array([first])
+            starts = (
+                first + np.flatnonzero(rises & ~np.append(False, rises[:-1])) if split else np.array([first])
+            )
             for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), end], strict=True):
                 yield winter, start, daily[start:stop], float(daily[start - 1]) if start > first else 0.0
 
@@ -100,7 +105,9 @@ class _Estimates:
         found = _distribution.distribution(_distribution.sample(f"the record's {name}s", values), family)
         for parameter, value in found.parameters.items():
             row = {"parameter": f"{name} {parameter}", "estimate": value}
-            self.rows.append(row | {"standard_error": found.standard_errors[parameter], "p_value": found.p_value})
+            self.rows.append(
+                row | {"standard_error": found.standard_errors[parameter], "p_value": found.p_value}
+            )
         return found.distribution
 
 
@@ -130,19 +137,29 @@ def snow_process(record: SnowRecord, kind: str = "resampled", *, family: str = "
     length = season.stop - season.start
     process: loads.Process
     if kind == "resampled":
-        process = loads.ResampledWinters(winters=tuple(tuple(daily[:365]) for daily in winters), annual_max=annual.distribution)
+        process = loads.ResampledWinters(
+            winters=tuple(tuple(daily[:365]) for daily in winters), annual_max=annual.distribution
+        )
     elif kind == "bernoulli":
-        chance = found.mean("share of the season with snow", [np.mean(daily[season] > 0) for daily in winters])
-        days = found.mean("days above half the peak", [np.sum(daily > daily.max() / 2) for daily in winters if daily.any()])
+        chance = found.mean(
+            "share of the season with snow", [np.mean(daily[season] > 0) for daily in winters]
+        )
+        days = found.mean(
+            "days above half the peak", [np.sum(daily > daily.max() / 2) for daily in winters if daily.any()]
+        )
         slots = max(round(length / days), 1)
         # With few slots, so low a chance would leave whole winters bare that the annual maximum gives snow.
         chance = max(chance, 1 - max(annual.snowless, 0.05) ** (1 / slots))
-        process = loads.BernoulliPulses(annual_max=annual.distribution, pulses_per_year=slots, season=f"{length} d", probability=chance)
+        process = loads.BernoulliPulses(
+            annual_max=annual.distribution, pulses_per_year=slots, season=f"{length} d", probability=chance
+        )
     elif kind == "triangular":
         events = list(_events(record, True))
-        waits = [b[1] - a[1] for a, b in zip(events, events[1:], strict=False) if a[0] == b[0]]
+        waits = [b[1] - a[1] for a, b in itertools.pairwise(events) if a[0] == b[0]]
         wait = found.distribution("interval", waits, "lognormal")
-        falls = found.distribution("snowfall", [daily.max() - before for _, _, daily, before in events], "lognormal")
+        falls = found.distribution(
+            "snowfall", [daily.max() - before for _, _, daily, before in events], "lognormal"
+        )
         # Such that the pulses, which add up, carry the record's load over time.
         days = found.mean("duration in days", [2 * daily.sum() / falls.mean - 1 for _, _, daily, _ in events])
         pulses = loads.Pulses(
@@ -157,7 +174,9 @@ def snow_process(record: SnowRecord, kind: str = "resampled", *, family: str = "
     else:
         least = _PACKAGE_SHARE * np.median([daily.max() for daily in winters if daily.any()])
         packages = [(winter, daily) for winter, _, daily, _ in _events(record, False) if daily.max() >= least]
-        rate = found.mean("packages a year", [sum(each == winter for each, _ in packages) for winter in record.winters])
+        rate = found.mean(
+            "packages a year", [sum(each == winter for each, _ in packages) for winter in record.winters]
+        )
         days = found.mean("days per kPa", [len(daily) / daily.max() for _, daily in packages])
         process = loads.Pulses(
             magnitude=found.distribution("peak", [daily.max() for _, daily in packages], family),

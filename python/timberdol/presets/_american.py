@@ -78,11 +78,18 @@ def rosowsky_roof(*, model: str = "gerhards") -> Scenario:
         "madison": madison_curve(),
         "gerhards": gerhards_select_structural(),
         "foschi_yao": FoschiYao(
-            b=37.16, c=2.465e-7 * strength**n, n=n, threshold=0.533, ramp_rate=388_500 / strength, time_unit="h"
+            b=37.16,
+            c=2.465e-7 * strength**n,
+            n=n,
+            threshold=0.533,
+            ramp_rate=388_500 / strength,
+            time_unit="h",
         ),
     }
     damage = models[check.choice("model", model, models)]
-    return Scenario(strength=_GLULAM["SF"], damage=damage, loads=_loads(1.05, _snow(13, 0.2), False), nominal_strength=1)
+    return Scenario(
+        strength=_GLULAM["SF"], damage=damage, loads=_loads(1.05, _snow(13, 0.2), False), nominal_strength=1
+    )
 
 
 def peirce_hall(
@@ -110,7 +117,9 @@ def peirce_hall(
         )
         snow = ScaledSeasons(pulses=events, annual_max=_ANNUAL_SNOW)
     return Scenario(
-        strength=Weibull(shape=3.57, scale=6580) if strength_cov is None else Weibull(mean=5330, cov=strength_cov),
+        strength=Weibull(shape=3.57, scale=6580)
+        if strength_cov is None
+        else Weibull(mean=5330, cov=strength_cov),
         damage=Gerhards(a=40.0, b=49.7, time_unit="d"),
         loads=_loads(1.05, snow, True),
         stress_unit="psi",

@@ -33,7 +33,9 @@ def foschi_yao_hemlock() -> FoschiYao:
 def _residential_loads() -> list[Load]:
     sustained = Sustained(magnitude=Gamma(shape=3.122, scale=0.0481), interval=Exponential(mean="10 y"))
     crowds = Pulses(
-        magnitude=Gamma(shape=0.826, scale=0.1023), gap=Exponential(mean="1 y"), duration=Exponential(mean="0.03835 y")
+        magnitude=Gamma(shape=0.826, scale=0.1023),
+        gap=Exponential(mean="1 y"),
+        duration=Exponential(mean="0.03835 y"),
     )
     return [
         Load("dead", Constant(Normal(mean=1.05, sd=0.1)), weight=0.25, factor=1.25),
@@ -93,7 +95,9 @@ def chinese_hemlock(
     if check.choice("method", method, ("canadian", "chinese")) == "canadian":
         if not alone:
             history = _live_history(load, Gumbel.from_return_values({10: snow[0], 100: snow[2]}))
-            loads.append(Load(load, history, weight=weight, factor=1.4, nominal=snow[1] if load == "snow" else 1))
+            loads.append(
+                Load(load, history, weight=weight, factor=1.4, nominal=snow[1] if load == "snow" else 1)
+            )
         return Scenario(strength=strength, damage=foschi_yao_hemlock(), loads=loads)
     if not alone:
         mean, cov = _MAXIMA[load]
@@ -104,5 +108,8 @@ def chinese_hemlock(
         "K_Q3": Normal(mean=0.576 if alone else 0.72, cov=0.12),
     }
     return Scenario(
-        strength=strength, loads=loads, strength_uncertainty=multipliers, load_uncertainty=Normal(mean=1, cov=0.05)
+        strength=strength,
+        loads=loads,
+        strength_uncertainty=multipliers,
+        load_uncertainty=Normal(mean=1, cov=0.05),
     )

@@ -67,13 +67,19 @@ def _scenario(
     dead_to_variable: float = 0.0,
 ) -> Scenario:
     """Table 5."""
-    dead = Load("dead", Constant(Normal(mean=1, cov=0.1)), weight=check.non_negative("dead_to_variable", dead_to_variable))
+    dead = Load(
+        "dead",
+        Constant(Normal(mean=1, cov=0.1)),
+        weight=check.non_negative("dead_to_variable", dead_to_variable),
+    )
     return Scenario(
         strength=Lognormal(mean=1, cov=check.positive("strength_cov", strength_cov)),
         damage=danish_damage(model, statistical_uncertainty=statistical_uncertainty),
         loads=[dead, *variable] if dead_to_variable else variable,
         strength_uncertainty=Lognormal(mean=1, cov=0.05),
-        damage_uncertainty=Lognormal(mean=1, cov=damage_cov) if check.non_negative("damage_cov", damage_cov) else None,
+        damage_uncertainty=Lognormal(mean=1, cov=damage_cov)
+        if check.non_negative("damage_cov", damage_cov)
+        else None,
     )
 
 
@@ -87,12 +93,20 @@ def _snow(shape: str, duration_factor: float) -> Load:
     packages = Pulses(
         magnitude=peak,
         interval=Exponential(mean=f"{1 / per_year:.6g} y"),
-        duration_per_magnitude=Exponential(mean=f"{75 * check.positive('duration_factor', duration_factor):g} d"),
+        duration_per_magnitude=Exponential(
+            mean=f"{75 * check.positive('duration_factor', duration_factor):g} d"
+        ),
         shape=check.choice("shape", shape, ("rectangular", "triangular")),
         overlap="max",
     )
     shape_factor = Gumbel(mean=1, sd=0.35)
-    return Load("snow", packages, factor=_VARIABLE_FACTOR, nominal=_annual_value(peak, per_year), uncertainty=shape_factor)
+    return Load(
+        "snow",
+        packages,
+        factor=_VARIABLE_FACTOR,
+        nominal=_annual_value(peak, per_year),
+        uncertainty=shape_factor,
+    )
 
 
 def _wind(process: Process | None, weight: float, factor: float) -> Load:
@@ -106,7 +120,9 @@ def _wind(process: Process | None, weight: float, factor: float) -> Load:
     )
     nominal = _annual_value(peak, per_year) * (1 + 2 * 3.5 * Gusts().intensity)
     shape_factor = Gumbel(mean=1, sd=0.215)
-    return Load("wind", process or storms, weight=weight, factor=factor, nominal=nominal, uncertainty=shape_factor)
+    return Load(
+        "wind", process or storms, weight=weight, factor=factor, nominal=nominal, uncertainty=shape_factor
+    )
 
 
 def danish_snow(*, shape: str = "rectangular", duration_factor: float = 1.0, **options: Any) -> Scenario:

@@ -1,0 +1,150 @@
+"""Scenario files and result files."""
+
+import dataclasses
+import json
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _encoding, _toml
+from ._calibrate import Calibration, calibrate
+from ._form import Form, form
+from ._history import LoadHistory
+from ._reading import decode, read_bytes
+from ._reliability import Reliability, reliability
+from ._result import plain
+from ._scenario import Scenario
+from ._simulate import Simulation, simulate
+from ._writing import FilePath, write_atomically
+from .assess import Assessment, further_service
+
+FORMAT = 1
+Saved = Reliability | Calibration | Simulation | Form
+_RESULTS: dict[str, Any] = {
+    kind.__name__.lower(): kind for kind in (Reliability, Calibration, Simulation, Form, Assessment)
+}
+_DTYPES = {"by_overload": np.bool_, "one_sided": np.bool_, "pulses_to_failure": np.uint32}
+
+
+def check_format(table: Any) -> dict[str, Any]:
+    """The table without its format version."""
+    if not isinstance(table, dict) or "format" not in table:
+        raise ValueError(f"it has no format version: it should start with format = {FORMAT}")
+    if type(table["format"]) is not int or table["format"] != FORMAT:
+        raise ValueError(
+            f"format must be {FORMAT}, got {check.brief(table['format'])}: a later one needs a later timberdol"
+        )
+    return {key: value for key, value in table.items() if key != "format"}
+
+
+def strict(value: Any) -> Any:
+    """JSON has no infinity: the error of a one-sided bound is null."""
+    if isinstance(value, dict):
+        return {key: strict(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [strict(each) for each in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def result_text(found: Saved) -> str:
+    table = {"format": FORMAT, "kind": type(found).__name__.lower()} | found.to_dict()
+    table["scenario"] = _encoding.encode(found.scenario)
+    if isinstance(found, Assessment):
+        table["past"] = {name: history.to_dict() for name, history in found.past.items()}
+    return (
+        "{\n"
+        + ",\n".join(
+            f' "{key}": {json.dumps(strict(value), allow_nan=False)}' for key, value in table.items()
+        )
+        + "\n}\n"
+    )
+
+
+def save(what: Scenario | Saved, path: FilePath) -> None:
+    """Writes a scenario as TOML, or a result as JSON with its scenario, seed and version.
+
+    The file is replaced whole or not at all.
+    """
+    if isinstance(what, Scenario):
+        text = _toml.text({"format": FORMAT} | _encoding.encode(what))
+    elif isinstance(what, Saved):
+        text = result_text(what)
+    else:
+        raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
+    write_atomically(path, text.encode())
+
+
+def load_scenario(path: FilePath) -> Scenario:
+    """Reads a scenario from TOML. A mistyped key gets its place and the nearest valid name."""
+    try:
+        return _encoding.decode_scenario(check_format(_toml.read(path)))
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def load_result(path: FilePath) -> Any:
+    """Reads a result that `save` wrote."""
+    try:
+        table = check_format(json.loads(decode(read_bytes(path), path), parse_constant=_refuse))
+        kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
+        return kind(**{field.name: _field(field, table[field.name]) for field in dataclasses.fields(kind)})
+    except KeyError as error:
+        raise ValueError(f"{os.fspath(path)}: {error.args[0]} is missing") from None
+    except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise ValueError(f"{os.fspath(path)}: it is not a result that can be read: {error}") from None
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"it holds {constant}")
+
+
+def _field(field: dataclasses.Field[Any], value: Any) -> Any:
+    if field.name == "scenario":
+        return _encoding.decode_scenario(value)
+    if field.name == "past":
+        return {name: LoadHistory(**history) for name, history in value.items()}
+    if field.name == "beta_se":
+        value = (
+            [math.inf if each is None else each for each in value]
+            if isinstance(value, list)
+            else math.inf
+            if value is None
+            else value
+        )
+    if isinstance(value, list):
+        return np.array(
+            value if field.name == "beta_se" or field.name in _DTYPES else check.array(field.name, value),
+            _DTYPES.get(field.name, float),
+        )
+    if field.type in (float, int, bool, str) and not isinstance(
+        value, float | int if field.type is float else field.type
+    ):
+        raise ValueError(f"{field.name} must be a {field.type.__name__}, got {check.brief(value)}")
+    return value
+
+
+def repeat(found: Saved, *, workers: int | None = None) -> Any:
+    """Makes a result again from its scenario, options and seed.
+
+    The same release on the same kind of machine gives the same numbers. Another may differ within their error.
+    """
+    if isinstance(found, Form):
+        return form(found.scenario, found.phi)
+    if not isinstance(found, Saved):
+        raise TypeError(f"found must be one of {', '.join(_RESULTS)}, got {check.brief(found)}")
+    options: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed, "workers": workers}
+    if isinstance(found, Simulation):
+        options |= {name: getattr(found, name) for name in ("lifetimes", "method", "pulse_threshold")}
+        return simulate(found.scenario, found.phi, **options)
+    options["max_histories"] = found.max_histories
+    if isinstance(found, Assessment):
+        return further_service(
+            found.scenario, plain(found.phi), past=found.past, beta_se=found.target_se, **options
+        )
+    options["largest_pulses"] = found.largest_pulses
+    if isinstance(found, Calibration):
+        return calibrate(found.scenario, found.target_beta, factor_se=found.target_se, **options)
+    return reliability(found.scenario, found.phi, beta_se=found.target_se, **options)

@@ -1,0 +1,104 @@
+"""A case of a sweep, and the work on it."""
+
+import dataclasses
+import hashlib
+import itertools
+import json
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from .. import _checks as check
+from .. import _reliability
+from .._plain_estimates import PlainEstimates
+from .._record import FrozenMap, Record, record
+from .._result import plain
+from .._runner import Runner
+from .._scenario import Scenario
+
+MAX_CASES = 10**6
+#: In ln φ, around a case's calibrated φ: where its β is found, so that one φ for all cases can be judged.
+OFFSETS = (-0.6, -0.25, 0.0, 0.25, 0.6)
+CALIBRATION = ("factor", "factor_se", "phi_overload", "phi_overload_se", "phi_long_term", "phi_long_term_se")
+COLUMNS = ("case", "weight", "phi", "beta", "beta_se", "pf", "one_sided", *CALIBRATION, "converged", "error")
+
+
+@record
+class Case(Record):
+    """A scenario in a sweep. Its `weight` counts in the best φ, and its `labels` become columns of the table."""
+
+    name: str = dataclasses.field(kw_only=False)
+    scenario: Scenario = dataclasses.field(kw_only=False)
+    weight: float = 1.0
+    labels: Mapping[str, Any] = FrozenMap({})
+
+    def __post_init__(self) -> None:
+        self._set("name", str(check.instance("name", self.name, str, "a string")))
+        check.instance("scenario", self.scenario, Scenario, "a Scenario")
+        self._set("weight", check.non_negative("weight", self.weight))
+        self._set("labels", FrozenMap(plain(dict(self.labels))))
+        for label in self.labels.keys() & set(COLUMNS):
+            raise ValueError(f"labels must not take the name of a column of results, got {label!r}")
+
+    @classmethod
+    def grid(cls, build: Callable[..., Scenario], **axes: Iterable[Any]) -> list["Case"]:
+        """A case for each combination of the `axes`, whose values go to `build` by name and become labels."""
+        values = [list(axis) for axis in axes.values()]
+        check.whole("the number of cases", math.prod(map(len, values)), 1, MAX_CASES)
+        combinations = (dict(zip(axes, chosen, strict=True)) for chosen in itertools.product(*values))
+        return [
+            cls(", ".join(f"{k}={v}" for k, v in labels.items()), build(**labels), labels=labels)
+            for labels in combinations
+        ]
+
+
+@dataclasses.dataclass(frozen=True)
+class Task:
+    """What is asked of every case."""
+
+    phi: tuple[float, ...] | None
+    target_beta: float | None
+    limit_state: str
+    beta_se: float
+    factor_se: float
+    max_histories: int
+    seed: int
+
+
+class _Stoppable(Runner):
+    """One worker, which a thread that gets no signals can still be told to stop."""
+
+    def __init__(self, stop: threading.Event | None) -> None:
+        super().__init__(1, False)
+        self._stop = stop
+
+    def progress(self, done: int, planned: int) -> None:
+        if self._stop and self._stop.is_set():
+            raise KeyboardInterrupt
+
+
+def work(name: str, scenario: Scenario, task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
+    """One case's figures. Its seed comes from its name, so neither order nor executor can change them."""
+    seed = int.from_bytes(hashlib.sha256(f"{task.seed} {name}".encode()).digest()[:8])
+    engine, runner = scenario._engine, _Stoppable(stop)
+    estimator = (
+        engine
+        if engine.has_fast_path() or task.limit_state == "overload"
+        else PlainEstimates(engine, scenario)
+    )
+
+    def request(tolerance: float) -> str:
+        return _reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]
+
+    figures, phis, converged = {}, list(task.phi or ()), True
+    if task.target_beta is not None:
+        found = json.loads(estimator.calibrate(task.target_beta, request(task.factor_se), runner))
+        figures, converged = {key: found[key] for key in CALIBRATION}, found["converged"]
+        phis = [found["phi_long_term"] * math.exp(offset) for offset in OFFSETS]
+    curve = json.loads(estimator.reliability(phis, request(task.beta_se), runner))["estimates"]
+    points = [
+        {"phi": phi} | {key: each[key] for key in ("beta", "beta_se", "pf", "one_sided", "converged")}
+        for phi, each in zip(phis, curve, strict=True)
+    ]
+    return figures | {"converged": converged, "curve": points}

@@ -1,0 +1,78 @@
+"""The finished cases of a sweep: a line of JSON that names the sweep, then a line for each case."""
+
+import dataclasses
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from .._core import __version__
+from .._encoding import encode
+from .._files import FORMAT, check_format
+from .._reading import read_bytes
+from .._writing import FilePath, write_atomically
+from .cases import CALIBRATION, Case, Task
+
+
+def _fingerprint(cases: Sequence[Case]) -> str:
+    """Of names and scenarios, in any order. Weights and labels may change, since no figure depends on them."""
+    digest = hashlib.sha256()
+    for case in sorted(cases, key=lambda case: case.name):
+        digest.update(json.dumps([case.name, encode(case.scenario)], sort_keys=True).encode())
+    return digest.hexdigest()
+
+
+class Checkpoint:
+    def __init__(self, path: FilePath, cases: Sequence[Case], task: Task, any_seed: bool) -> None:
+        """With `any_seed`, an existing file's seed takes the place of the task's."""
+        self._path, self.task, self.done = os.fspath(path), task, dict[str, dict[str, Any]]()
+        asked = json.loads(json.dumps(dataclasses.asdict(task))) | {"cases": _fingerprint(cases)}
+        if not os.path.exists(path) or not os.path.getsize(path):
+            header = {"format": FORMAT, "kind": "sweep", "version": __version__} | asked
+            write_atomically(path, json.dumps(header).encode() + b"\n")
+            return
+        content = read_bytes(path)
+        *lines, torn = content.split(b"\n")
+        try:
+            header = check_format(json.loads(lines[0]))
+            if any_seed:
+                self.task, asked["seed"] = dataclasses.replace(task, seed=int(header["seed"])), header["seed"]
+            other = [key for key in asked if header[key] != asked[key]]
+            for line in [] if other else lines[1:]:
+                figures = json.loads(line)
+                self.done[figures.pop("case")] = self._checked(figures)
+        except (
+            ValueError,
+            KeyError,
+            IndexError,
+            TypeError,
+            AttributeError,
+            RecursionError,
+            OverflowError,
+        ) as error:
+            raise ValueError(f"checkpoint {self._path} is not a sweep's, or is damaged: {error}") from None
+        if other:
+            raise ValueError(
+                f"checkpoint {self._path} is of a sweep with other {' and '.join(other)}: give another path"
+            )
+        # What an interruption left of a last line.
+        if torn:
+            os.truncate(path, len(content) - len(torn))
+
+    def _checked(self, figures: dict[str, Any]) -> dict[str, Any]:
+        numbers = [
+            point[key]
+            for point in figures["curve"]
+            for key in ("phi", "beta", "beta_se", "pf", "one_sided", "converged")
+        ]
+        numbers += [
+            figures[key] for key in ("converged", *(() if self.task.target_beta is None else CALIBRATION))
+        ]
+        if not figures["curve"] or not all(isinstance(each, float | bool) for each in numbers):
+            raise ValueError("a case's figures are not numbers")
+        return figures
+
+    def add(self, name: str, figures: dict[str, Any]) -> None:
+        with open(self._path, "ab") as file:
+            file.write(json.dumps({"case": name} | figures).encode() + b"\n")

@@ -1,0 +1,129 @@
+"""The table of a sweep, and the one φ or factor that best meets a target β."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import AccuracyWarning, Array
+from .._result import Result, result
+from .._table import Table
+
+
+@result
+class Optimum(Result):
+    """The `value` of `quantity` that makes the weighted mean of (β − `target_beta`)² least.
+
+    `rms` is the root of that mean, and `cases` has each case's β there. `se` covers the sampling error alone.
+    """
+
+    quantity: str
+    value: float
+    se: float
+    target_beta: float
+    rms: float
+    cases: Table
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures as plain numbers and lists."""
+        return super().to_dict() | {"cases": self.cases.to_dict()}
+
+    def _columns(self) -> dict[str, Any]:
+        return self.cases.to_dict()
+
+    def __repr__(self) -> str:
+        betas = self.cases["beta"]
+        return (
+            f"Best {self.quantity} {self.value:.4f} ± {self.se:.4f} for β = {self.target_beta:g}: "
+            f"β runs from {betas.min():.2f} to {betas.max():.2f} over {len(betas):,} cases, {self.rms:.3f} off in rms"
+        )
+
+
+@result
+class Sweep(Table):
+    """The outcome of `sweep`: a row for each case, or for each case and φ. A case that failed has its `error`.
+
+    `curves` is the β-φ curve of each case that did not fail.
+    """
+
+    curves: Table
+    target_beta: float | None
+    seed: int
+
+    def best_phi(self, target_beta: float | None = None) -> Optimum:
+        """The one long-term φ for all cases. The target is the sweep's own if left out."""
+        return self._best("phi", target_beta, 1.0)
+
+    def best_factor(self) -> Optimum:
+        """The one load-duration factor for all cases, each of which keeps its own φ against overload."""
+        if self.target_beta is None:
+            raise ValueError("best_factor needs a sweep with a target_beta, and this one has phi")
+        done = [
+            phi
+            for phi, error in zip(self.columns["phi_overload"], self.columns["error"], strict=True)
+            if error is None
+        ]
+        return self._best("factor", None, np.array(done)[:, None])
+
+    def _best(self, quantity: str, target_beta: float | None, unit: Any) -> Optimum:
+        target = check.number("target_beta", self.target_beta if target_beta is None else target_beta)
+        count = check.whole(
+            "the number of cases that did not fail",
+            len(set(self.curves.columns.get("case", ()))),
+            1,
+            check.MAX_VALUES,
+        )
+        phi, beta, errors, weights, names = (
+            self.curves[key].reshape(count, -1) for key in ("phi", "beta", "beta_se", "weight", "case")
+        )
+        check.whole("the number of phi values in the sweep", phi.shape[1], 3, check.MAX_VALUES)
+        weights = weights[:, 0] / check.positive("the sum of the weights", weights[:, 0].sum())
+        x = np.log(phi / unit)
+
+        def cost(at: float) -> float:
+            return float(weights @ (_interpolate(x, beta, at) - target) ** 2)
+
+        low, high = x.min() - 1, x.max() + 1
+        for _ in range(8):
+            grid = np.linspace(low, high, 17)
+            best = float(min(grid, key=cost))
+            low, high = best - (high - low) / 16, best + (high - low) / 16
+        betas = _interpolate(x, beta, best)
+        slopes = (_interpolate(x, beta, best + 1e-4) - betas) / 1e-4
+        near = errors[np.arange(count), abs(x - best).argmin(axis=1)]
+        for doubt, reason in (
+            (sum(error is not None for error in self.columns["error"]), "failed, and are left out"),
+            (
+                np.sum((weights > 0) & ((best < x[:, 0]) | (best > x[:, -1]))),
+                f"have no β computed near that {quantity}",
+            ),
+            (np.sum((weights > 0) & np.isinf(near)), f"have only a bound on β near that {quantity}"),
+        ):
+            if doubt:
+                warnings.warn(
+                    f"best {quantity}: {doubt} of the cases {reason}", AccuracyWarning, stacklevel=3
+                )
+        pull = (weights * slopes * np.where(weights > 0, np.nan_to_num(near, posinf=1.0), 0)) ** 2
+        return Optimum(
+            quantity=quantity,
+            value=math.exp(best),
+            se=math.exp(best) * math.sqrt(pull.sum()) / max(float(weights @ slopes**2), 1e-300),
+            target_beta=target,
+            rms=math.sqrt(cost(best)),
+            cases=Table(columns={"case": tuple(names[:, 0].tolist()), "beta": tuple(betas.tolist())}),
+        )
+
+
+def _interpolate(x: Array, y: Array, at: float) -> Array:
+    """In each row, the cubic through the four nearest points; past the ends, the line through the last two."""
+    rows, size = np.arange(len(x))[:, None], min(4, x.shape[1])
+    window = ((x < at).sum(axis=1) - size // 2).clip(0, x.shape[1] - size)[:, None] + np.arange(size)
+    near_x, near_y, inside = x[rows, window], y[rows, window], np.clip(at, x[:, 0], x[:, -1])
+    value = np.zeros(len(x))
+    for i in range(size):
+        others = np.delete(near_x, i, axis=1)
+        value += near_y[:, i] * np.prod((inside[:, None] - others) / (near_x[:, [i]] - others), axis=1)
+    slopes = np.diff(near_y) / np.diff(near_x)
+    return np.asarray(value + (at - inside) * np.where(at < inside, slopes[:, 0], slopes[:, -1]))

@@ -1,0 +1,170 @@
+"""Runs the cases of a sweep on threads, an executor or a Dask cluster."""
+
+import concurrent.futures as futures
+import itertools
+import math
+import threading
+import warnings
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .. import _reliability
+from .._checks import AccuracyWarning
+from .._runner import Rng, Runner
+from .._scenario import LIMIT_STATES, Scenario
+from .._table import Table
+from .._writing import FilePath
+from .cases import CALIBRATION, MAX_CASES, Case, Task, work
+from .checkpoint import Checkpoint
+from .optimum import Sweep
+
+#: The cases handed out at a time, so that memory does not grow with those that wait.
+_IN_FLIGHT = 512
+
+
+def sweep(
+    cases: Iterable[Case] | Mapping[str, Scenario],
+    *,
+    target_beta: float | None = None,
+    phi: ArrayLike | None = None,
+    limit_state: str = "either",
+    beta_se: float = 0.005,
+    factor_se: float = 0.002,
+    max_histories: int = _reliability.MAX_HISTORIES,
+    rng: Rng = None,
+    checkpoint: FilePath | None = None,
+    executor: Any = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Calibrates every case to `target_beta`, or finds its β at each `phi`.
+
+    checkpoint:
+        A file that takes each case as it finishes. The same sweep resumes from it, and another is refused.
+    executor:
+        A Dask `Client` or any `concurrent.futures` executor, in place of `workers` local threads. The numbers are
+        the same.
+
+    A case that fails is reported in the column `error`, and tried again on resuming.
+    """
+    listed = _listed(cases)
+    if (phi is None) == (target_beta is None):
+        raise ValueError(f"sweep takes exactly one of target_beta and phi, got {target_beta} and {phi!r}")
+    options, _ = _reliability.sampling(
+        check.choice("limit_state", limit_state, LIMIT_STATES), 1, max_histories, None, rng
+    )
+    task = Task(
+        phi=None if phi is None else tuple(sorted(set(_reliability.checked_phis(phi)))),
+        target_beta=None
+        if target_beta is None
+        else float(check.array("target_beta", check.number("target_beta", target_beta), -3, 8)),
+        limit_state=limit_state,
+        beta_se=check.positive("beta_se", beta_se),
+        factor_se=check.positive("factor_se", factor_se),
+        max_histories=options["max_histories"],
+        seed=options["seed"],
+    )
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor must be a Dask Client or a concurrent.futures executor, got {check.brief(executor)}"
+        )
+    stored = None if checkpoint is None else Checkpoint(checkpoint, listed, task, any_seed=rng is None)
+    task, done = (stored.task, stored.done) if stored else (task, {})
+    waiting = [case for case in listed if case.name not in done]
+    with (
+        Runner(workers, progress, " cases") as runner,
+        closing(_run(waiting, task, executor, runner.workers)) as finished,
+    ):
+        for name, figures in finished:
+            done[name] = figures
+            if stored and "error" not in figures:
+                stored.add(name, figures)
+            runner.progress(len(done), len(listed))
+    return _tabulate(listed, done, task)
+
+
+def _listed(cases: Iterable[Case] | Mapping[str, Scenario]) -> list[Case]:
+    given = (Case(*item) for item in cases.items()) if isinstance(cases, Mapping) else cases
+    listed = [
+        check.instance("each of cases", case, Case, "a Case")
+        for case in itertools.islice(given, MAX_CASES + 1)
+    ]
+    check.whole("the number of cases", len(listed), 1, MAX_CASES)
+    for first, second in itertools.pairwise(sorted(case.name for case in listed)):
+        if first == second:
+            raise ValueError(f"cases must have different names, got {first!r} twice")
+    return listed
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    return {"error": str(error) if type(error) is ValueError else f"{type(error).__name__}: {error}"}
+
+
+def _run(
+    cases: list[Case], task: Task, executor: Any, workers: int
+) -> Generator[tuple[str, dict[str, Any]], None, None]:
+    stop, own = threading.Event(), None
+    if executor is None:
+        executor = own = futures.ThreadPoolExecutor(workers)
+    elif hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    local = isinstance(executor, futures.ThreadPoolExecutor)
+    waiting, running = iter(cases), dict[futures.Future[dict[str, Any]], str]()
+    try:
+        while True:
+            for case in itertools.islice(waiting, (4 * workers if own else _IN_FLIGHT) - len(running)):
+                running[executor.submit(work, case.name, case.scenario, task, stop if local else None)] = (
+                    case.name
+                )
+            if not running:
+                return
+            for future in futures.wait(running, 0.1, futures.FIRST_COMPLETED).done:
+                name = running.pop(future)
+                error = futures.CancelledError() if future.cancelled() else future.exception()
+                yield name, future.result() if error is None else _failure(error)
+    except futures.BrokenExecutor as error:
+        for future, name in running.items():
+            finished = future.done() and not future.cancelled() and future.exception() is None
+            yield name, future.result() if finished else _failure(error)
+        yield from ((name, _failure(error)) for name in (case.name, *(each.name for each in waiting)))
+    finally:
+        stop.set()
+        for future in running:
+            future.cancel()
+        if own:
+            own.shutdown()
+
+
+def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) -> Sweep:
+    rows, curves, doubtful = [], [], 0
+    names = ("phi", "beta", "beta_se", "pf", "one_sided") if task.target_beta is None else CALIBRATION
+    labels = dict.fromkeys(label for case in cases for label in case.labels)
+    for case in cases:
+        figures, known = done[case.name], {"case": case.name, **labels, **case.labels, "weight": case.weight}
+        points = [
+            point | ({"beta_se": math.inf} if point["one_sided"] else {})
+            for point in figures.get("curve", ())
+        ]
+        curves += [
+            {"case": case.name, "weight": case.weight}
+            | {key: point[key] for key in ("phi", "beta", "beta_se")}
+            for point in points
+        ]
+        for source in points if points and task.target_beta is None else [figures]:
+            rows.append(known | {key: source.get(key) for key in (*names, "converged", "error")})
+            doubtful += source.get("converged") is False
+    failed = [row for row in rows if row["error"] is not None]
+    if failed:
+        message = (
+            f"{len(failed)} of the cases failed; the first, {failed[0]['case']!r}, with: {failed[0]['error']}"
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if doubtful:
+        warnings.warn(
+            f"{doubtful} rows did not converge: see the column converged", AccuracyWarning, stacklevel=3
+        )
+    return Sweep._of(rows, curves=Table._of(curves), target_beta=task.target_beta, seed=task.seed)

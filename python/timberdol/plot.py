@@ -1,0 +1,263 @@
+"""Pictures. Each function takes `ax=`, draws on a new figure without it, and returns the axes. Needs matplotlib."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _normal, _units
+from ._accumulate import accumulate
+from ._calibrate import Calibration
+from ._distributions import Normal
+from ._history import LoadHistory
+from ._reliability import Reliability
+from ._simulate import Simulation
+from .damage import DamageModel
+
+if TYPE_CHECKING:
+    from ._sweeps.optimum import Sweep
+    from .fit import DamageFit
+
+__all__ = [
+    "beta_phi",
+    "damage_paths",
+    "pf_over_time",
+    "probability",
+    "pulses_to_failure",
+    "sweep",
+    "time_to_failure",
+]
+
+_pyplot = check.extra("matplotlib.pyplot", "plot")
+_LIVES = {"1 s": 1 / 3600, "1 min": 1 / 60, "1 h": 1, "1 d": 24, "1 mo": 730.5, "1 y": 8766, "50 y": 438_300}
+
+
+def _styles() -> Iterator[dict[str, Any]]:
+    """They differ in their dashes, so that they stay apart in grey."""
+    colours = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7")
+    dashes = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
+    return (
+        {"color": colour, "linestyle": dash}
+        for colour, dash in zip(itertools.cycle(colours), itertools.cycle(dashes))
+    )
+
+
+def _axes(ax: Any, x: str, y: str) -> Any:
+    if ax is None:
+        ax = _pyplot.subplots(figsize=(6, 4), layout="constrained")[1]
+    ax.set(xlabel=x, ylabel=y)
+    ax.grid(color="0.9", linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def _named(given: Any, kind: type, name: Any) -> dict[str, Any]:
+    """One, a list, or a mapping from labels."""
+    if not isinstance(given, Mapping):
+        each = given if isinstance(given, list | tuple) else [given]
+        labels = [name(check.instance("what is drawn", one, kind, f"a {kind.__name__}")) for one in each]
+        given = {
+            label if labels.count(label) == 1 else f"{label} {k + 1}": one
+            for k, (label, one) in enumerate(zip(labels, each, strict=True))
+        }
+    return {label: check.instance(label, one, kind, f"a {kind.__name__}") for label, one in given.items()}
+
+
+def beta_phi(curves: Any, *, calibration: Calibration | None = None, ax: Any = None) -> Any:
+    """β against φ, with 95% bands. `curves` is a result of `reliability`, a list of them, or a mapping from labels."""
+    ax = _axes(ax, "Resistance factor φ (–)", "Reliability index β (–)")
+    named = _named(curves, Reliability, lambda curve: curve.limit_state.replace("_", " "))
+    for (label, curve), style in zip(named.items(), _styles(), strict=False):
+        order = np.argsort(np.atleast_1d(curve.phi))
+        phi, beta, low, high, bound = (
+            np.atleast_1d(v)[order]
+            for v in (curve.phi, curve.beta, *curve.confidence_interval, curve.one_sided)
+        )
+        ax.plot(
+            phi[~bound],
+            beta[~bound],
+            label=label,
+            marker="o" if len(phi) < 8 else None,
+            markersize=4,
+            **style,
+        )
+        ax.fill_between(phi[~bound], low[~bound], high[~bound], color=style["color"], alpha=0.2, linewidth=0)
+        for marker, side in ("^", np.isinf(high)), ("v", np.isinf(low)):
+            ax.plot(
+                phi[side],
+                beta[side],
+                marker,
+                color=style["color"],
+                fillstyle="none",
+                label=f"{label}, bound" if side.any() else None,
+            )
+    if calibration is not None:
+        target, pair = calibration.target_beta, (calibration.phi_long_term, calibration.phi_overload)
+        bottom = min(ax.get_ylim()[0], target - 0.3)
+        ax.axhline(target, color="0.4", linewidth=0.8)
+        ax.vlines(pair, bottom, target, color="0.4", linewidth=0.8)
+        text = f"factor at β = {target:g}: {pair[0]:.3f} / {pair[1]:.3f} = {calibration.factor:.3f}"
+        ax.plot(pair, (target, target), "s", color="black", markerfacecolor="white", label=text)
+        ax.set_ylim(bottom=bottom)
+    ax.legend()
+    return ax
+
+
+def sweep(found: "Sweep", *, ax: Any = None) -> Any:
+    """The β-φ curve of each case of a sweep, with its target."""
+    ax = _axes(ax, "Resistance factor φ (–)", "Reliability index β (–)")
+    names = list(dict.fromkeys(found.curves.columns["case"]))
+    phis, betas = (found.curves[column].reshape(len(names), -1) for column in ("phi", "beta"))
+    if len(names) > 6:
+        ax.plot(
+            phis.T,
+            betas.T,
+            color="black",
+            linewidth=0.5,
+            alpha=0.4,
+            marker="." if phis.shape[1] == 1 else None,
+        )
+    else:
+        for name, phi, beta, style in zip(names, phis, betas, _styles(), strict=False):
+            ax.plot(phi, beta, label=name, marker="o", markersize=3, **style)
+        ax.legend()
+    if found.target_beta is not None:
+        ax.axhline(found.target_beta, color="0.4", linewidth=0.8)
+    return ax
+
+
+def time_to_failure(
+    models: Any, *, tests: "DamageFit | None" = None, strength: float | None = None, ax: Any = None
+) -> Any:
+    """Stress ratio against life for one model, a list or a mapping from labels, each at its median constants.
+
+    `tests` is a fit, whose specimens are drawn at their equal-rank stress ratios. `strength` is for models in stress.
+    """
+    ax = _axes(ax, "Time to failure (logarithmic)", "Stress over short-term strength (–)")
+    if tests is not None:
+        points = tests.stress_ratios()
+        for survived, marker, label in (False, "o", "failed"), (True, ">", "survived"):
+            chosen = points["survived"] == survived
+            if chosen.any():
+                ax.plot(
+                    points["hours"][chosen],
+                    points["stress_ratio"][chosen],
+                    marker,
+                    color="0.5",
+                    fillstyle="none",
+                    markersize=4,
+                    label=label,
+                )
+    hours = np.geomspace(1 / 3600, 1e6, 200)
+    for (label, model), style in zip(
+        _named(models, DamageModel, lambda m: type(m).__name__).items(), _styles(), strict=False
+    ):
+        ax.plot(
+            hours, model.median().stress_ratio(hours, time_unit="h", strength=strength), label=label, **style
+        )
+    ax.set(xscale="log", xlim=hours[[0, -1]])
+    ax.set_xticks(list(_LIVES.values()), list(_LIVES))
+    ax.minorticks_off()
+    ax.legend()
+    return ax
+
+
+def damage_paths(
+    stress_ratio: LoadHistory, models: Any, *, strength: float | None = None, ax: Any = None
+) -> Any:
+    """A history of the stress ratio, and under it each model's damage on a logarithmic scale. `ax` is a pair."""
+    history = check.instance("stress_ratio", stress_ratio, LoadHistory, "a LoadHistory")
+    top, bottom = (
+        _pyplot.subplots(2, sharex=True, figsize=(6, 5), layout="constrained")[1] if ax is None else ax
+    )
+    long = history.duration.sum() * _units.unit_hours("time_unit", history.time_unit) > 2 * _units.YEAR
+    scale = _units.unit_hours("time_unit", history.time_unit) / _units.YEAR if long else 1
+    _axes(top, "", "Stress ratio (–)")
+    _axes(bottom, f"Time ({'years' if long else history.time_unit})", "Damage α (–)")
+    times = np.column_stack([history.start, history.start + history.duration]).ravel() * scale
+    top.plot(times, np.column_stack([history.value, history.end_value]).ravel(), color="black", linewidth=0.8)
+    top.set_ylim(bottom=0)
+    steps = {"stress_ratio": history.value, "end_ratio": history.end_value, "duration": history.duration}
+    least = 1.0
+    for (label, model), style in zip(
+        _named(models, DamageModel, lambda m: type(m).__name__).items(), _styles(), strict=False
+    ):
+        path = accumulate(model.median(), **steps, time_unit=history.time_unit, strength=strength)
+        end = path.time[-1] if path.failure_time is None else path.failure_time
+        time, damage = np.append(0, path.time.clip(max=end)) * scale, np.append(0, path.damage)
+        bottom.plot(time, damage.clip(1e-300), label=label + " (none)" * (not damage[-1]), **style)
+        if path.failure_time is not None:
+            bottom.plot(end * scale, 1, "x", color=style["color"])
+        least = min(least, damage[-1] or 1)
+    bottom.set(yscale="log", ylim=(max(least * 1e-5, 1e-20), 3))
+    bottom.legend(loc="lower right")
+    return top, bottom
+
+
+def pf_over_time(simulations: Any, *, ax: Any = None) -> Any:
+    """The probability of having failed, with 95% bands, for one result of `simulate`, a list or a mapping."""
+    ax = _axes(ax, "Time (years)", "Probability of failure (–)")
+    named = _named(
+        simulations, Simulation, lambda run: f"{run.limit_state.replace('_', ' ')}, φ = {run.phi:g}"
+    )
+    for (label, run), style in zip(named.items(), _styles(), strict=False):
+        years = np.linspace(0, _units.hours("period", run.scenario.period) / _units.YEAR, 201)
+        pf = run.pf_over_time(years)
+        half = _normal.Z_95 * np.sqrt(pf * (1 - pf) / run.lifetimes)
+        ax.plot(years, pf, label=label, **style)
+        ax.fill_between(years, pf - half, pf + half, color=style["color"], alpha=0.2, linewidth=0)
+    ax.set_ylim(bottom=0)
+    ax.margins(x=0)
+    ax.legend()
+    return ax
+
+
+def pulses_to_failure(simulation: Simulation, *, most: int = 6, ax: Any = None) -> Any:
+    """How many load events did measurable damage to the members that failed. The last bar is `most` or more."""
+    check.whole(
+        "the failures in simulation",
+        check.instance("simulation", simulation, Simulation, "a Simulation").failures,
+        1,
+        10**18,
+    )
+    most = check.whole("most", most, 2, 100)
+    ax = _axes(
+        ax, f"Load events that added over {simulation.pulse_threshold:g} of damage", "Share of failures (%)"
+    )
+    shares = (
+        100
+        * np.bincount(simulation.pulses_to_failure.clip(max=most), minlength=most + 1)[1:]
+        / simulation.failures
+    )
+    bars = ax.bar([*map(str, range(1, most)), f"{most} or more"], shares, color="0.6", edgecolor="black")
+    ax.bar_label(bars, fmt="%.1f")
+    ax.grid(visible=False, axis="x")
+    ax.margins(y=0.08)
+    return ax
+
+
+def probability(fits: Any, *, label: str = "Value (unit of the data)", ax: Any = None) -> Any:
+    """A probability plot of one fit of a distribution, or of a list or mapping of fits to the same values."""
+    from .fit import DistributionFit
+
+    named: dict[str, DistributionFit] = _named(
+        fits, DistributionFit, lambda fit: fit.family + ", lower tail" * bool(fit.lower_tail)
+    )
+    ax, standard = _axes(ax, label, "Probability of a smaller value (%)"), Normal(mean=0, sd=1)
+    values = next(iter(named.values())).values
+    scores = standard.ppf(np.arange(1, len(values) + 1) / (len(values) + 1))
+    ax.plot(values, scores, "o", color="0.5", fillstyle="none", markersize=4, label=f"{len(values):,} values")
+    grid = np.linspace(scores[0] - 0.2, scores[-1] + 0.2, 200)
+    for (name, fit), style in zip(named.items(), _styles(), strict=False):
+        ax.plot(fit.distribution.ppf(standard.cdf(grid)), grid, label=name, **style)
+    ticks = np.array([0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.99])
+    ax.set_yticks(standard.ppf(ticks / 100), [f"{tick:g}" for tick in ticks])
+    room = 0.15 * (values[-1] - values[0])
+    ax.set(
+        ylim=grid[[0, -1]],
+        xlim=(max(ax.get_xlim()[0], values[0] - room), min(ax.get_xlim()[1], values[-1] + room)),
+    )
+    ax.legend()
+    return ax

@@ -1,0 +1,96 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import timberdol as td
+from timberdol._cli import main
+
+
+@pytest.fixture(autouse=True)
+def starter(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["example", "roof.toml"]) == 0
+    capsys.readouterr()
+
+
+@pytest.fixture
+def run(capsys):
+    def call(line, status=0):
+        assert main(line.split()) == status
+        return capsys.readouterr()
+
+    return call
+
+
+def test_the_starter_file_is_the_roof_of_the_paper():
+    assert td.load_scenario("roof.toml") == td.presets.glulam_roof(design="lrfd")
+
+
+@pytest.mark.parametrize(
+    ("line", "call"),
+    [
+        ("run roof.toml --phi 0.5 0.7", lambda roof: td.reliability(roof, [0.5, 0.7], rng=1)),
+        (
+            "run roof.toml --phi 0.9 --lifetimes 1e4",
+            lambda roof: td.simulate(roof, 0.9, lifetimes=10**4, rng=1),
+        ),
+        ("calibrate roof.toml --target-beta 2.5", lambda roof: td.calibrate(roof, 2.5, rng=1)),
+    ],
+)
+def test_table_json_and_picture(run, line, call):
+    expected = call(td.load_scenario("roof.toml"))
+    assert run(f"{line} --rng 1 --plot picture.png").out == f"{expected}\n"
+    assert Path("picture.png").read_bytes().startswith(b"\x89PNG")
+    Path("result.json").write_text(run(f"{line} --rng 1 --json").out)
+    assert td.load_result("result.json") == expected
+
+
+def test_a_sweep(run):
+    line = "sweep roof.toml --target-beta 3 --vary loads.snow.weight=2,4 --vary damage.b=45,50 --checkpoint done.jsonl"
+    assert "Best factor" in run(f"{line} --csv table.csv --plot sweep.svg").out
+    rows = json.loads(run(f"{line} --json").out)["rows"]
+    roof = td.load_scenario("roof.toml")
+    assert rows[2]["factor"] == pytest.approx(
+        td.calibrate(replace(roof, damage=replace(roof.damage, b=45)), 3, rng=1).factor, abs=0.002
+    )
+    assert len(Path("table.csv").read_text().splitlines()) == 5
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run nowhere.toml --phi 1", "nowhere.toml: No such file"),
+        ("run roof.toml --phi 0", "phi must be a positive number, got 0"),
+        ("run roof.toml --phi 1 --plot x.bmp", "ending of --plot"),
+        ("sweep roof.toml --phi 1 --vary loads.snw.weight=1", "did you mean 'snow'"),
+        ("sweep roof.toml --phi 1 --vary damage.bb=1", "damage.bb is not a known key"),
+        ("example roof.toml", "there already"),
+    ],
+)
+def test_bad_input(run, line, message):
+    printed = run(line, 1)
+    assert message in printed.err and not printed.out
+
+
+def test_the_installed_command_exits_without_a_traceback():
+    done = subprocess.run(
+        [Path(sys.executable).with_name("timberdol"), "run", ".", "--phi", "1"],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and done.stderr.startswith("timberdol: ") and "Traceback" not in done.stderr
+
+
+def test_the_import_is_lean_and_a_missing_extra_says_what_to_install():
+    script = (
+        "import sys, timberdol as td; assert not {'scipy', 'pandas', 'matplotlib', 'tqdm'} & set(sys.modules);"
+        "sys.modules['scipy'] = None; td.fit"
+    )
+    assert (
+        "pip install 'timberdol[fit]'"
+        in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+    )

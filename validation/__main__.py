@@ -1,0 +1,24 @@
+import sys
+import time
+from pathlib import Path
+
+from . import american, chinese, danish
+
+INTRODUCTION = """\
+# Validation against the five papers
+
+`make validation` computes every figure on this page and writes it. Ours are given ± one standard error. The
+equations as we use them, and the misprints, are in [models.md](models.md).
+
+The papers' own Monte Carlo error is not small: 6,000 lifetimes leave ±0.04 in a β near 2.1, at 95%. A gap within
+that needs no other reason. Curves that a paper only draws are given as ours alone.
+
+The tests also hold the same scenarios to an independent implementation, within 0.01 in β and in a factor.
+"""
+
+pages = [INTRODUCTION]
+for paper in (american.ellingwood, american.rosowsky, american.fridley, danish.sorensen, chinese.wu):
+    started = time.monotonic()
+    pages += paper()
+    print(f"{paper.__name__}: {time.monotonic() - started:.0f} s", file=sys.stderr)
+Path(sys.argv[1]).write_text("\n".join(page.strip("\n") + "\n" for page in pages), encoding="utf-8")
