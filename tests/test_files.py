@@ -99,6 +99,13 @@ def test_a_mistake_gets_its_place(tmp_path, roof, right, wrong, message):
         td.load_scenario(path)
 
 
+def test_a_legacy_code_page_is_refused_not_garbled(tmp_path, roof):
+    td.save(roof, path := tmp_path / "roof.toml")
+    path.write_bytes(path.read_text().replace('"snow"', '"снег"').encode("cp1251"))
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        td.load_scenario(path)
+
+
 @pytest.mark.parametrize("step", ["fsync", "replace"])
 def test_an_interrupted_write_leaves_the_old_file(tmp_path, roof, monkeypatch, step):
     def interrupt(*_):

@@ -152,6 +152,15 @@ def test_other_tables(days):
         read_snow(days.water)
 
 
+def test_ncei_files_saved_by_pandas_and_custom_orders(days):
+    table = pd.DataFrame({"DATE": days.index, **elements(days)})
+    assert read_snow(table).annual_maxima() == PEAKS
+    inches = table.assign(WESD=days.water / 25.4, SNWD=days.depth / 25.4)
+    with pytest.raises(ValueError, match="what WESD is in: give unit"):
+        read_snow(inches)
+    assert read_snow(inches, unit="in").annual_maxima() == PEAKS
+
+
 def test_two_stations_need_a_choice(tmp_path, days):
     both = long_csv(days) + long_csv(days.assign(water=days.water / 2)).replace(STATION, "XX000000002")
     with pytest.raises(ValueError, match="give station"):

@@ -7,7 +7,7 @@ from . import _checks as check
 from ._checks import AccuracyWarning
 from ._core import __version__
 from ._reliability import MAX_HISTORIES, estimator, sampling
-from ._result import Result, result
+from ._result import Result, result, with_error
 from ._runner import Rng, Runner
 from ._scenario import Scenario, checked
 
@@ -47,9 +47,9 @@ class Calibration(Result):
     def __repr__(self) -> str:
         doubt = "" if self.converged else ", not converged"
         return (
-            f"Load-duration factor {self.factor:.4f} ± {self.factor_se:.4f} at β = {self.target_beta:g}{doubt}\n"
-            f"  φ overload   {self.phi_overload:.4f} ± {self.phi_overload_se:.4f}\n"
-            f"  φ long term  {self.phi_long_term:.4f} ± {self.phi_long_term_se:.4f} ({self.limit_state})"
+            f"Load-duration factor {with_error(self.factor, self.factor_se)} at β = {self.target_beta:g}{doubt}\n"
+            f"  φ overload   {with_error(self.phi_overload, self.phi_overload_se)}\n"
+            f"  φ long term  {with_error(self.phi_long_term, self.phi_long_term_se)} ({self.limit_state})"
         )
 
 

@@ -33,10 +33,9 @@ def check_format(table: Any) -> dict[str, Any]:
     """The table without its format version."""
     if not isinstance(table, dict) or "format" not in table:
         raise ValueError(f"it has no format version: it should start with format = {FORMAT}")
-    if type(table["format"]) is not int or table["format"] != FORMAT:
-        raise ValueError(
-            f"format must be {FORMAT}, got {check.brief(table['format'])}: a later one needs a later timberdol"
-        )
+    if (version := table["format"]) != FORMAT:
+        hint = ": that needs a later timberdol" if isinstance(version, int) and version > FORMAT else ""
+        raise ValueError(f"format must be the number {FORMAT}, got {check.brief(version)}{hint}")
     return {key: value for key, value in table.items() if key != "format"}
 
 
@@ -88,7 +87,7 @@ def load_scenario(path: FilePath) -> Scenario:
 def load_result(path: FilePath) -> Any:
     """Reads a result that `save` wrote."""
     try:
-        table = check_format(json.loads(decode(read_bytes(path), path), parse_constant=_refuse))
+        table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
         kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
         return kind(**{field.name: _field(field, table[field.name]) for field in dataclasses.fields(kind)})
     except KeyError as error:

@@ -39,8 +39,8 @@ def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
     return b"".join(chunks)
 
 
-def decode(content: bytes, path: FilePath, encoding: str | None = None) -> str:
-    """Text with plain line ends. A legacy code page is read as Latin: digits are the same in all of them."""
+def decode(content: bytes, path: FilePath, encoding: str | None = None, *, legacy: bool = True) -> str:
+    """Text with plain line ends. A `legacy` code page is read as Latin: digits are the same in all of them."""
     head = content[:4096]
     if encoding is None:
         encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
@@ -51,6 +51,8 @@ def decode(content: bytes, path: FilePath, encoding: str | None = None) -> str:
     except LookupError:
         raise ValueError(f"encoding must be the name of a text encoding, got {encoding!r}") from None
     except UnicodeError as error:
+        if not legacy:
+            raise ValueError(f"it is not Unicode text ({error}): save it as UTF-8") from None
         if encoding:
             raise ValueError(f"{os.fspath(path)} is not {encoding} text ({error}): give encoding") from None
         text = content.decode("cp1252", errors="replace")

@@ -14,7 +14,7 @@ from . import _core, _normal
 from ._checks import AccuracyWarning
 from ._core import __version__
 from ._plain_estimates import PlainEstimates
-from ._result import Result, result
+from ._result import Result, result, with_error
 from ._runner import Rng, Runner, seed_from
 from ._scenario import Scenario, checked
 from ._simulate import MAX_LIFETIMES, NO_FAST_PATH
@@ -62,19 +62,16 @@ class Reliability(Result):
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
 
     def __repr__(self) -> str:
-        rows = [
-            dict(zip(self._columns(), row, strict=True))
-            for row in zip(*self._columns().values(), strict=True)
-        ]
-        for row in rows:
-            sign = ("> " if row["pf"] < 0.5 else "< ") * row["one_sided"]
-            row["β"] = f"{sign}{row['beta']:.4f}" + (" (95%)" if sign else f" ± {row['beta_se']:.4f}")
-        doubt = "" if self.converged else ", not converged"
+        columns, doubt = self._columns(), "" if self.converged else ", not converged"
+        betas = tuple(
+            f"{'>' if pf < 0.5 else '<'} {beta:.4f} (95%)" if one_sided else with_error(beta, error)
+            for _, beta, error, pf, one_sided in zip(*columns.values(), strict=True)
+        )
         if np.ndim(self.phi):
-            table = Table._of({"φ": row["phi"], "β": row["β"], "P_f": row["pf"]} for row in rows)
+            table = Table(columns={"φ": columns["phi"], "β": betas, "P_f": columns["pf"]})
             return f"Limit state {self.limit_state}, from {self.histories:,} histories{doubt}\n{table}"
-        equals = "" if self.one_sided else "= "
-        return f"β {equals}{rows[0]['β']}, P_f = {self.pf:.4g} ({self.limit_state}, φ = {self.phi:g}{doubt})"
+        sign = "" if self.one_sided else "= "
+        return f"β {sign}{betas[0]}, P_f = {self.pf:.4g} ({self.limit_state}, φ = {self.phi:g}{doubt})"
 
 
 def sampling(

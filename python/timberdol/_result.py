@@ -29,6 +29,11 @@ def plain(value: Any) -> Any:
     return [plain(each) for each in value] if isinstance(value, tuple | list) else value
 
 
+def with_error(value: float, error: float) -> str:
+    """An error too small to show is rounded up, never to zero."""
+    return f"{value:.4f} ± {max(error, 1e-4):.4f}"
+
+
 class Result:
     __dataclass_fields__: ClassVar[dict[str, Any]]
 

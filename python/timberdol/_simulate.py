@@ -13,7 +13,7 @@ from . import _checks as check
 from . import _core, _normal, _units
 from ._checks import AccuracyWarning, Array
 from ._core import __version__
-from ._result import Result, result
+from ._result import Result, result, with_error
 from ._runner import Rng, Runner, seed_from
 from ._scenario import Scenario, checked
 
@@ -111,7 +111,7 @@ class Simulation(Result):
         )
         if self.one_sided:
             return f"β {'<' if self.failures else '>'} {self.beta:.3f} with 95% confidence: {counted}"
-        return f"β = {self.beta:.4f} ± {self.beta_se:.4f}, P_f = {self.pf:.4g}: {counted}"
+        return f"β = {with_error(self.beta, self.beta_se)}, P_f = {self.pf:.4g}: {counted}"
 
 
 def simulate(

@@ -14,7 +14,7 @@ _LISTS = ("loads", "parts")
 
 
 def read(path: FilePath) -> dict[str, Any]:
-    text = decode(read_bytes(path, _MAX_BYTES), path)
+    text = decode(read_bytes(path, _MAX_BYTES), path, legacy=False)
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import AccuracyWarning, Array
-from .._result import Result, result
+from .._result import Result, result, with_error
 from .._table import Table
 
 
@@ -36,7 +36,7 @@ class Optimum(Result):
     def __repr__(self) -> str:
         betas = self.cases["beta"]
         return (
-            f"Best {self.quantity} {self.value:.4f} ± {self.se:.4f} for β = {self.target_beta:g}: "
+            f"Best {self.quantity} {with_error(self.value, self.se)} for β = {self.target_beta:g}: "
             f"β runs from {betas.min():.2f} to {betas.max():.2f} over {len(betas):,} cases, {self.rms:.3f} off in rms"
         )
 

@@ -23,6 +23,7 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]*)?")
     for mark, other in (",.", ".,")
 }
+_WIDE = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 _OTHER = {".": ",", ",": "."}
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -35,7 +36,7 @@ _PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?()
 
 
 def _tidy(cell: str) -> str:
-    cell = cell.replace("−", "-").removeprefix("'")
+    cell = cell.translate(_WIDE).removeprefix("'")
     return re.sub(r"[^-+0-9.,]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 
@@ -52,8 +53,19 @@ def decimal_marks(cell: str) -> set[str]:
     return {mark for mark in ".," if len(cell) < 400 and _as_plain(_tidy(cell), mark)}
 
 
+def _match_date(cell: str) -> re.Match[str] | None:
+    match = _DATE.fullmatch(cell) or _PACKED.fullmatch(cell)
+    # A spreadsheet takes 20240201 for a number, and may write it as one.
+    for mark in decimal_marks(cell) if not match and len(cell) >= 10 else ():
+        number = float(_as_plain(_tidy(cell), mark) or 0)
+        match = match or (
+            _PACKED.fullmatch(f"{number:.0f}") if number.is_integer() and number < 1e8 else None
+        )
+    return match
+
+
 def is_date(cell: str) -> bool:
-    return bool(_DATE.fullmatch(cell) or _PACKED.fullmatch(cell))
+    return bool(_match_date(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -112,16 +124,19 @@ class Column:
 
     def times(self) -> Times:
         """To the millisecond."""
-        fields = {
-            cell: _DATE.fullmatch(cell) or _PACKED.fullmatch(cell) for cell in dict.fromkeys(self.cells)
-        }
+        fields = {cell: _match_date(cell) for cell in dict.fromkeys(self.cells)}
         parts = {cell: match.groups() for cell, match in fields.items() if match}
         day_first, times = self._day_first(parts), {}
         for cell in fields:
             try:
                 times[cell] = _time(parts[cell], day_first)
             except (KeyError, ValueError, OverflowError):
-                raise self.error(self.cells.index(cell), "which is not a date such as 2024-02-01") from None
+                serial = (
+                    ": if it is a spreadsheet's count of days, format it as a date there" * cell.isdigit()
+                )
+                raise self.error(
+                    self.cells.index(cell), f"which is not a date such as 2024-02-01{serial}"
+                ) from None
         return np.array([times[cell] for cell in self.cells], dtype=np.int64).astype("datetime64[ms]")
 
     def _day_first(self, parts: dict[str, tuple[str, ...]]) -> bool:

@@ -177,13 +177,14 @@ def read_history(
             value=_positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d"
         )
     lengths = sheet.lookup("duration") if duration is None else sheet.find("duration", duration, [])
-    stamps = sheet.dated() or [i for i in [sheet.lookup("time")] if i is not None]
+    stamps = sheet.dated() or [i for i in [sheet.lookup("time", "date")] if i is not None]
     by_length = lengths is not None and time is None
     timing = lengths if lengths is not None and by_length else sheet.find("time or duration", time, stamps)
     values, timed = sheet.columns(
         [sheet.find("column", column, [i for i in sheet.used() if i != timing]), timing]
     )
-    loads, dated = _positive(values, or_zero=True), not by_length and timing in sheet.dated()
+    loads = _positive(values, or_zero=True)
+    dated = not by_length and (timing in sheet.dated() or (timing == sheet.lookup("date") and time is None))
     if time_unit is None and not dated:
         raise ValueError(f"{sheet.name}: {timed.name} holds plain numbers: give time_unit")
     time_unit = time_unit or "d"

@@ -123,7 +123,9 @@ class TextRows:
 
 def _is_comment(line: str) -> bool:
     """A header may start with # too, as in '#,MOR'."""
-    return line.startswith(("#", '"#')) and not re.match(r'"?#"?[,;\t]\s*"?\w|#N/A|#[A-Z/0]+[!?]', line)
+    return line.startswith(("#", '"#', "```", "sep=", '"sep=')) and not re.match(
+        r'"?#"?[,;\t]\s*"?\w|#N/A|#[A-Z/0]+[!?]', line
+    )
 
 
 def _text(value: Any) -> str:

@@ -71,7 +71,7 @@ class Sheet:
                 break
             is_units = known >= usual > 1 or all(re.fullmatch(r"([(\[].*[)\]])?", cell) for cell in cells)
             if not values and names >= known and not (is_units and known >= names):
-                best = (line, cells)
+                best = (line, [cell.replace("（", "(").replace("）", ")") for cell in cells])
         return best
 
     def _header_follows(self, line: int, usual: int, known: int) -> bool:
@@ -122,7 +122,11 @@ class Sheet:
             else "it has no header, so count from 0"
         )
         if column is None:
-            if len(candidates) != 1:
+            if not candidates:
+                raise ValueError(
+                    f"{self.name} has no column of numbers or dates to serve as {option}; {known}"
+                )
+            if len(candidates) > 1:
                 raise ValueError(
                     f"{self.name} has {len(candidates)} columns that could be meant: give {option}; {known}"
                 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import Array
-from ._cells import Column, Times
+from ._cells import Column, Times, is_date
 from ._rows import lines_containing
 from ._sheet import Sheet, key
 
@@ -24,7 +24,6 @@ _LOADS = {
 }
 _LOADS |= {f"{name} water": size for name, size in _MM.items()} | {"0.1 mm water": 0.1}
 _ELEMENTS = ("WESD", "SNWD")
-_STATION = re.compile(r"[A-Z]{2}[A-Z0-9-]{9}", re.I)
 _FIXED_WIDTH = re.compile(r"^[A-Z]{2}[A-Z0-9-]{9}\d{6}[A-Z][A-Z0-9*]{3}[ \d-]{4}\d", re.M | re.I)
 _WATER_NAME = re.compile("swe|water|wesd|wteq")
 _DEPTH_NAME = re.compile("depth|snwd|hto000d0")
@@ -81,7 +80,7 @@ def read(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]:
     first = (sheet.body or [[]])[0]
     if (
         len(first) >= 4
-        and _STATION.fullmatch(first[0])
+        and is_date(first[1])
         and re.fullmatch(r"[A-Za-z][A-Za-z0-9*]{3}", first[2])
         and request.column is None
     ):
@@ -168,6 +167,11 @@ def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]
     columns = dict(zip(present, sheet.columns(present.values()), strict=True))
     wanted = _of_station(columns["station"].cells, sheet, request) if "station" in columns else True
     dates = columns["date"].times()
+    # NCEI's archive has whole numbers; its custom orders have decimals, in inches or millimetres.
+    if "water" in columns:
+        archive = not np.any(columns["water"].numbers() % 1 > 0)
+    else:
+        archive = not any("." in cell for cell in columns["depth"].cells)
 
     def series(role: str) -> Series | None:
         if role not in columns:
@@ -181,20 +185,16 @@ def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]
         if role == "depth" and asked is None and key(column.name) == "snwd" and request.unit:
             # An order from NCEI has both in one system of units.
             asked = "in" if request.unit.startswith("in") else "mm"
-        return Series.of(dates, values * _millimetres(sheet, column, role, asked), flags, column)
+        return Series.of(dates, values * _millimetres(sheet, column, role, asked, archive), flags, column)
 
     return series("water"), series("depth")
 
 
-def _millimetres(sheet: Sheet, column: Column, role: str, unit: str | None) -> float:
+def _millimetres(sheet: Sheet, column: Column, role: str, unit: str | None, archive: bool) -> float:
     name = key(column.name)
     if unit is None:
         stated = re.search(r"[(\[](in|mm|cm|m|kPa|kN/m2|psf)[)\]]", column.name, re.I)
-        # NCEI's archive has whole numbers; its custom orders have decimals, in inches or millimetres.
-        archive = name in ("wesd", "snwd") and not any(
-            re.fullmatch(r"-?\d+[.,]\d*(e.*)?", cell) for cell in set(column.cells)
-        )
-        known = {"wesd": "0.1 mm water", "snwd": "mm"}.get(name) if archive else {"hto000d0": "cm"}.get(name)
+        known = ({"hto000d0": "cm"} | ({"wesd": "0.1 mm water", "snwd": "mm"} if archive else {})).get(name)
         unit = stated[1] if stated else known
     if unit is None:
         raise ValueError(

@@ -1,0 +1,93 @@
+"""What was released keeps working. Add to tests/released, and never change what is there."""
+
+import dataclasses
+import inspect
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import timberdol as td
+from timberdol import _cli
+
+RELEASED = Path(__file__).parent / "released"
+MODULES = ("assess", "damage", "data", "embed", "fit", "loads", "plot", "presets", "studies")
+
+
+def arguments(name, function):
+    """A line each, so that a later release can add one."""
+    yield name
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        default = "" if each.default is each.empty else f"={each.default!r}"
+        where = (
+            f"{place}: "
+            if each.kind <= each.POSITIONAL_OR_KEYWORD
+            else "**" * (each.kind == each.VAR_KEYWORD)
+        )
+        if each.name != "self":
+            yield f"{name}({where}{each.name}{default})"
+
+
+def members(name, kind):
+    is_description = not hasattr(kind, "to_dict") or kind in (td.LoadHistory, td.data.CreepTests)
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    yield from (
+        arguments(name, kind) if fields and is_description else [name, *(f"{name}.{each}" for each in fields)]
+    )
+    for each in dir(kind) if not issubclass(kind, BaseException) else ():
+        if not each.startswith("_") and each not in fields:
+            member = getattr(kind, each)
+            yield from arguments(f"{name}.{each}", member) if callable(member) else [f"{name}.{each}"]
+
+
+def surface():
+    for prefix, module in {"": td, **{f"{name}.": getattr(td, name) for name in MODULES}}.items():
+        for name in module.__all__:
+            member = getattr(module, name)
+            describe = (
+                members
+                if inspect.isclass(member)
+                else arguments
+                if callable(member)
+                else lambda name, _: [name]
+            )
+            yield from describe(prefix + name, member)
+    for command, parser in _cli._parser()._subparsers._group_actions[0].choices.items():
+        yield from (
+            f"timberdol {command} {flag}"
+            for action in parser._actions
+            for flag in action.option_strings or [action.dest]
+        )
+
+
+def test_the_public_names_and_signatures():
+    released, present = set((RELEASED / "api.txt").read_text().splitlines()), set(surface())
+    assert not released - present, "released, and gone or changed"
+    assert not present - released, "public, and not yet in api.txt"
+
+
+@pytest.mark.parametrize("name", ["roof", "everything"])
+def test_scenario_files_of_format_1_open_whole(name, tmp_path):
+    scenario = td.load_scenario(RELEASED / f"{name}-1.toml")
+    td.save(scenario, tmp_path / "again.toml")
+    assert tomllib.loads((tmp_path / "again.toml").read_text()) == tomllib.loads(
+        (RELEASED / f"{name}-1.toml").read_text()
+    )
+
+
+@pytest.mark.parametrize("kind", ["reliability", "calibration", "simulation", "form", "assessment"])
+def test_result_files_of_format_1_open_and_repeat_within_their_error(kind):
+    stored = td.load_result(RELEASED / f"{kind}-1.json")
+    assert stored.scenario == td.load_scenario(RELEASED / "roof-1.toml") and stored.version == "0.1.0"
+    figure = "factor" if kind == "calibration" else "beta"
+    error = getattr(stored, f"{figure}_se", 1e-5)
+    assert np.all(abs(getattr(td.repeat(stored), figure) - getattr(stored, figure)) <= 6 * error)
+
+
+def test_a_checkpoint_of_format_1_resumes_with_no_work(tmp_path):
+    path = Path(shutil.copy(RELEASED / "sweep-1.jsonl", tmp_path))
+    found = td.sweep({"roof": td.load_scenario(RELEASED / "roof-1.toml")}, target_beta=3, checkpoint=path)
+    assert found["factor"][0] == pytest.approx(0.735, abs=0.002) and found.seed == 1
+    assert path.read_bytes() == (RELEASED / "sweep-1.jsonl").read_bytes()
