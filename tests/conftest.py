@@ -1,8 +1,9 @@
 from pathlib import Path
 
 import pytest
-import timberdol as td
 from hypothesis import settings
+
+import timberdol as td
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

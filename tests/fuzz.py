@@ -17,7 +17,8 @@ import timberdol as td
 RELEASED = Path(__file__).parent / "released"
 PIECES = [
     *(bytes([each]) for each in b"\"',;\t\n\r #-.eE0919[]{}()=*/:\x00\xff"),
-    *b"nan inf 1e999 1e-320 -9999 1e30 0 -1 true null [] {} \xef\xbb\xbf 0000-00-00 9999-12-31 sep= WESD alpha sigma ** if".split(),
+    *b"nan inf 1e999 1e-320 -9999 1e30 0 -1 true null [] {}".split(),
+    *b"\xef\xbb\xbf 0000-00-00 9999-12-31 sep= WESD alpha sigma ** if".split(),
     "−٣²".encode(),
     b"9" * 400,
 ]

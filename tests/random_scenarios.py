@@ -139,5 +139,6 @@ if __name__ == "__main__":
                 print(seed, found, flush=True)
     for name, column in zip(("simulate", "reliability"), np.transpose(rows), strict=True):
         print(
-            f"{name}: {len(column)} scenarios, mean {column.mean():.3f}, sd {column.std():.3f}, largest {abs(column).max():.2f}, KS p = {stats.kstest(column, 'norm').pvalue:.2f}"
+            f"{name}: {len(column)} scenarios, mean {column.mean():.3f}, sd {column.std():.3f}, "
+            f"largest {abs(column).max():.2f}, KS p = {stats.kstest(column, 'norm').pvalue:.2f}"
         )

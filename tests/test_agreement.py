@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import timberdol as td
 from scipy import integrate, stats
-from support import MODELS, alone, assert_fast_agrees_with_plain
+from support import MODELS, alone, assert_fast_agrees_with_plain, gap
+
+import timberdol as td
 from timberdol import loads, presets
 
 SIZE = td.Gumbel(mean=0.3, cov=0.4)
@@ -212,3 +213,62 @@ def test_correlated_constants_have_their_closed_form():
     found = td.reliability(alone(loads.Constant(1), strength=1.0, damage=model, period="1e5 h"), 0.55, rng=1)
     spread = np.sqrt(0.05**2 + 25 * 0.005**2 - 2 * 0.9 * 0.05 * 5 * 0.005 + 0.02**2)
     assert found.beta == pytest.approx((0.9 - 5 * 0.05 - 0.55) / spread, abs=4 * found.beta_se)
+
+
+@pytest.mark.parametrize("strength", [td.Normal(mean=3.2, cov=0.25), td.Gumbel(mean=3.2, cov=0.4)], ids=repr)
+def test_a_strength_that_reaches_below_zero(roof, strength):
+    roof = replace(roof, strength=strength)
+    assert abs(gap(td.simulate(roof, 0.4, rng=1), td.reliability(roof, 0.4, rng=1))) < 4
+
+
+@pytest.mark.parametrize("sources", [1, 2])
+def test_pulses_that_seldom_meet_are_not_overlooked(sources):
+    brief = loads.Pulses(
+        magnitude=td.Normal(mean=1, cov=0.05), interval=td.Exponential(mean="10 y"), duration="3 h"
+    )
+    process = brief if sources == 1 else replace(brief, overlap="max") + replace(brief, overlap="max")
+    scenario = alone(process, strength=td.Lognormal(mean=1, cov=0.1))
+    counted = td.simulate(scenario, 0.55, rng=1)
+    assert counted.failures > 50
+    assert abs(gap(td.reliability(scenario, 0.55, beta_se=0.06, rng=1), counted)) < 4
+    with pytest.warns(td.AccuracyWarning):
+        assert not td.reliability(scenario, 0.55, max_histories=2048, rng=1).converged
+
+
+def test_the_exponent_of_barrett_foschi_i_changes_no_failure():
+    sustained = loads.Sustained(magnitude=td.Gamma(mean=1, cov=0.15), interval=td.Exponential(mean="1 y"))
+    models = (
+        td.damage.BarrettFoschiI(a=0.05 / (1 - c), b=5, c=c, threshold=0.5, time_unit="d") for c in (0, 0.99)
+    )
+    first, second = (td.reliability(alone(sustained, damage=model), 0.6, rng=1) for model in models)
+    assert first.beta == pytest.approx(second.beta, abs=1e-4)
+
+
+@pytest.mark.parametrize(("interval", "years"), [("1 d", 50), ("10 min", 1)])
+@pytest.mark.parametrize("dead", [4, 12])
+def test_countless_small_gusts_add_up_to_their_closed_form(interval, years, dead):
+    wind = loads.DailyWind(speed=1, air_density=2, interval=interval)
+    scenario = alone(loads.Constant(dead) + wind, strength=1.0, period=f"{years} y")
+    spread = 49.75 * 2 * wind.gusts.intensity
+    phi = max(np.roots([spread**2 / 2, 49.75 * (dead + 1), np.log(years * 365.25) - 40]))
+    counted = [
+        td.simulate(scenario, phi * by, lifetimes=4, limit_state="damage", rng=1).pf for by in (0.997, 1.003)
+    ]
+    assert counted == [0, 1]
+
+
+def test_overload_by_a_rare_gust():
+    wind = loads.DailyWind(
+        speed=1, air_density=2, interval="10 min", gusts=loads.Gusts(intensity=0.3, linearised=False)
+    )
+    scenario = alone(wind, strength=td.Lognormal(mean=1, cov=0.02), period="6 h")
+    assert_fast_agrees_with_plain(scenario, 2.3**-2, lifetimes=3000, limit_state="overload")
+
+
+def test_a_cycle_is_one_event_whether_or_not_it_has_its_closed_form():
+    trifle = loads.Pulses(magnitude=1e-9, interval="1000 y", duration="1 d", shape="triangular")
+    closed, unrolled = (
+        td.reliability(alone(process, period="6 y"), 1, limit_state="critical_pulse", rng=1)
+        for process in (WEEKLY, WEEKLY + trifle)
+    )
+    assert abs(gap(closed, unrolled)) < 4

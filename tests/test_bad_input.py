@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import timberdol as td
 from support import MODELS, D, alone
+
+import timberdol as td
 from timberdol import loads
 
 ROOF, FLOOR = td.presets.glulam_roof(), td.presets.hemlock_floor()
@@ -42,6 +43,10 @@ CASES = [
     (
         lambda: loads.Pulses(magnitude=1, gap="1 y", duration="1 d", shape="triangle"),
         "shape.*did you mean 'triangular'",
+    ),
+    (
+        lambda: loads.Pulses(magnitude=1, interval="1 y", duration="1 d", season="182 d"),
+        "interval.*season.*365.25",
     ),
     (lambda: loads.Constant(-1), "value.*-1"),
     (lambda: loads.Constant("1.5"), "value.*'1.5'"),
@@ -125,7 +130,7 @@ def test_past_the_limits_comes_a_refusal_under_a_cap_on_memory_and_time():
             lambda: loads.Sum([loads.Constant(1)] * 1000),
             lambda: td.reliability(roof, np.ones(10**6)),
             lambda: td.accumulate(roof.damage, stress_ratio=np.broadcast_to(0.5, (10**6, 10**6)), duration="1 d"),
-            lambda: td.accumulate(roof.damage, stress_ratio=np.zeros((10**6, 1)), duration=np.ones(10**6), time_unit="d"),
+            lambda: td.accumulate(roof.damage, stress_ratio=np.zeros((10**6, 1)), duration=np.ones(10**6, "m8[D]")),
         ):
             with pytest.raises(ValueError, match="must"):
                 call()

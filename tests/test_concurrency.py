@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import timberdol as td
 from support import MODELS
+
+import timberdol as td
 
 
 def job(seed):

@@ -6,9 +6,10 @@ from dataclasses import replace
 import mpmath as mp
 import numpy as np
 import pytest
-import timberdol as td
 from scipy.integrate import solve_ivp
 from support import MODELS, D
+
+import timberdol as td
 
 mp.mp.dps = 40
 HEMLOCK = td.presets.foschi_yao_hemlock().median()
@@ -180,9 +181,14 @@ def test_nielsen_steps(start, end, days):
 
 def test_strain_energy_under_constant_load_is_its_closed_form():
     model = D.StrainEnergy(
-        elastic_modulus=12e3, kelvin_modulus=3e4, kelvin_viscosity=9e5, flow_viscosity=2e8, critical_energy=0.1,
-        time_unit="h", stress_unit="MPa",
-    )  # fmt: skip
+        elastic_modulus=12e3,
+        kelvin_modulus=3e4,
+        kelvin_viscosity=9e5,
+        flow_viscosity=2e8,
+        critical_energy=0.1,
+        time_unit="h",
+        stress_unit="MPa",
+    )
     for stress in 20, 35, 45:
         t = model.time_to_failure(stress / 50, time_unit="h", strength=50)
         assert stress**2 * (1 / 24e3 - np.expm1(-t / 30) / 3e4 + t / 2e8) == pytest.approx(0.1, rel=1e-10)

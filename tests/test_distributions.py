@@ -4,6 +4,7 @@ from datetime import timedelta
 import mpmath as mp
 import numpy as np
 import pytest
+
 import timberdol as td
 
 mp.mp.dps = 60

@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import openturns as ot
 import pytest
-import timberdol as td
 from scipy import stats
 from support import alone
+
+import timberdol as td
 from timberdol import loads, presets
 
 

@@ -3,11 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import timberdol as td
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from support import MODELS, D, gap
+
+import timberdol as td
 
 GERHARDS = D.Formula("exp(-A + B*σ)", constants={"A": 40, "B": 49.75}, time_unit="d")
 FOSCHI_YAO = D.Formula(

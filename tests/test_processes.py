@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-import timberdol as td
 from scipy import stats
+
+import timberdol as td
 from timberdol import loads, presets
 
 SIZE = td.Gumbel(mean=0.33, sd=0.21)

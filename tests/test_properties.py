@@ -132,7 +132,8 @@ def test_every_other_public_object_survives_pickle(roof):
     swept = td.sweep([td.Case("roof", roof, labels={"a": 1})], target_beta=3, rng=1)
     for each in (
         td.Case("roof", roof), swept, swept.best_phi(), td.studies.code_factors(), tests, record, record.history(),
-        td.fit.snow_process(record), td.fit.distribution([1, 2, 3, 4, 6], "gamma"), walk(FIXED["madison"], np.ones((2, 3))),
+        td.fit.snow_process(record), td.fit.distribution([1, 2, 3, 4, 6], "gamma"),
+        walk(FIXED["madison"], np.ones((2, 3))),
         td.fit.damage_model(tests, "gerhards", strengths=np.linspace(35, 60, 30)),
     ):  # fmt: skip
         assert pickle.loads(pickle.dumps(each)) == each

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 import timberdol as td
 from timberdol import presets as p
 

@@ -159,6 +159,13 @@ def test_ncei_files_saved_by_pandas_and_custom_orders(days):
     with pytest.raises(ValueError, match="what WESD is in: give unit"):
         read_snow(inches)
     assert read_snow(inches, unit="in").annual_maxima() == PEAKS
+    with pytest.raises(ValueError, match="give unit"):
+        read_snow(table.assign(WESD=days.water.round()))
+
+
+def test_midwinter_does_not_move_with_the_first_month(days):
+    water = days.water.drop(pd.date_range("2002-11-01", "2003-01-20"))
+    assert read_snow(water, unit="mm water", first_month=10).unusable[2003].startswith("partial")
 
 
 def test_two_stations_need_a_choice(tmp_path, days):
@@ -190,9 +197,13 @@ def test_events_and_their_shapes(days):
 @pytest.mark.parametrize("kind", ["resampled", "bernoulli", "triangular", "packages"])
 def test_a_fitted_process_has_the_records_maxima_and_time_under_load(kind):
     true = td.loads.Pulses(
-        magnitude=td.Lognormal(mean=0.1, cov=0.6), interval=td.Exponential(mean="15 d"), duration=td.Exponential(mean="15 d"),
-        shape="falling", season="120 d", step="1 d",
-    )  # fmt: skip
+        magnitude=td.Lognormal(mean=0.1, cov=0.6),
+        interval=td.Exponential(mean="15 d"),
+        duration=td.Exponential(mean="15 d"),
+        shape="falling",
+        season="120 d",
+        step="1 d",
+    )
     history = true.sample("150 y", rng=1)
     daily = history.value[np.searchsorted(history.start, np.arange(54_600) + 0.9, side="right") - 1]
     record = read_snow(

@@ -160,6 +160,11 @@ def test_a_date_that_could_be_either_is_asked_about(file):
     assert [read_history(path, day_first=first).duration[0] for first in (True, False)] == [29, 1]
 
 
+def test_a_year_of_two_digits_that_may_come_first_is_refused(file):
+    with pytest.raises(ValueError, match="year may come first"):
+        read_history(file("date,load\n24-02-01,1\n24-02-02,2\n"))
+
+
 def test_histories_by_time_by_duration_and_from_pandas(file):
     expected = td.LoadHistory(value=[1, 3], duration=[2, 2], time_unit="h")
     assert read_history(file("time,load\n0,1\n2,3\n"), time_unit="h") == expected

@@ -100,7 +100,7 @@ def _build(kind: Any, table: dict[str, Any], place: str, depth: int) -> Any:
     for name in table:
         if name not in fields:
             raise ValueError(
-                f"{prefix}{name} is not a known key{check.nearest(name, fields)}; the keys there are {', '.join(fields)}"
+                f"{prefix}{name} is not a known key{check.nearest(name, fields)}; known are {', '.join(fields)}"
             )
     for name, field in fields.items():
         if name not in table and field.default is dataclasses.MISSING:

@@ -128,7 +128,7 @@ def simulate(
 ) -> Simulation:
     """Counts the failures in `lifetimes` independent lifetimes at the resistance factor `phi`.
 
-    The "fast" `method` skips only what provably cannot change an outcome. The "plain" one walks whole histories
+    The "fast" `method` skips what is too small to change an outcome. The "plain" one walks whole histories
     step by step, and is there to judge it.
     """
     engine = checked(scenario, limit_state)

@@ -77,7 +77,8 @@ class Pulses(Process):
     Give `interval`, from start to start, or `gap`, from one's end to the next one's start; exponential intervals
     make a Poisson process. Give `duration`, or `duration_per_magnitude` for pulses that last in proportion to
     their peak. `shape` is "rectangular", "triangular" (peak in the middle), "falling" or "rising". Where pulses
-    overlap they "add", or the larger governs ("max"). They start only in the first `season` of each year. With a
+    overlap they "add", or the larger governs ("max"). They start only in the first `season` of each year,
+    and the first of a season, or of the period, comes after one wait. With a
     `step` they start, change and end on that grid, and the top step is the peak.
     """
 

@@ -12,6 +12,7 @@ use crate::numerics::random::{Stream, branch};
 struct Cursor {
     index: usize,
     event: u32,
+    loaded: bool,
 }
 
 pub struct Assembly<'a> {
@@ -19,7 +20,7 @@ pub struct Assembly<'a> {
     control: &'a Control,
     most_pulses: usize,
     seed: u64,
-    tracks: Vec<Track>,
+    pub tracks: Vec<Track>,
     /// For each source, a stress at φ = 1 that it never passes, gusts aside.
     pub tops: Vec<f64>,
     /// Whether the source had to be drawn whole to find that.
@@ -137,14 +138,16 @@ impl<'a> Assembly<'a> {
                 }
             }
             let mut span = Span { start, hours: end - start, from: member.base, to: member.base };
-            let (mut same_event, mut rippling) = (false, None);
+            let (mut same_event, mut changed, mut rippling) = (false, start == 0.0, None);
             for ((track, cursor), source) in tracks.iter().zip(cursors.iter_mut()).zip(&engine.sources) {
                 let Some(piece) = track.pieces.get(cursor.index).filter(|piece| piece.start <= start) else {
+                    changed |= std::mem::take(&mut cursor.loaded);
                     cursor.event = 0;
                     continue;
                 };
                 same_event |= piece.event != 0 && piece.event == cursor.event;
-                cursor.event = piece.event;
+                changed |= !cursor.loaded || (piece.start == start && !piece.repeats);
+                (cursor.event, cursor.loaded) = (piece.event, true);
                 let scale = member.scales[source.term];
                 match &source.ripple {
                     Some(ripple) if piece.from > 0.0 => {
@@ -156,7 +159,7 @@ impl<'a> Assembly<'a> {
                     }
                 }
             }
-            if !same_event {
+            if changed && !same_event {
                 outlet.open_event();
             }
             match rippling {

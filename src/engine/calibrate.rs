@@ -12,7 +12,7 @@ use super::scenario::LimitState;
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::linear::interpolate;
 use crate::numerics::random::branch;
-use crate::numerics::special::{normal_cdf, normal_ppf};
+use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
 
 /// Each φ is interpolated between three that give the target β and about this much more and less.
 const SPREAD: f64 = 0.2;
@@ -121,6 +121,14 @@ fn read(sample: &Replicates, grids: [Grid; 2], target: f64, tolerance: f64) -> C
     let (factor, factor_se) = sample.estimate([0, 1, 2, 3, 4, 5], |tallies| {
         grids[1].phi_at(target, &tallies[3..]) / grids[0].phi_at(target, &tallies[..3])
     });
+    let least = |side: usize, phi: f64| {
+        let [high, middle, low] = [0, 1, 2].map(|node| sample.total(3 * side + node));
+        phi * middle.least_error() / normal_pdf(beta(middle)) * 2.0 * grids[side].step
+            / (beta(high) - beta(low))
+    };
+    let phi_overload_se = phi_overload_se.max(least(0, phi_overload));
+    let phi_long_term_se = phi_long_term_se.max(least(1, phi_long_term));
+    let factor_se = factor_se.max((least(0, factor) - least(1, factor)).abs());
     // The factor's error is the smaller, since much of it cancels. Each φ must be good too.
     let worst =
         factor_se.max(0.5 * phi_overload_se / phi_overload).max(0.5 * phi_long_term_se / phi_long_term);

@@ -120,9 +120,9 @@ impl Engine {
     }
 
     fn add_loads(&mut self, scenario: &Scenario, nominal_strength: f64) -> Result<()> {
-        let all: Vec<_> = scenario.loads.iter().flat_map(|load| load.process.terms()).collect();
-        let count = all.len() as f64;
-        require("the number of load processes", count, (1..=MAX_TERMS).contains(&all.len()), "from 1 to 32")?;
+        let acting = scenario.loads.iter().filter(|load| load.weight > 0.0);
+        let all: Vec<_> = acting.flat_map(|load| load.process.terms()).collect();
+        require("the number of load processes", all.len() as f64, all.len() <= MAX_TERMS, "at most 32")?;
         if all.iter().filter(|term| term.has_gusts()).count() > 1 {
             return invalid("loads may hold only one process with gusts");
         }

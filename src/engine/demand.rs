@@ -110,7 +110,11 @@ impl<'a> Solver<'a> {
         let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
         let at = |strength| {
             let law = self.member.law(self.engine, strength);
-            self.harmless.of(self.engine, &law, self.margin(SLACK) * self.member.damage_limit.min(1.0))
+            self.harmless.of(
+                self.engine,
+                &law,
+                self.margin(SLACK) * law.wear(self.member.damage_limit.min(1.0)),
+            )
         };
         if worn().next().is_none() {
             Cuts::ALL
@@ -125,8 +129,9 @@ impl<'a> Solver<'a> {
     /// Deepens the history until what it leaves out cannot matter. More detail can only raise a demand.
     fn settle(&mut self, era: Era, likely_peak: f64) {
         let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
+        let engine = self.engine;
         let allowed = |demand: f64, peak: f64| match demand.min(peak) > 0.0 {
-            true => harmless.times(demand).min(Cuts::keeping(peak)),
+            true => harmless.times(demand).min(Cuts::keeping(engine, peak, false)),
             false => Cuts::NONE,
         };
         let mut cuts = allowed(LIKELY_DEMAND * likely_peak, 0.9 * likely_peak);

@@ -3,11 +3,13 @@
 mod accumulate;
 mod assembly;
 mod calibrate;
+mod coincidence;
 mod compiled;
 mod control;
 mod demand;
 mod embedding;
 mod form;
+mod gust_pattern;
 mod history;
 mod member;
 mod outlet;

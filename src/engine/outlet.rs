@@ -2,16 +2,14 @@
 
 use std::cell::Cell;
 
-use super::compiled::Engine;
+use super::compiled::{Engine, Source};
+use super::gust_pattern;
 use super::history::{Repeat, Sink, Span, Step};
 use crate::damage::{Kinetics, Law};
 use crate::loads::{Cycle, GUST_STEP, GustScratch, RECORD, Ripple};
-use crate::numerics::vector::largest;
 
-/// A gust that would use less of a member's life than this is pooled with its like, at their root mean square.
+/// A gust that would use less of a member's life than this is not followed on its own.
 const NEGLIGIBLE_GUST: f64 = 3e-5;
-/// Records are drawn whose telling gust reaches this share of a stress that must not be missed.
-pub const GUST_MARGIN: f64 = 0.8;
 /// Under repeated gusts, a sloping load is a staircase with steps of this share of the stress.
 const STAIR: f64 = 0.004;
 
@@ -28,9 +26,10 @@ impl Cuts {
     pub const NONE: Self = Self { level: f64::NEG_INFINITY, gust: f64::NEG_INFINITY };
     pub const ALL: Self = Self { level: f64::INFINITY, gust: f64::INFINITY };
 
-    /// Cuts that keep any stress past `stress`.
-    pub fn keeping(stress: f64) -> Self {
-        Self { level: stress, gust: GUST_MARGIN * stress }
+    /// Cuts that keep any stress past `stress`. For `strict`, see `GustField::margin`.
+    pub fn keeping(engine: &Engine, stress: f64, strict: bool) -> Self {
+        let field = engine.sources.iter().find_map(Source::gusts);
+        Self { level: stress, gust: field.map_or(f64::INFINITY, |field| field.margin(strict) * stress) }
     }
 
     /// `factor` must be positive.
@@ -52,13 +51,13 @@ impl Cuts {
 pub struct Harmless(Cell<Option<(f64, Cuts)>>);
 
 impl Harmless {
-    /// The ratios that leave the damage of a whole life within `slack`.
+    /// The ratios that leave the wear of a whole life within `slack`.
     pub fn of(&self, engine: &Engine, law: &Law, slack: f64) -> Cuts {
         let shared = engine.shared_law.is_some();
         if let Some((_, cuts)) = self.0.get().filter(|&(known, _)| shared && known <= slack) {
             return cuts;
         }
-        let level = law.harmless_ratio(engine.whole_hours(), law.wear(slack));
+        let level = law.harmless_ratio(engine.whole_hours(), slack);
         let gust =
             engine.sources.iter().find(|source| source.gusts().is_some()).map_or(f64::INFINITY, |source| {
                 let hours = GUST_STEP * source.process.record_repeats() / NEGLIGIBLE_GUST;
@@ -87,24 +86,6 @@ pub struct Outlet<'a, S> {
 
 fn level_at(span: Span, time: f64) -> f64 {
     span.from + (span.to - span.from) * (time - span.start) / span.hours
-}
-
-/// Merges the steps that lie within a [`STAIR`] of each other, but for the highest. Their order within ten
-/// minutes hardly matters.
-fn merge_alike(steps: &mut Vec<Step>) {
-    const BINS: usize = 128;
-    let Some(highest) = (0..steps.len()).max_by(|&a, &b| steps[a].level.total_cmp(&steps[b].level)) else {
-        return;
-    };
-    let (top, mut bins) = (steps.swap_remove(highest), [(0.0, 0.0); BINS]);
-    for step in steps.drain(..) {
-        let (hours, area) = &mut bins[(((1.0 - step.level / top.level) / STAIR) as usize).min(BINS - 1)];
-        (*hours, *area) = (*hours + step.hours, *area + step.hours * step.level);
-    }
-    steps.extend(
-        bins.iter().rev().filter(|bin| bin.0 > 0.0).map(|&(hours, area)| Step { hours, level: area / hours }),
-    );
-    steps.push(top);
 }
 
 impl<'a, S: Sink> Outlet<'a, S> {
@@ -140,27 +121,29 @@ impl<'a, S: Sink> Outlet<'a, S> {
     pub fn ripple(&mut self, rest: Span, ripple: &Ripple, level: f64, seed: u64) {
         let RippleScratch { gusts, pattern, .. } = self.scratch;
         pattern.clear();
-        let (length, pooled_under) = match ripple {
+        let length = match ripple {
             &Ripple::Cycle(Cycle { duration, length }) => {
                 pattern
                     .extend([Step { hours: duration, level }, Step { hours: length - duration, level: 0.0 }]);
-                (length, f64::NEG_INFINITY)
+                length
             }
             Ripple::Gusts(field) => {
-                let tells = |factor: f64| rest.from.max(rest.to) + level * factor > self.cuts.gust;
-                let record = tells(field.telling_factor()).then(|| field.record(seed, gusts));
-                let Some(record) = record.filter(|record| tells(field.factor(largest(record).into()))) else {
-                    let typical = |under: f64| (under + level).powi(2) + (level * field.spread()).powi(2);
-                    return self.span(Span {
-                        from: typical(rest.from).sqrt(),
-                        to: typical(rest.to).sqrt(),
-                        ..rest
-                    });
-                };
-                pattern.extend(
-                    record.iter().map(|&z| Step { hours: GUST_STEP, level: level * field.factor(z.into()) }),
-                );
-                (RECORD, self.cuts.gust)
+                let under = rest.from.max(rest.to);
+                if under + level * field.telling_factor() > self.cuts.gust {
+                    gust_pattern::drawn(
+                        field,
+                        field.record(seed, gusts),
+                        level,
+                        under,
+                        self.cuts.gust,
+                        pattern,
+                    );
+                } else if under + level * field.likely_factor() > self.cuts.level {
+                    gust_pattern::typical(field, level, pattern);
+                } else {
+                    return;
+                }
+                RECORD
             }
         };
         let end = rest.start + rest.hours;
@@ -184,7 +167,7 @@ impl<'a, S: Sink> Outlet<'a, S> {
                 _ => tread.min(last - first),
             };
             let under = level_at(rest, (first + 0.5 * times) * length);
-            self.repeat(first * length, length, times as u64, under, pooled_under);
+            self.repeat(first * length, length, times as u64, under);
             first += times;
         }
         self.step_by_step(rest, length, last * length, end);
@@ -207,24 +190,13 @@ impl<'a, S: Sink> Outlet<'a, S> {
         }
     }
 
-    fn repeat(&mut self, start: f64, length: f64, times: u64, under: f64, pooled_under: f64) {
+    fn repeat(&mut self, start: f64, length: f64, times: u64, under: f64) {
         let RippleScratch { pattern, kept, .. } = self.scratch;
         kept.clear();
-        let (mut pooled_hours, mut pooled_squares) = (0.0, 0.0);
-        for step in pattern.iter().map(|step| Step { level: step.level + under, ..*step }) {
-            if step.level <= pooled_under {
-                pooled_hours += step.hours;
-                pooled_squares += step.hours * step.level * step.level;
-            } else if step.level > self.cuts.level {
-                kept.push(step);
-            }
-        }
-        if (times > 1 || kept.len() > 100) && pooled_under > f64::NEG_INFINITY {
-            merge_alike(kept);
-        }
-        let pooled = (pooled_squares / pooled_hours).sqrt();
-        if pooled_hours > 0.0 && pooled > self.cuts.level {
-            kept.push(Step { hours: pooled_hours, level: pooled });
+        let raised = pattern.iter().map(|step| Step { level: step.level + under, ..*step });
+        kept.extend(raised.filter(|step| step.level > self.cuts.level));
+        if kept.len() > if times > 1 { 24 } else { 100 } && self.cuts.gust > f64::NEG_INFINITY {
+            gust_pattern::merge_alike(kept);
         }
         if !kept.is_empty() {
             self.announce_event();

@@ -89,7 +89,9 @@ impl Engine {
             sample.double(control)?;
             let estimates: Vec<_> = (0..count).map(|cell| estimate(&sample, cell, tolerance)).collect();
             let fruitless = sample.histories() >= FRUITLESS_HISTORIES;
-            let settled = estimates.iter().all(|each| each.converged || (each.one_sided && fruitless));
+            let settled = estimates.iter().enumerate().all(|(cell, each)| {
+                each.converged || (each.one_sided && fruitless && sample.total(cell).least_error() == 0.0)
+            });
             if settled || 2 * sample.histories() > max_histories {
                 if let Some(cell) = estimates.iter().position(|each| each.alive <= 0.0) {
                     return invalid(format!("no member survives the past at phi = {}", phis[cell]));
@@ -105,6 +107,7 @@ fn estimate(sample: &Replicates, cell: usize, tolerance: f64) -> Estimate {
     let total = sample.total(cell);
     let survival = total.mostly_fails();
     let (chance, error) = sample.estimate([cell], |[tally]| tally.chance(survival));
+    let error = error.max(total.least_error());
     let one_sided = chance < 1e-300;
     // No weight passes 1/DEFENSIVE_SHARE, so the rule of three holds for that share of the histories.
     let bound = 3.0 / (DEFENSIVE_SHARE * sample.histories() as f64 * total.alive());

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::numerics::random::branch;
 
 pub const REPLICATES: usize = 32;
-const FIRST_POINTS: usize = 32;
+const FIRST_POINTS: usize = 16;
 const CHUNK: usize = 512;
 
 /// Weighted sums for one limit state at one φ.
@@ -25,6 +25,8 @@ pub struct Tally {
     survives: f64,
     fails_squared: f64,
     survives_squared: f64,
+    /// The squares that rare meetings of pulses are expected to add.
+    meetings_squared: f64,
 }
 
 impl Tally {
@@ -35,6 +37,7 @@ impl Tally {
             fails: self.fails + sign * other.fails,
             survives: self.survives + sign * other.survives,
             fails_squared: self.fails_squared + sign * other.fails_squared,
+            meetings_squared: self.meetings_squared + sign * other.meetings_squared,
             survives_squared: self.survives_squared + sign * other.survives_squared,
         }
     }
@@ -53,6 +56,11 @@ impl Tally {
     /// The probability of surviving the period, or of failing in it, given survival until it starts.
     pub fn chance(self, survival: bool) -> f64 {
         (if survival { self.survives } else { self.fails }).max(0.0) / self.count / self.alive().max(1e-300)
+    }
+
+    /// The least that the standard error of [`Self::chance`] can be, whatever the replicates show.
+    pub fn least_error(self) -> f64 {
+        self.meetings_squared.max(0.0).sqrt() / self.count / self.alive().max(1e-300)
     }
 
     /// The number of equal terms that would be as even as those of the rarer outcome.
@@ -151,16 +159,22 @@ impl<'a> Replicates<'a> {
         let mut solver = Solver::new(self.engine, self.queries, self.most_pulses, control);
         let mut tallies = vec![Tally { count: count as f64, ..Tally::default() }; self.tallies[0].len()];
         let (mut z, mut strayed) = (vec![0.0; self.proposal.dimensions], 0.0);
-        let seed = branch(self.seed, replicate as u64);
+        let (seed, can_meet) = (branch(self.seed, replicate as u64), self.engine.pulses_can_meet());
         for index in first..first + count {
             let rest = self.proposal.point(seed, index, &mut z);
             solver.solve(&z, rest);
             control.check()?;
             let (weight, strength) = (1.0 / self.proposal.ratio(&z), solver.member.strength);
             strayed += if solver.member.strayed { weight } else { 0.0 };
+            let meeting =
+                can_meet.then(|| self.engine.rare_meeting(&solver.member, &solver.assembly.tracks)).flatten();
             let phis = self.queries.iter().flat_map(|query| &query.phis);
             for (cell, (tally, phi)) in tallies.iter_mut().zip(phis).enumerate() {
                 let (mut fails, survives) = self.engine.odds(phi * solver.demands[cell], strength);
+                if let Some(meeting) = meeting.filter(|meeting| meeting.stress > solver.demands[cell]) {
+                    let added = self.engine.odds(phi * meeting.stress, strength).0 - fails;
+                    tally.meetings_squared += meeting.chance * (weight * added).powi(2);
+                }
                 if let Some(past) = solver.past_demands.get(cell) {
                     let (earlier, alive) = self.engine.odds(phi * past, strength);
                     fails = (if earlier < 0.5 { fails - earlier } else { alive - survives }).max(0.0);

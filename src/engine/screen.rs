@@ -104,8 +104,9 @@ impl Screen {
             }
         };
         let last = engine.random_strength().map(|_| engine.dimension_count() - 1);
-        let mut scales =
-            vec![Bound::new(last, |start, _| phi / (engine.strength_factor * strength.at(start)))];
+        let mut scales = vec![Bound::new(last, |start, _| {
+            phi / (engine.strength_factor * strength.at(start).max(NEXT_TO_NOTHING))
+        })];
         scales.extend(engine.load_uncertainty.map(upper));
         let mut limits = Vec::new();
         if limit_state != LimitState::Damage {

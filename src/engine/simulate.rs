@@ -168,8 +168,10 @@ impl<'a> Block<'a> {
             }
         }
         let slack = (0.1 * self.trials.pulse_threshold).min(1e-3);
-        let harmless = self.harmless.of(self.engine, &law, slack * rule.damage_limit.min(1.0));
-        let cuts = harmless.min(Cuts::keeping(rule.overload_ratio())).times(1.0 / scale);
+        let harmless = self.harmless.of(self.engine, &law, slack * law.wear(rule.damage_limit.min(1.0)));
+        // A gust near the strength can be fatal in any limit state.
+        let cuts =
+            harmless.min(Cuts::keeping(self.engine, rule.overload_ratio().min(1.0), true)).times(1.0 / scale);
         self.assembly.reveal(&self.member, cuts);
         let (failure, usage) = self.try_member(&law, cuts);
         if failure.is_some() || usage < 1.0 - slack {

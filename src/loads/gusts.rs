@@ -11,14 +11,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, positive, require};
 use crate::numerics::random::{LANES, Lanes, Stream};
+use crate::numerics::special::normal_ppf;
 use crate::numerics::vector::fill_normal;
 
 const STEPS: usize = 300;
 /// The length of a record, in hours.
 pub const RECORD: f64 = 1.0 / 6.0;
 pub const GUST_STEP: f64 = RECORD / STEPS as f64;
-/// A record is not drawn unless a gust of this many standard deviations would count.
+/// A record is not drawn unless a gust of this many standard deviations would count, or of more where a lifetime
+/// has very many records that are alike.
 const TELLING_GUST: f64 = 3.5;
+/// A record's largest gust passes its telling one by this much at most once in a few hundred lifetimes.
+const UNLIKELY_EXCESS: f64 = 1.55;
+/// One record in 10⁸ has a gust of this size.
+const FREAK_GUST: f64 = 6.5;
 /// No gust passes this many standard deviations, but for one record in 10¹².
 const EXTREME_GUST: f64 = 8.0;
 
@@ -39,6 +45,7 @@ pub struct Gusts {
 pub struct GustField {
     intensity: f64,
     linearised: bool,
+    telling: f64,
     /// The standard deviation of each Fourier coefficient's real and imaginary part.
     amplitudes: Vec<f32>,
     transform: Arc<dyn ComplexToReal<f32>>,
@@ -52,7 +59,8 @@ pub struct GustScratch {
 }
 
 impl GustField {
-    pub fn new(given: &Gusts) -> Result<Self> {
+    /// `alike` is about how many records of a lifetime have a mean near its largest.
+    pub fn new(given: &Gusts, alike: f64) -> Result<Self> {
         let intensity = given.intensity;
         require("intensity", intensity, intensity > 0.0 && intensity <= 1.0, "above 0 and at most 1")?;
         let seconds = positive("length_scale", given.length_scale)?
@@ -64,6 +72,7 @@ impl GustField {
         Ok(Self {
             intensity,
             linearised: given.linearised,
+            telling: TELLING_GUST.max(-normal_ppf(1.0 / (STEPS as f64 * alike.max(1.0))) - 0.5).min(6.0),
             amplitudes: (1..=STEPS / 2).map(|k| amplitude(k) as f32).collect(),
             transform: RealFftPlanner::new().plan_fft_inverse(STEPS),
         })
@@ -76,18 +85,26 @@ impl GustField {
         if self.linearised { (1.0 + 2.0 * u).max(0.0) } else { (1.0 + u).max(0.0).powi(2) }
     }
 
-    /// The standard deviation of the pressure over its mean, to first order.
-    pub fn spread(&self) -> f64 {
-        2.0 * self.intensity
+    /// The speed past which the pressure passes `factor`.
+    pub fn speed_for(&self, factor: f64) -> f64 {
+        let u = if self.linearised { 0.5 * (factor - 1.0) } else { factor.sqrt() - 1.0 };
+        if factor < 0.0 { f64::NEG_INFINITY } else { u / self.intensity }
+    }
+
+    /// If all records are drawn whose telling gust reaches this share of a stress, none that passes it is missed:
+    /// of the peak that a lifetime has been seen to reach, or of any stress at all if `strict`.
+    pub fn margin(&self, strict: bool) -> f64 {
+        let unlikely = self.telling + UNLIKELY_EXCESS;
+        self.telling_factor() / self.factor(if strict { unlikely.max(FREAK_GUST) } else { unlikely })
     }
 
     /// A lifetime's largest pressure over its largest mean: a guess on the high side.
     pub fn likely_factor(&self) -> f64 {
-        self.factor(3.7)
+        self.factor(self.telling + 0.2)
     }
 
     pub fn telling_factor(&self) -> f64 {
-        self.factor(TELLING_GUST)
+        self.factor(self.telling)
     }
 
     pub fn extreme_factor(&self) -> f64 {

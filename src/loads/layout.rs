@@ -38,7 +38,9 @@ impl Shape {
     /// The pulse's pieces. With a `step`, a slope is a staircase whose top step is the peak.
     pub(super) fn trace(self, pulse: &Pulse, step: Option<f64>, period: f64, pieces: &mut Vec<Piece>) {
         let &Pulse { start, hours, peak, .. } = pulse;
-        let mut slope = |start, end, from, to| pieces.push(Piece { start, end, from, to, event: 0, seed: 0 });
+        let mut slope = |start, end, from, to| {
+            pieces.push(Piece { start, end, from, to, event: 0, repeats: false, seed: 0 })
+        };
         let end = start + hours;
         match (self, step) {
             (Self::Rectangular, _) => slope(start, end, peak, peak),
@@ -114,7 +116,15 @@ fn untangle(mut tangle: Vec<Piece>, overlap: Overlap, pieces: &mut Vec<Piece>) {
             match overlap {
                 Overlap::Add => {
                     let sum = |time| active.iter().map(|piece| piece.at(time)).sum();
-                    pieces.push(Piece { start, end, from: sum(start), to: sum(end), event: 0, seed: 0 });
+                    pieces.push(Piece {
+                        start,
+                        end,
+                        from: sum(start),
+                        to: sum(end),
+                        event: 0,
+                        repeats: false,
+                        seed: 0,
+                    });
                 }
                 Overlap::Max => envelope(&active, start, end, pieces),
             }

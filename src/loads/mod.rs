@@ -80,6 +80,16 @@ pub(crate) trait Process: Send + Sync {
     /// Draws one whole lifetime in the order of time, with no shortcut.
     fn draw_plain(&self, stream: &mut Stream, track: &mut Track);
 
+    /// Whether its pieces are events, with no load between them.
+    fn is_pulsed(&self) -> bool {
+        true
+    }
+
+    /// Whether two of its events can add up.
+    fn adds_to_itself(&self) -> bool {
+        false
+    }
+
     /// The pieces to expect in a lifetime.
     fn pieces(&self) -> f64;
 

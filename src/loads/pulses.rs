@@ -11,7 +11,7 @@ use super::layout::{Overlap, Pulse, Shape};
 use super::peaks::{Calendar, Count, rank_bound};
 use super::{Detail, Lead, Process, Track, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
-use crate::error::{Result, positive};
+use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
 
 const RUNGS: usize = 32;
@@ -69,6 +69,12 @@ impl PulseTrain {
             Timing::Gap(wait) => (wait.resolve_positive("gap")?, true),
         };
         let calendar = Calendar::new(given.season, period)?;
+        if calendar.season < YEAR && wait.tails(calendar.season).0 == 0.0 {
+            let (field, days) = (if alternating { "gap" } else { "interval" }, wait.median() / 24.0);
+            return invalid(format!(
+                "{field} must be shorter than the season, whose first pulse waits for it, got {days} d"
+            ));
+        }
         Ok(Self {
             poisson: match wait {
                 Distribution::Exponential { scale } => Some(calendar.open_hours() / scale),
@@ -282,6 +288,10 @@ impl Process for PulseTrain {
     fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
         self.arrive_in_order(Variable::draw_exactly, stream, track);
         self.lay_out(track);
+    }
+
+    fn adds_to_itself(&self) -> bool {
+        !self.never_adds()
     }
 
     fn pieces(&self) -> f64 {

@@ -52,15 +52,19 @@ impl Renewals {
             let wanted = format!("above 0 and below the cycle ({length} h)");
             require("duration in hours", duration, duration > 0.0 && duration < length, &wanted)?;
         }
+        let (magnitude, interval) =
+            (given.magnitude.resolve("magnitude")?, given.interval.resolve_positive("interval")?);
+        let count = period / interval.moments().0;
+        let alike = count * magnitude.tails(0.95 * magnitude.quantile(Tail::above((0.7 / count).min(0.5)))).1;
         let ripple = match (given.cycle, &given.gusts) {
             (Some(_), Some(_)) => return invalid("a load takes a cycle or gusts, not both"),
             (Some(cycle), None) => may_repeat.then_some(Ripple::Cycle(cycle)),
-            (None, Some(gusts)) => Some(Ripple::Gusts(GustField::new(gusts)?)),
+            (None, Some(gusts)) => Some(Ripple::Gusts(GustField::new(gusts, alike)?)),
             (None, None) => None,
         };
         Ok(Self {
-            magnitude: given.magnitude.resolve("magnitude")?.into(),
-            interval: given.interval.resolve_positive("interval")?.into(),
+            magnitude: magnitude.into(),
+            interval: interval.into(),
             pressure: given
                 .pressure_per_speed_squared
                 .map(|value| positive("air_density", value))
@@ -164,14 +168,18 @@ impl Renewals {
         if let Some(Cycle { duration, length }) = self.unrolled {
             for whole in std::mem::take(&mut track.pieces) {
                 let end = whole.end.min(self.period);
-                let starts =
-                    ((whole.start / length) as usize..).map(|k| k as f64 * length).take_while(|&t| t < end);
-                let pieces = starts.map(|t| Piece {
-                    start: t.max(whole.start),
-                    end: (t + duration).min(end),
-                    ..whole
+                let cycles =
+                    ((whole.start / length) as usize..).map(|k| k as f64).take_while(|k| k * length < end);
+                let steps = cycles.flat_map(|k| {
+                    [
+                        (k * length, k * length + duration, whole.from),
+                        (k * length + duration, (k + 1.0) * length, 0.0),
+                    ]
                 });
-                track.pieces.extend(pieces.filter(|piece| piece.end > piece.start));
+                let pieces = steps
+                    .map(|(from, until, level)| Piece::flat(from.max(whole.start), until.min(end), level, 0));
+                let kept = pieces.filter(|piece| piece.end > piece.start).enumerate();
+                track.pieces.extend(kept.map(|(index, piece)| Piece { repeats: index > 0, ..piece }));
             }
         }
     }
@@ -213,9 +221,13 @@ impl Process for Renewals {
         self.fill(stream, track, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
     }
 
+    fn is_pulsed(&self) -> bool {
+        false
+    }
+
     fn pieces(&self) -> f64 {
         let interval = self.interval.mean().min(2.0 * self.interval.distribution.median());
-        1.0 + self.period / interval + self.unrolled.map_or(0.0, |cycle| self.period / cycle.length)
+        1.0 + self.period / interval + self.unrolled.map_or(0.0, |cycle| 2.0 * self.period / cycle.length)
     }
 
     fn ripple(&self) -> Option<&Ripple> {

@@ -39,15 +39,22 @@ pub(super) struct StormTrain {
 
 impl StormTrain {
     pub fn new(given: &Storms, period: f64) -> Result<Self> {
-        let field = GustField::new(&given.gusts)?;
         let drop = given.drop.resolve("drop")?;
         for end in [drop.quantile(Tail::below(0.0)), drop.quantile(Tail::above(0.0))] {
             require("every value of drop", end, (0.0..=1.0).contains(&end), "from 0 to 1")?;
         }
+        let count = period / positive("mean_interval", given.mean_interval)?;
+        let peak = given.peak.resolve_positive("peak")?;
+        let duration = given.duration_per_peak.resolve_positive("duration_per_peak")?;
+        let top = peak.quantile(Tail::above((0.7 / count).min(0.5)));
+        let near_peak = drop.tails(0.1 * top / (top - given.threshold).max(1e-300)).0;
+        let periods = (duration.moments().0 * top).min(period) / RECORD;
+        let field =
+            GustField::new(&given.gusts, count * peak.tails(0.9 * top).1 * (1.0 + periods * near_peak))?;
         Ok(Self {
-            count: period / positive("mean_interval", given.mean_interval)?,
-            peak: given.peak.resolve_positive("peak")?.into(),
-            duration: given.duration_per_peak.resolve_positive("duration_per_peak")?.into(),
+            count,
+            peak: peak.into(),
+            duration: duration.into(),
             drop: drop.into(),
             threshold: non_negative("threshold", given.threshold)?,
             telling_factor: field.telling_factor(),

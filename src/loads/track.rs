@@ -11,13 +11,15 @@ pub struct Piece {
     pub to: f64,
     /// Shared by the pieces of one pulse, or of pulses that overlap. 0 for a load that is not a pulse.
     pub event: u32,
+    /// Whether it only carries on the cycle of the piece before, and so is no change of load.
+    pub repeats: bool,
     /// Decides the piece's gusts, if its process has any.
     pub seed: u64,
 }
 
 impl Piece {
     pub fn flat(start: f64, end: f64, level: f64, event: u32) -> Self {
-        Self { start, end, from: level, to: level, event, seed: 0 }
+        Self { start, end, from: level, to: level, event, repeats: false, seed: 0 }
     }
 
     #[inline]

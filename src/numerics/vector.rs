@@ -18,10 +18,9 @@ fn ln(x: f32) -> f32 {
     exponent as f32 * LN_2 + s * (2.0 + q * (2.0 / 3.0 + q * (2.0 / 5.0 + q * (2.0 / 7.0 + q * (2.0 / 9.0)))))
 }
 
-/// Two independent normals. The upper half of `word` sets the radius, and the lower half the angle.
+/// Two independent normals. `upper`, of 31 random bits, sets the radius, and `lower` the angle.
 #[inline(always)]
-fn pair(word: u64) -> (f32, f32) {
-    let (upper, lower) = ((word >> 33) as i32, word as u32);
+fn pair(upper: i32, lower: u32) -> (f32, f32) {
     let radius = (-2.0 * ln((upper as f32 + 0.5) / 2_147_483_648.0)).abs().sqrt();
     // An angle in a quarter of the circle, which the two lowest bits then mirror.
     let angle = (lower as i32 >> 2) as f32 * (FRAC_PI_2 / 1_073_741_824.0);
@@ -35,12 +34,15 @@ fn pair(word: u64) -> (f32, f32) {
 /// Fills both arrays with standard normals. `N` must be a multiple of [`LANES`].
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
 pub fn fill_normal<const N: usize>(lanes: &mut Lanes, first: &mut [f32; N], second: &mut [f32; N]) {
-    let mut words = [0; N];
-    for words in words.chunks_exact_mut(LANES) {
-        words.copy_from_slice(&lanes.bits());
+    // Halved first, or the width of the words would halve that of the vectors.
+    let (mut upper, mut lower) = ([0; N], [0; N]);
+    for (upper, lower) in upper.chunks_exact_mut(LANES).zip(lower.chunks_exact_mut(LANES)) {
+        let words = lanes.bits();
+        upper.copy_from_slice(&words.map(|word| (word >> 33) as i32));
+        lower.copy_from_slice(&words.map(|word| word as u32));
     }
     for i in 0..N {
-        (first[i], second[i]) = pair(words[i]);
+        (first[i], second[i]) = pair(upper[i], lower[i]);
     }
 }
 
@@ -64,7 +66,7 @@ mod tests {
         let (mut first, mut second) = ([0.0; 4096], [0.0; 4096]);
         fill_normal(&mut lanes, &mut first, &mut second);
         for (i, word) in (0..4096 / LANES).flat_map(|_| again.bits()).enumerate() {
-            assert_eq!((first[i], second[i]), pair(word));
+            assert_eq!((first[i], second[i]), pair((word >> 33) as i32, word as u32));
             let radius = (-2.0 * (((word >> 33) as f64 + 0.5) / 2f64.powi(31)).ln()).sqrt();
             let (sine, cosine) =
                 (f64::from(word as i32) / 2f64.powi(32) * std::f64::consts::FRAC_PI_2).sin_cos();

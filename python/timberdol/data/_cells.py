@@ -28,10 +28,10 @@ _OTHER = {".": ",", ",": "."}
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = r"(?:[T ,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:Z|UTC|([-+]\d\d):?(\d\d))?)?"
-_DATE = re.compile(
-    rf"(?:[a-z]{{3,6}}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?(\d{{1,4}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,2}}|[a-z]{{3,9}})(?:st|nd|rd|th)?[-/., ]{{1,2}}(\d{{1,4}}){_CLOCK}",
-    re.I | re.A,
-)
+_WEEKDAY = r"(?:[a-z]{3,6}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?"
+_BREAK = r"(?:st|nd|rd|th)?[-/., ]{1,2}"
+_DAY = r"(\d{1,4}|[a-z]{3,9})" + _BREAK + r"(\d{1,2}|[a-z]{3,9})" + _BREAK + r"(\d{1,4})"
+_DATE = re.compile(_WEEKDAY + _DAY + _CLOCK, re.I | re.A)
 _PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?()()()", re.A)
 
 
@@ -139,9 +139,20 @@ class Column:
                 ) from None
         return np.array([times[cell] for cell in self.cells], dtype=np.int64).astype("datetime64[ms]")
 
+    def _refuse_year_first(self, parts: dict[str, tuple[str, ...]]) -> None:
+        """24-02-01 and 24-02-02 are a day apart, or a year."""
+        if parts and all(len(each[0]) == len(each[2]) == 2 and each[1].isdigit() for each in parts.values()):
+            firsts, seconds, thirds = ([int(each[k]) for each in parts.values()] for k in range(3))
+            if max(seconds) <= 12 and max(thirds) <= 31 and len(set(thirds)) >= len(set(firsts)):
+                problem = (
+                    "whose year may come first: write it with four digits, or give day_first if it comes last"
+                )
+                raise self.error(self.cells.index(next(iter(parts))), problem)
+
     def _day_first(self, parts: dict[str, tuple[str, ...]]) -> bool:
         if self.day_first is not None:
             return self.day_first
+        self._refuse_year_first(parts)
         open_ones = {cell: each for cell, each in parts.items() if len(each[0]) <= 2 and each[1].isdigit()}
         for first, second, *_ in open_ones.values():
             if max(int(first), int(second)) > 12:

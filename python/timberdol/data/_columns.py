@@ -70,7 +70,8 @@ class CreepTests(Result):
         survived = np.asarray(self.survived)
         if time.ndim != 1 or not time.size or not np.isin(survived, (0, 1)).all():
             raise ValueError(
-                f"time must be a list and survived true or false, got {check.brief(self.time)} and {check.brief(self.survived)}"
+                f"time must be a list and survived true or false, "
+                f"got {check.brief(self.time)} and {check.brief(self.survived)}"
             )
         for name, values in (
             ("time", time),
@@ -104,7 +105,8 @@ class CreepTests(Result):
 
     def __repr__(self) -> str:
         levels = ", ".join(f"{level:g}" for level in np.unique(self.stress)[:10])
-        return f"{self.time.size} specimens at {levels}: {self.failed_in_ramp.sum()} failed in the ramp, {self.survived.sum()} survived"
+        counts = f"{self.failed_in_ramp.sum()} failed in the ramp, {self.survived.sum()} survived"
+        return f"{self.time.size} specimens at {levels}: {counts}"
 
 
 def read_creep_tests(

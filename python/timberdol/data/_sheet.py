@@ -108,7 +108,7 @@ class Sheet:
             found = [i for i, cell in enumerate(self.header) if cell and form(cell) == wanted]
             if len(found) > 1:
                 raise ValueError(
-                    f"{self.name}, line {self.header_line}: the columns {found} are all {name!r}: give the number of one"
+                    f"{self.name}, line {self.header_line}: the columns {found} are all {name!r}: give one's number"
                 )
             if found:
                 return found[0]

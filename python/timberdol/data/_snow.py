@@ -160,7 +160,7 @@ class _Days:
         }
         self.water, self.depth = np.full((2, len(self.dates)), np.nan)
         self.reasons = np.full(len(self.dates), "", dtype=object)
-        self._flags = self.reasons.copy()
+        self._flags, self._first_month = self.reasons.copy(), first_month
         places = (water.dates - openings[0]).astype(int)
         if bare:
             self.water[:] = 0
@@ -206,7 +206,7 @@ class _Days:
                 faults[winter] = "missing: it has no water equivalent" if np.isnan(peaks[winter]) else ""
             else:
                 faults[winter] = screening.winter_fault(
-                    water[days], depth, (self.reasons[days] == "zero under snow").sum()
+                    water[days], depth, (self.reasons[days] == "zero under snow").sum(), self._first_month
                 )
                 if not faults[winter] and deep and peaks[winter] == 0 and np.isnan(depth).all():
                     faults[winter] = "zero-filled: it has no snow at all, where the usual winter is deep"

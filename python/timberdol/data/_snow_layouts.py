@@ -73,7 +73,8 @@ def read(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]:
         sheet.lookup("Water Year") is not None and not sheet.dated()
     ):
         raise ValueError(
-            f"{sheet.name} is not a daily record but {frequency[1].lower() if frequency else 'a summary'}: export daily values"
+            f"{sheet.name} is not a daily record but {frequency[1].lower() if frequency else 'a summary'}: "
+            "export daily values"
         )
     if _FIXED_WIDTH.search(start):
         return _fixed_width(sheet, request)
@@ -167,11 +168,7 @@ def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]
     columns = dict(zip(present, sheet.columns(present.values()), strict=True))
     wanted = _of_station(columns["station"].cells, sheet, request) if "station" in columns else True
     dates = columns["date"].times()
-    # NCEI's archive has whole numbers; its custom orders have decimals, in inches or millimetres.
-    if "water" in columns:
-        archive = not np.any(columns["water"].numbers() % 1 > 0)
-    else:
-        archive = not any("." in cell for cell in columns["depth"].cells)
+    archive = _is_archive(columns.get("water"), columns.get("depth"))
 
     def series(role: str) -> Series | None:
         if role not in columns:
@@ -188,6 +185,17 @@ def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]
         return Series.of(dates, values * _millimetres(sheet, column, role, asked, archive), flags, column)
 
     return series("water"), series("depth")
+
+
+def _is_archive(water: Column | None, depth: Column | None) -> bool:
+    """NCEI's archive has whole numbers, and water in tenths. Its custom orders have inches or millimetres."""
+    if water and depth:
+        waters, depths = water.numbers(), depth.numbers()
+        both = (waters > 0) & (depths > 0)
+        if both.any():
+            # Snow is from a twentieth to six tenths water, so the ratio shows the tenths even after a '.0'.
+            return bool(np.median(waters[both] / depths[both]) > 0.6) and not np.any(waters % 1 > 0)
+    return not any("." in cell for column in (water, depth) if column for cell in column.cells)
 
 
 def _millimetres(sheet: Sheet, column: Column, role: str, unit: str | None, archive: bool) -> float:

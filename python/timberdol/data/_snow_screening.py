@@ -19,8 +19,6 @@ _SPIKE_LEVELS = 7
 _STUCK_DAYS = 8
 #: A neighbour farther off than this says nothing, and the ground is taken to be bare.
 _NEIGHBOUR_DAYS = 15
-#: December to March, in days from the first of August.
-_CORE = slice(122, 243)
 
 
 def _nearby_max(values: Array, days: int) -> Array:
@@ -83,7 +81,7 @@ def _spikes(water: Array, depth: Array, spike: float) -> list[NDArray[np.intp]]:
     return found
 
 
-def winter_fault(water: Array, depth: Array, false_zeros: int) -> str:
+def winter_fault(water: Array, depth: Array, false_zeros: int, first_month: int) -> str:
     """Why one winter's maximum cannot be trusted, or an empty string."""
     observed = ~np.isnan(water) | ~np.isnan(depth)
     snowy = depth >= MEASURABLE_DEPTH
@@ -92,8 +90,10 @@ def winter_fault(water: Array, depth: Array, false_zeros: int) -> str:
     if lacking > max(2, 0.2 * snowy.sum()) or (snowy.any() and not (water[deepest] > 0).any()):
         kind = "zero-filled" if false_zeros else "not measured"
         return f"{kind}: no water equivalent on {lacking} of its {snowy.sum()} days under snow"
-    if observed[_CORE].mean() < 0.9:
-        return f"partial: {observed[_CORE].mean():.0%} of the days of midwinter are observed"
+    # December to March, or June to September where winters start in the first half of the year.
+    opening = round(30.44 * ((12 if first_month > 6 else 6) - first_month))
+    if (seen := observed[opening : opening + 121].mean()) < 0.9:
+        return f"partial: {seen:.0%} of the days of midwinter are observed"
     blind = np.asarray(sliding_window_view(np.pad(~observed, 7), 7).all(axis=1))
     beside_gap = blind[: len(water)] | blind[8:]
     peak = np.fmax.reduce(water)

@@ -142,7 +142,7 @@ class DamageFit(likelihood.Fit):
         return Table._of(rows)
 
     def stress_ratios(self) -> Table:
-        """Each specimen's stress ratio by equal rank, and its hours of hold. Those that failed in the ramp are left out."""
+        """Each specimen's stress ratio by equal rank, and its hours of hold, if it outlasted the ramp."""
         unit, rows = _units.unit_hours("time_unit", self.tests.time_unit), []
         for stress in np.unique(self.tests.stress):
             chosen = self.tests.stress == stress
@@ -196,7 +196,8 @@ def damage_model(
     )
     if not strengths[0] / 20 < stresses[-1] < 2 * strengths[-1]:
         raise ValueError(
-            f"strengths must be in the unit of the tests' stress, {stresses[-1]:g}, got a median of {np.median(strengths):g}"
+            f"strengths must be in the unit of the tests' stress, {stresses[-1]:g}, "
+            f"got a median of {np.median(strengths):g}"
         )
     levels = [_Level.of(tests, stress) for stress in stresses]
     fixed: dict[str, Any] = {"time_unit": "h"} | ({} if model == "gerhards" else {"threshold": threshold})
