@@ -132,6 +132,13 @@ def test_bad_formulas_are_refused_at_once(rate, message):
         D.Formula(rate, time_unit="h")
 
 
+@pytest.mark.parametrize("feedback", ["alpha * 1e30", "alpha / 1e-320"])
+def test_an_explosive_rate_fails_the_member_at_its_threshold(feedback):
+    model = D.Formula(f"max(sigma - 0.5, 0)**50 + ({feedback} if sigma > 0.5 else 0)", time_unit="d")
+    path = td.accumulate(model, stress_ratio=0, end_ratio=0.7, duration=1, time_unit="d")
+    assert path.failure_time == pytest.approx(0.5 / 0.7, rel=1e-4)  # the source underflows until then
+
+
 def test_a_rate_that_goes_wrong_for_a_rare_member_is_an_error(roof):
     model = D.Formula(
         "sqrt(k) * exp(50*sigma - 40)", constants={"k": td.Normal(mean=1, sd=0.3)}, time_unit="d"

@@ -16,6 +16,8 @@ const MAX_NAMES: usize = 32;
 /// The rate is never asked about more damage than this, so that it may have a pole at 1.
 const NEARLY_FAILED: f64 = 1.0 - 1e-9;
 const FASTEST: f64 = 1e100;
+/// A slower rate counts as none, since its steps would underflow.
+const SLOWEST: f64 = 1e-250;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
@@ -128,7 +130,8 @@ impl FormulaLaw {
             };
         }
         match self.shared.expression.at(&values[..self.shared.slots.len()]) {
-            rate if rate >= 0.0 => Ok((rate * self.per_hour).min(FASTEST)),
+            rate if rate * self.per_hour >= SLOWEST => Ok((rate * self.per_hour).min(FASTEST)),
+            rate if rate >= 0.0 => Ok(0.0),
             _ if ratio >= 1.0 => Ok(FASTEST),
             rate => Err(format!(
                 "rate must be zero or more, got {rate:?} at sigma = {ratio:?}, alpha = {damage:?} and constants {:?}",
@@ -156,7 +159,8 @@ impl FormulaLaw {
     }
 
     fn solve(&self, climb: Climb, rate: impl Fn(f64, f64) -> f64, most: f64) -> f64 {
-        let end = climb.solve(rate, |_, y| y > most);
+        // After a fault no result is used, so none is worth waiting for.
+        let end = climb.solve(rate, |_, y| y > most || self.shared.fault.get().is_some());
         end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(RUIN)
     }
 
@@ -196,14 +200,14 @@ impl Kinetics for FormulaLaw {
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {
         let (now, left) = (self.rate(ratio, state.wear), limit - state.wear);
-        if now < 1e-250 {
+        if now == 0.0 {
             return f64::INFINITY;
         }
         if self.shared.expression.feedback == Feedback::Other {
             let climb = Climb { start: 0.0, length: left, floor: 0.0 };
             return self.solve(
                 climb,
-                |added, _| 1.0 / self.rate(ratio, state.wear + added).max(1e-250),
+                |added, _| 1.0 / self.rate(ratio, state.wear + added).max(SLOWEST),
                 1e240,
             );
         }

@@ -43,8 +43,13 @@ impl Climb {
             let error = (step * super::linear::dot(&ERROR, &slopes) / allowed).abs();
             // A jump or a pole cannot be resolved, only pinned down.
             let shortest = (1e-13 * x).max(1e-250 * self.length);
-            if error <= 1.0 || step <= shortest {
-                (x, y, slopes[0]) = (if last { self.length } else { x + step }, reached, slopes[6]);
+            let end = if last { self.length } else { x + step };
+            if error <= 1.0 {
+                (x, y, slopes[0]) = (end, reached, slopes[6]);
+            } else if step <= shortest {
+                // The stages of a stiff step may cancel, which would hold the solution still.
+                (x, y) = (end, reached.max(y + step * slopes[0]));
+                slopes[0] = rate(x, y);
             }
             step = (step * if error.is_nan() { 0.2 } else { (0.9 * error.powf(-0.2)).clamp(0.2, 5.0) })
                 .max(shortest);
