@@ -55,7 +55,8 @@ def openturns_beta(method: str, lifetimes: int, phi: float) -> tuple[float, floa
     )
     run.setBlockSize(1000)
     run.setMaximumOuterSampling(lifetimes // 1000)
-    run.setMaximumCoefficientOfVariation(0)
+    if method != "subset":
+        run.setMaximumCoefficientOfVariation(0)
     run.run()
     beta = -float(ndtri(run.getResult().getProbabilityEstimate()))
     return beta, run.getResult().getStandardDeviation() / ot.Normal().computePDF(beta)

@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+#: Takes a seed.
+Work = Callable[[int], Any]
+
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     started = time.perf_counter()
@@ -14,10 +17,17 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - started, result
 
 
-def seconds(work: Callable[[int], object], runs: int = 5) -> float:
+def seconds(work: Work, runs: int = 5) -> float:
     """The median over seeds, after one run that is not counted."""
     work(runs)
-    return statistics.median(timed(lambda seed=seed: work(seed))[0] for seed in range(runs))  # type: ignore[misc]
+    return statistics.median(timed(lambda seed=seed: work(seed))[0] for seed in range(runs))
+
+
+def ratio(first: Work, second: Work, runs: int) -> float:
+    """Of their median times over seeds. They take turns, so that a drift in the machine's speed cancels."""
+    pairs = [[timed(lambda s=seed, w=work: w(s))[0] for work in (first, second)] for seed in range(runs + 1)]
+    above, below = map(statistics.median, zip(*pairs[1:], strict=True))
+    return above / below
 
 
 def in_new_process(setup: str, statement: str) -> tuple[float, float]:

@@ -131,8 +131,8 @@ def rosowsky() -> Iterator[str]:
     yield text("""
         ## Rosowsky and Fridley (1992)
 
-        Assumed, since the paper states neither strength nor load: the roof above with a mean dead load of 1.05, 13 slots
-        and p = 0.2, at φ = 1.15. Foschi-Yao has its median constants, put into stress ratios at 6,936 psi.
+        Assumed, since the paper states neither strength nor load: the roof above with a mean dead load of 1.05, 13
+        slots and p = 0.2, at φ = 1.15. Foschi-Yao has its median constants, put into stress ratios at 6,936 psi.
 
         ### Tables 1 and 2: damage models under snow, in full and by the largest pulse""")
     rows = [["Overload", 2.68, beta(presets.rosowsky_roof(), 1.15, limit_state="overload"), "", ""]]
@@ -178,9 +178,9 @@ def fridley() -> Iterator[str]:
             )
     yield table(["Snow", "φ overload", "φ long term", "λ"], rows)
     yield text("""
-        The paper's strength contradicts itself: a Weibull of shape 3.57 and scale 6,580 psi has a mean of 5,927 psi and a
-        COV of 0.31, not 5,330 and 0.42. Its φ lie between those of the two readings. Its λ are 0.02 under ours, for both
-        shapes, and come from values of φ read to one or two digits.
+        The paper's strength contradicts itself: a Weibull of shape 3.57 and scale 6,580 psi has a mean of 5,927 psi
+        and a COV of 0.31, not 5,330 and 0.42. Its φ lie between those of the two readings. Its λ are 0.02 under
+        ours, for both shapes, and come from values of φ read to one or two digits.
 
         The triangular process comes without its parameters. We assume a mean duration of 5 days, lognormal intervals
         with a COV of 1, and the annual maximum of the rectangular model. λ hardly depends on that duration, because the

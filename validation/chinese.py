@@ -39,11 +39,13 @@ def wu() -> Iterator[str]:
     yield text(f"""
         ## Wu, Niu and Zhu (2020)
 
-        Assumed: the damage constants are per hour and for MPa, with a ramp of 2,678.2 MPa/h; a member with a threshold of
-        1 or more fails by overload alone; the K's are normal; a winter has 10 slots; and a negative draw is no load.
+        Assumed: the damage constants are per hour and for MPa, with a ramp of 2,678.2 MPa/h; a member with a
+        threshold of 1 or more fails by overload alone; the K's are normal; a winter has 10 slots; and a negative
+        draw is no load.
 
-        Tables 1 to 5 are input. Table 6 gives u = 0.05846 and α = 11.74891; we find {snow.loc:.5f} and {1 / snow.scale:.5f} from its
-        10- and 100-year values. They put the 50-year value at {snow.isf(0.02):.3f}, where the nominal is 0.40.
+        Tables 1 to 5 are input. Table 6 gives u = 0.05846 and α = 11.74891; we find {snow.loc:.5f} and
+        {1 / snow.scale:.5f} from its 10- and 100-year values. They put the 50-year value at {snow.isf(0.02):.3f},
+        where the nominal is 0.40.
 
         ### Dead load alone: γ* at β = 3.2""")
     rows = []

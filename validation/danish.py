@@ -89,14 +89,14 @@ def sorensen() -> Iterator[str]:
     yield text("""
         ## Sørensen, Stang and Svensson (2002)
 
-        Assumed: a threshold of 0.5; a 5-minute ramp for Foschi-Yao; ε drawn once a member; X_R against overload alone; the
-        limit state `damage`; and β = 3.2, where the report says "a reasonable range". Cells are published / ours, and
-        "stat." is with statistical uncertainty. In the figures BS is `overload`, BL `damage`, BR1 `residual` and BR2
-        `linear_residual`.
+        Assumed: a threshold of 0.5; a 5-minute ramp for Foschi-Yao; ε drawn once a member; X_R against overload
+        alone; the limit state `damage`; and β = 3.2, where the report says "a reasonable range". Cells are
+        published / ours, and "stat." is with statistical uncertainty. In the figures BS is `overload`, BL `damage`,
+        BR1 `residual` and BR2 `linear_residual`.
 
-        **Not reproducible from the paper:** tables 2 to 4 and figures 3 to 5, which are fits to test data that it does not
-        list. Tables 1 and 5 are input. The correlations under table 4 cannot all hold; we lower ρ(C, D) from 0.98 to 0.96.
-        A tenth of the draws of its C are negative, and count as 0.""")
+        **Not reproducible from the paper:** tables 2 to 4 and figures 3 to 5, which are fits to test data that it
+        does not list. Tables 1 and 5 are input. The correlations under table 4 cannot all hold; we lower ρ(C, D)
+        from 0.98 to 0.96. A tenth of the draws of its C are negative, and count as 0.""")
     yield from snow()
     yield from wind()
     yield from imposed()
@@ -115,10 +115,11 @@ def snow() -> Iterator[str]:
         ["0.75 0.81 0.75 0.79", "0.75 0.82 0.75 0.79"] * 2,
     )
     yield text("""
-        The rectangular values agree. For triangles the report has statistical uncertainty lower k_mod by 0.01 to 0.03. We
-        find no such effect, nor could there be one: it moves the stress ratio at failure by under 1%, against a COV of 40%
-        in the load. So its values scatter by that much, presumably from sampling, and ours lie at the top of that scatter.
-        Its 0.87 for Foschi-Yao is 0.03 above ours, and rests on a ramp rate that it does not state.
+        The rectangular values agree. For triangles the report has statistical uncertainty lower k_mod by 0.01 to
+        0.03. We find no such effect, nor could there be one: it moves the stress ratio at failure by under 1%,
+        against a COV of 40% in the load. So its values scatter by that much, presumably from sampling, and ours lie
+        at the top of that scatter. Its 0.87 for Foschi-Yao is 0.03 above ours, and rests on a ramp rate that it
+        does not state.
 
         ### Table 8: shorter packages""")
     factors = {1: 0.75, 0.5: 0.75, 0.25: 0.76, 0.2: 0.77, 0.15: 0.78, 0.1: 0.81, 0.05: 0.82}
@@ -129,7 +130,7 @@ def snow() -> Iterator[str]:
             for f, k in factors.items()
         ),
     )
-    yield "Ours rise by 0.015 for each halving, as b·log₁₀ 2 requires. The published values scatter by 0.015 around them."
+    yield "Ours rise by 0.015 for each halving, as b·log₁₀ 2 requires. The published ones lie within 0.015 of them."
     yield "### Figures 6 and 7: β/β₀ against γ_m, V_R = 0.15"
     yield relative_curves(
         {shape: functools.partial(presets.danish_snow, shape=shape) for shape in shapes}, 1.5
@@ -152,16 +153,16 @@ def wind() -> Iterator[str]:
         presets.danish_wind, [*PAIRS, ("foschi_yao", 0.2)], variants("damage_cov", (0.0, 0.1)), published
     )
     yield text("""
-        The gaps, of up to 0.08, cannot be resolved without the report's gust model: k_mod here is set by the few seconds
-        of the largest gusts. It passes 1 only in the limit state `damage`, since such a gust can exceed the strength with
-        α below 1.
+        The gaps, of up to 0.08, cannot be resolved without the report's gust model: k_mod here is set by the few
+        seconds of the largest gusts. It passes 1 only in the limit state `damage`, since such a gust can exceed the
+        strength with α below 1.
 
         ### Figure 9: β/β₀ against γ_m, V_R = 0.15""")
     yield relative_curves({"wind": presets.danish_wind}, 1.5)
     yield "### Figure 10: wind, Gerhards, γ_m = 1.4"
     yield over_time(presets.danish_wind(damage_cov=0.1, statistical_uncertainty=True), 1.4, 100_000)
     yield "### Section 4.3: snow with companion wind"
-    ratios, options = (1, 10, 30), {"model": "barrett_foschi", "strength_cov": 0.15}
+    ratios, options = (1, 2, 3, 5), {"model": "barrett_foschi", "strength_cov": 0.15}
     rows = [
         [
             shape,
@@ -172,10 +173,10 @@ def wind() -> Iterator[str]:
     ]
     yield table(["Snow", "Published", *(f"Wind to snow {ratio}" for ratio in ratios)], rows)
     yield text("""
-        **Not reproducible from the paper:** k_mod depends on the ratio of the two characteristic loads, which it does not
-        give. The daily wind is a small part of the characteristic wind, so with equal loads k_mod stays near that of
-        snow, and the published values need a wind load many times the snow load. That is no ground for taking the k_mod of
-        wind whenever wind is in the combination. We read the report's κ = 0 as 1.""")
+        **Not reproducible from the paper:** k_mod depends on the ratio of the two characteristic loads, which it
+        does not give. The daily wind is a small part of the characteristic wind, so with equal loads k_mod stays
+        near that of snow, and the published values need a wind load a few times the snow load. That is no ground
+        for taking the k_mod of wind whenever wind is in the combination. We read the report's κ = 0 as 1.""")
 
 
 def imposed() -> Iterator[str]:
@@ -184,16 +185,14 @@ def imposed() -> Iterator[str]:
         process = presets.jcss_imposed(use)
         maxima = process.maxima("50 y", count=100_000, rng=1)
         mean, sd = maxima.mean(), maxima.std()
-        rows.append(
-            [
-                use,
-                printed,
-                f"{with_error(mean, sd / math.sqrt(len(maxima)))}, {sd:.2f}, {sd / mean:.2f}, {process.characteristic_value():.2f}",
-            ]
-        )
+        ours = [with_error(mean, sd / math.sqrt(len(maxima)))]
+        ours += (f"{each:.2f}" for each in (sd, sd / mean, process.characteristic_value()))
+        rows.append([use, printed, ", ".join(ours)])
     yield "### Table 11: imposed load\n\nIntermittent loads last from 1 to 3 days, uniformly."
     yield table(["Use", "Published mean, sd and COV of the 50-year maximum; 98% annual value", "Ours"], rows)
-    yield "The office's 50-year maximum agrees. The residence row does not follow from the report's table 1."
+    yield text("""
+        The office's 50-year maximum agrees. Its 98% annual value is 5% under ours, and the report does not say how
+        it was found; k_mod does not depend on it. The residence row does not follow from the report's table 1.""")
     yield "### Tables 12 and 13: imposed load\n\nWith V_Z = 0:"
     published = [
         "0.79 0.81 0.79 0.81",
@@ -207,8 +206,9 @@ def imposed() -> Iterator[str]:
     published = ["0.81 0.81 0.79 0.79", "0.80 0.80 0.80 0.80", "0.77 0.80 0.75 0.80", "0.78 0.80 0.78 0.80"]
     yield compared(presets.danish_imposed, PAIRS, variants("use", uses, damage_cov=0.1), published)
     yield text("""
-        The published values of cases that should be alike scatter by up to 0.03, and our office values lie within that.
-        Our residence values are 0.01 to 0.04 higher; by table 11 the report's residence load is not the one it describes.
+        The published values of cases that should be alike scatter by up to 0.03, and our office values lie within
+        that. Our residence values are 0.01 to 0.04 higher; by table 11 the report's residence load is not the one
+        it describes.
 
         ### Figures 11 and 12: β/β₀ against γ_m, V_R = 0.15""")
     yield relative_curves({use: functools.partial(presets.danish_imposed, use=use) for use in uses}, 1.3)

@@ -110,12 +110,13 @@ def array(
             raise OverflowError
         if given.dtype.kind not in "iufO":
             raise TypeError
-        result: Array = np.require(given, np.float64, "A")
+        result: Array = given.astype(np.float64, copy=not given.flags.aligned)
     except OverflowError:
         raise ValueError(f"{field} must be at most {MAX_VALUES:,} finite numbers, got more") from None
     except (TypeError, ValueError):
         raise TypeError(f"{field} must be numbers, got {brief(values)}") from None
-    ends = (float(result.min()), float(result.max())) if result.size else ()
+    # A few values are checked sooner than NumPy finds their ends.
+    ends = result.ravel().tolist() if result.size <= 16 else (float(result.min()), float(result.max()))
     if not all(low <= end <= high and not (finite and math.isinf(end)) for end in ends):
         bad = ~((result >= low) & (result <= high)) | (finite & np.isinf(result))
         place = np.unravel_index(np.argmax(bad), result.shape)

@@ -63,6 +63,16 @@ class Record:
             and (field.default is dataclasses.MISSING or value != field.default)
         }
 
+    def _values(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+
+    # Written once here, since generating them for each class slows the import.
+    def __eq__(self, other: object) -> bool:
+        return self._values() == other._values() if type(other) is type(self) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={_show(value)}" for name, value in self._given().items())
         return f"{type(self).__name__}({shown})"
@@ -73,4 +83,4 @@ class Record:
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(dataclasses.field,))
 def record(kind: type[T]) -> type[T]:
-    return dataclasses.dataclass(frozen=True, kw_only=True, repr=False)(kind)
+    return dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)(kind)

@@ -16,7 +16,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::numerics::roots::Crossing;
-use crate::numerics::special::{incomplete_beta, incomplete_gamma, logistic, normal_cdf};
+use crate::numerics::special::{incomplete_beta, incomplete_gamma, logistic, normal_cdf, saturation};
 
 const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
@@ -38,7 +38,7 @@ pub enum Distribution {
 /// (1 − e⁻ʰ, e⁻ʰ).
 fn from_hazard(hazard: f64) -> (f64, f64) {
     if hazard < 0.5 {
-        let small = -(-hazard).exp_m1();
+        let small = saturation(hazard);
         (small, 1.0 - small)
     } else {
         let small = (-hazard).exp();

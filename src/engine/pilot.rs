@@ -14,6 +14,7 @@ use super::scenario::LimitState;
 use crate::error::Result;
 use crate::numerics::random::branch;
 use crate::numerics::roots::Crossing;
+use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
 
 const STAGE: usize = 256;
 const CHUNK: usize = 32;
@@ -26,6 +27,8 @@ const NEGLIGIBLE: f64 = 2e-4;
 const MINOR: f64 = 0.01;
 /// The values of φ of one curve that get a fit of their own.
 const MAX_AIMS: usize = 9;
+/// In β. Nearer aims share a fit.
+const AIM_SPACING: f64 = 0.7;
 /// The search for φ stays within e to the power of plus or minus this.
 pub const LN_PHI_LIMIT: f64 = 25.0;
 
@@ -161,7 +164,8 @@ impl<'a> Pilot<'a> {
             control.advance(CHUNK);
             points
         };
-        let chunks: Vec<Vec<Point>> = (0..count / CHUNK).into_par_iter().map(chunk).collect::<Result<_>>()?;
+        let chunks: Vec<Vec<Point>> =
+            (0..count / CHUNK).into_par_iter().with_max_len(1).map(chunk).collect::<Result<_>>()?;
         self.points.extend(chunks.into_iter().flatten());
         self.points.iter_mut().for_each(|point| point.density += count as f64 * proposal.ratio(&point.z));
         self.stages.push((proposal, count));
@@ -214,7 +218,7 @@ impl<'a> Pilot<'a> {
             };
             phis.sort_by(f64::total_cmp);
             let count = phis.len().min(MAX_AIMS);
-            aims.extend((0..count).map(|k| {
+            aims.par_extend((0..count).into_par_iter().map(|k| {
                 let aim =
                     Aim { state, phi: phis[k * (phis.len() - 1) / (count - 1).max(1)], survival: false };
                 let failing = self.chance(aim);
@@ -308,9 +312,26 @@ impl<'a> Pilot<'a> {
     }
 
     fn final_parts(&self, aims: &[Aim]) -> Vec<(Component, f64)> {
+        let score = |&aim: &Aim| (aim, normal_ppf((self.chance(aim) + 1e-300).min(0.5)));
+        let scored: Vec<(Aim, f64)> = aims.par_iter().map(score).collect();
+        // Few components, since each must fill its own share of the Sobol points. The ends of a curve stay.
+        let mut apart = Vec::<(Aim, f64)>::new();
+        for run in scored.chunk_by(|a, b| (a.0.state, a.0.survival) == (b.0.state, b.0.survival)) {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            apart.push(first);
+            for &each in &run[1..] {
+                if [apart[apart.len() - 1], last].iter().all(|other| (each.1 - other.1).abs() > AIM_SPACING) {
+                    apart.push(each);
+                }
+            }
+            apart.extend((run.len() > 1).then_some(last));
+        }
+        let fitted: Vec<_> = apart.par_iter().map(|&(aim, z)| (self.fits(aim), z)).collect();
         let mut parts = Vec::new();
-        for (component, share, _) in aims.iter().flat_map(|&aim| self.fits(aim)) {
-            merge(&mut parts, component, share);
+        for (fits, z) in fitted {
+            // An error in P_f goes into β by Mills' ratio, so a common outcome needs more of the sample.
+            let need = (normal_cdf(z) / normal_pdf(z)).powi(2);
+            fits.into_iter().for_each(|(component, share, _)| merge(&mut parts, component, need * share));
         }
         parts
     }

@@ -136,7 +136,7 @@ impl<'a> Replicates<'a> {
             let run = |job: &usize| {
                 self.run(job % REPLICATES, self.points + job / REPLICATES * size, size, control)
             };
-            let results: Vec<_> = wave.par_iter().map(run).collect::<Result<_>>()?;
+            let results: Vec<_> = wave.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
             for (job, (tallies, strayed)) in wave.iter().zip(results) {
                 self.tallies[job % REPLICATES]
                     .iter_mut()

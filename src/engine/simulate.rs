@@ -61,8 +61,11 @@ impl Engine {
         };
         let mut whole = Simulation::default();
         for first in (0..blocks).step_by(WAVE) {
-            let wave: Vec<_> =
-                (first..blocks.min(first + WAVE)).into_par_iter().map(run).collect::<Result<_>>()?;
+            let wave: Vec<_> = (first..blocks.min(first + WAVE))
+                .into_par_iter()
+                .with_max_len(1)
+                .map(run)
+                .collect::<Result<_>>()?;
             for part in wave {
                 whole.failures.extend(part.failures);
                 whole.out_of_domain += part.out_of_domain;

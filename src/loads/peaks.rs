@@ -8,6 +8,7 @@ use super::track::Track;
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
+use crate::numerics::special::saturation;
 
 /// The law of the number of events in a lifetime.
 #[derive(Clone, Copy)]
@@ -27,7 +28,7 @@ impl Count {
     /// The rank of the largest event; 1 or more if there is none.
     pub fn top_rank(self, place: Tail) -> f64 {
         match self {
-            Self::Exactly(count) => -(place.ln_cdf() / count as f64).exp_m1(),
+            Self::Exactly(count) => saturation(-place.ln_cdf() / count as f64),
             Self::Poisson(mean) => -place.ln_cdf() / mean,
         }
     }
@@ -59,7 +60,7 @@ impl Descending {
                 Count::Exactly(0 | 1) => return None,
                 Count::Exactly(count) => {
                     *count -= 1;
-                    self.rank -= (1.0 - self.rank) * (-stream.exponential() / *count as f64).exp_m1();
+                    self.rank += (1.0 - self.rank) * saturation(stream.exponential() / *count as f64);
                 }
                 Count::Poisson(mean) => self.rank += stream.exponential() / *mean,
             }

@@ -42,6 +42,17 @@ pub fn normal_ppf(p: f64) -> f64 {
     z
 }
 
+/// 1 − e⁻ˣ for x ≥ 0. The hot loops have a small x, for which the series is exact and far quicker.
+#[inline]
+pub fn saturation(x: f64) -> f64 {
+    if x < 0.01 {
+        let tail = 1.0 / 24.0 - x * (1.0 / 120.0 - x * (1.0 / 720.0 - x * (1.0 / 5040.0)));
+        x - x * x * (0.5 - x * (1.0 / 6.0 - x * tail))
+    } else {
+        -(-x).exp_m1()
+    }
+}
+
 /// (eˣ − 1)/x.
 pub fn exprel(x: f64) -> f64 {
     if x.abs() < 1e-10 { 1.0 + 0.5 * x } else { x.exp_m1() / x }
@@ -150,6 +161,13 @@ mod tests {
     fn normal_quantile_inverts_the_cdf() {
         for p in [1e-300, 1e-15, 1e-3, 0.1, 0.249, 0.251, 0.499_999, 0.5] {
             assert!((normal_cdf(normal_ppf(p)) / p - 1.0).abs() < 1e-12, "{p}");
+        }
+    }
+
+    #[test]
+    fn the_series_for_saturation_keeps_every_digit() {
+        for x in [1e-300_f64, 1e-9, 1e-3, 0.009_999] {
+            assert!((saturation(x) / -(-x).exp_m1() - 1.0).abs() < 4e-16, "{x}");
         }
     }
 
