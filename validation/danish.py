@@ -162,13 +162,10 @@ def wind() -> Iterator[str]:
     yield "### Figure 10: wind, Gerhards, γ_m = 1.4"
     yield over_time(presets.danish_wind(damage_cov=0.1, statistical_uncertainty=True), 1.4, 100_000)
     yield "### Section 4.3: snow with companion wind"
-    ratios, options = (1, 2, 3, 5), {"model": "barrett_foschi", "strength_cov": 0.15}
+    ratios = (1, 2, 3, 5)
+    combined = functools.partial(presets.danish_snow_and_wind, model="barrett_foschi", strength_cov=0.15)
     rows = [
-        [
-            shape,
-            printed,
-            *(k_mod(presets.danish_snow_and_wind(shape=shape, wind_to_snow=r, **options)) for r in ratios),
-        ]
+        [shape, printed, *(k_mod(combined(shape=shape, wind_to_snow=ratio)) for ratio in ratios)]
         for shape, printed in (("rectangular", "0.91 to 0.94"), ("triangular", "0.94 to 0.97"))
     ]
     yield table(["Snow", "Published", *(f"Wind to snow {ratio}" for ratio in ratios)], rows)
