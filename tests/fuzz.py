@@ -91,6 +91,8 @@ READERS = {
             'Title\ndate,load,note\n2024-01-30,1.5,a\n2024-02-01,2,"b, c"\n',
             "date;load\n30.01.2024;1.234,5\n1.2.2024;3\n",
             "1.5\n2\n",
+            "from,to,load\n2024-01-30,2024-02-01,1.5\n2024-03-01,2024-03-02,2\n",
+            "time (d),duration,load\n0,3 h,1.5\n2,1 w,2\n",
         ],
     ),
     "snow": (snow, lambda: list(snow_samples())),

@@ -139,3 +139,34 @@ def test_past_the_limits_comes_a_refusal_under_a_cap_on_memory_and_time():
         assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before < 20_000
     """
     subprocess.run([sys.executable, "-c", textwrap.dedent(script)], check=True)
+
+
+def test_a_percentage_or_a_probability_in_the_wrong_place_is_warned_of(roof):
+    with pytest.warns(UserWarning, match="22 means 2200%"):
+        td.Lognormal(mean=36, cov=22)
+    with pytest.warns(UserWarning, match="not a probability"):
+        td.calibrate(roof, 1e-4, rng=1)
+    with pytest.warns(td.AccuracyWarning, match="check phi and the units"):
+        assert td.reliability(td.presets.danish_imposed(), 80, rng=1).histories < 10_000
+
+
+def test_slips_of_unit_and_of_kind_are_named(roof, tmp_path):
+    stress = td.LoadHistory(value=[4, 2400], duration=100, time_unit="d")
+    days = np.arange("2001-01-01", "2001-03-01", dtype="datetime64[D]")
+    for message, slip in {
+        "give its .distribution": lambda: replace(
+            roof, strength=td.fit.distribution([1, 2, 3, 4, 6], "gamma")
+        ),
+        "models must be a mapping": lambda: td.assess.damage_so_far(roof.damage, stress, strength=36),
+        "not one of timber": lambda: td.assess.damage_so_far(
+            {"a": roof.damage}, stress, strength=36e6, stress_unit="MPa"
+        ),
+        "survives the past.*unit": lambda: td.assess.further_service(roof, 1, past={"snow": stress}, rng=1),
+        "strength must be in the unit": lambda: td.plot.damage_paths(stress, roof.damage),
+        "check unit, got 'm'": lambda: td.data.read_snow(
+            {"date": days, "depth": [40] * 59}, unit="m", density=300
+        ),
+        "must end in .toml": lambda: td.save(roof, tmp_path / "roof.json"),
+    }.items():
+        with pytest.raises((TypeError, ValueError), match=message):
+            slip()

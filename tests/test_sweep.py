@@ -66,6 +66,18 @@ def test_the_best_phi_and_factor_are_those_of_a_direct_search():
         assert 0 < best.se < 0.001
 
 
+def test_the_best_factor_has_an_honest_error(floor):
+    dead, live = floor.loads
+    cases = {f"{k}": replace(floor, loads=[dead, replace(live, weight=k)], period="5 y") for k in (0.5, 4)}
+    found = [
+        td.sweep(cases, target_beta=3, factor_se=0.01, beta_se=0.02, rng=k).best_factor() for k in range(30)
+    ]
+    spread = np.std([each.value for each in found], ddof=1) / np.mean([each.se for each in found])
+    assert spread == pytest.approx(1, abs=3 / np.sqrt(2 * 29))
+    alone = td.sweep({"floor": floor}, target_beta=3, factor_se=0.01, beta_se=0.02, rng=1)
+    assert alone.best_factor().value == pytest.approx(alone["factor"][0], rel=1e-5)
+
+
 def test_executor_workers_and_order_change_no_number():
     local = td.sweep(CASES, target_beta=3, rng=1)
     assert td.sweep(CASES[::-1], target_beta=3, rng=1, workers=5).rows == local.rows[::-1]

@@ -150,7 +150,7 @@ def test_the_size_is_limited_unpacked_too(tmp_path):
 )
 def test_histories_in_any_spelling_of_dates(file, dates):
     history = read_history(file("day,load\n{},1\n{},3\n{},0\n".format(*dates)))
-    assert (history.value.tolist(), history.duration.tolist()) == ([1, 3, 0], [2, 1, 1.5])
+    assert (history.value.tolist(), history.duration.tolist()) == ([1, 3, 0], [2, 1, 0])
 
 
 def test_a_date_that_could_be_either_is_asked_about(file):
@@ -176,6 +176,49 @@ def test_histories_by_time_by_duration_and_from_pandas(file):
     )
     with pytest.raises(ValueError, match="give time_unit"):
         read_history(file("time,load\n0,1\n2,3\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Date,load\n1979-01-15,24\n1979-02-05,0\n1980-01-01,4\n", {"end": "1980-01-11"}),
+        ("Date,load\n1980-01-01,4\n1979-02-05,0\n1979-01-15,24\n", {"end": np.datetime64("1980-01-11")}),
+        ("From,To,load\n1979-01-15,1979-02-05,24\n1980-01-01,1980-01-11,4\n", {}),
+        ("a,b,load\n1979-01-15,1979-02-05,24\n1980-01-01,1980-01-11,4\n", {"time": "a", "until": "b"}),
+        ("Date,Duration (hours),load\n1979-01-15,504,24\n1980-01-01,240,4\n", {}),
+        ("Date,Days,load\n1979-01-15,21,24\n1980-01-01,10,4\n", {"duration": "Days"}),
+        ("Start,End,load\n5,26,24\n356,366,4\n", {"time_unit": "d"}),
+        ("Duration,load\n3 w,24\n330 d,0\n240 h,4\n", {}),
+    ],
+)
+def test_every_way_to_time_uneven_steps(file, text, options):
+    expected = td.LoadHistory(value=[24, 0, 4], duration=[21, 330, 10], time_unit="d")
+    assert read_history(file(text), "load", **options) == expected
+
+
+def test_a_closing_row_ends_an_uneven_history(file):
+    assert read_history(file("Year,load\n1940,4\n2025,4\n"), time="Year").duration.tolist() == [85, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("Date,load\n1940-06-01,4\n1995-07-01,6\n2025-01-10,24\n", {}, "line 4.*give end"),
+        ("Date,load\n1940-06-01,4\n1995-07-01,6\n", {"end": "1990-01-01"}, "end must not come before"),
+        ("Date,load\n1940-06-01,4\n1997-01-15,24\n1979-02-05,4\n2025-06-01,4\n", {}, "line 4.*out of order"),
+        ("Date,Days,load\n1979-01-15,21,24\n1980-01-01,10,4\n", {}, "'Days'.*give it as duration"),
+        (
+            "From,To,load\n1979-01-15,1980-02-05,24\n1980-01-01,1980-01-11,4\n",
+            {},
+            "line 2.*start of the next",
+        ),
+        ("Duration (years),load\n39,4\n", {"time_unit": "d"}, "time_unit must be that of the column"),
+        ("Year,load\n1940,4\n2025,4\n", {}, "give time or duration"),
+    ],
+)
+def test_a_history_whose_timing_is_in_doubt_is_refused(file, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_history(file(text), "load", **options)
 
 
 def test_creep_tests(file):

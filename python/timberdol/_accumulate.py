@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import _checks as check
 from . import _units
 from ._checks import Array
+from ._history import LoadHistory
 from ._model import DamageModel, checked_strength
 from ._result import Result, result
 from ._runner import Runner
@@ -94,3 +95,28 @@ def accumulate(
         failure_time=hours / unit if len(shape) == 2 else first,
         time_unit=time_unit,
     )
+
+
+def along(
+    history: LoadHistory, name: str, model: DamageModel, strength: float, stress_unit: str | None
+) -> tuple[DamagePath, float]:
+    """The median member's path under a history of stress, and its residual strength at the end."""
+    model, own = check.instance(f"models[{name!r}]", model, DamageModel, "a damage model").median(), None
+    if model._stress_unit or stress_unit:
+        field = f"stress_unit, since {name} is in stress," if model._stress_unit else "stress_unit"
+        pascals = strength * _units.PASCALS[check.choice(field, stress_unit, _units.PASCALS)]
+        if not 1e5 <= pascals <= 1e9:
+            raise ValueError(
+                f"strength is not one of timber in the stress_unit {stress_unit}, got {strength:g}"
+            )
+        own = pascals / _units.PASCALS[model._stress_unit] if model._stress_unit else None
+    path = accumulate(
+        model,
+        stress_ratio=history.value / strength,
+        end_ratio=history.end_value / strength,
+        duration=history.duration,
+        time_unit=history.time_unit,
+        strength=own,
+        limit_state="either",
+    )
+    return path, model.residual_strength(path.damage[-1], strength=own)

@@ -70,7 +70,7 @@ def calibrate(
     Both come from the same histories. Sampling goes on until the factor's standard error is `factor_se` or less,
     and each φ's relative error at most twice that. The other options are those of `reliability`.
     """
-    engine, target = checked(scenario, limit_state), check.number("target_beta", target_beta)
+    engine, target = checked(scenario, limit_state), check.target_beta(target_beta)
     tolerance = check.positive("factor_se", factor_se)
     options, request = sampling(limit_state, tolerance, max_histories, largest_pulses, rng)
     with Runner(workers, progress) as runner:

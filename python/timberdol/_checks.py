@@ -4,6 +4,7 @@ import importlib
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Iterable
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
@@ -94,8 +95,19 @@ def choice(field: str, value: object, options: Iterable[str]) -> str:
 
 def instance(field: str, value: object, kind: type[T], wanted: str) -> T:
     if not isinstance(value, kind):
+        for part in ("distribution", "process", "model"):
+            if isinstance(getattr(value, part, None), kind):
+                raise TypeError(f"{field} must be {wanted}, got a {type(value).__name__}: give its .{part}")
         raise TypeError(f"{field} must be {wanted}, got {brief(value)}")
     return value
+
+
+def target_beta(value: object) -> float:
+    target = number("target_beta", value)
+    if 0 < target < 0.1:
+        message = f"target_beta is an index, not a probability: {target:g} means that about half of the members fail"
+        warnings.warn(message, stacklevel=3)
+    return target
 
 
 def array(

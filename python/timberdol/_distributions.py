@@ -1,8 +1,10 @@
 """Probability distributions, by their mean and spread or by their own parameters."""
 
+import contextlib
 import dataclasses
 import json
 import math
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -40,6 +42,8 @@ class Distribution(Record):
             read = _units.text if timed and name not in _DIMENSIONLESS else check.number
             self._set(name, read(name, given[name]) if name in given else None)
         found = dict(_core.Distribution(json.dumps(self._describe())).parameters())
+        if (cov := self._given().get("cov", 0)) > 3:
+            warnings.warn(f"cov is a fraction, not a percentage: {cov:g} means {cov:.0%}", stacklevel=3)
         if not timed:
             found["cov"] = found["sd"] / abs(found["mean"]) if found["mean"] else math.inf
             for name in names:
@@ -211,10 +215,9 @@ def quantity(field: str, value: object) -> float | Distribution:
         from ._foreign import tabulate
 
         return tabulate(field, value)
-    try:
+    with contextlib.suppress(TypeError):
         return check.number(field, value)
-    except TypeError:
-        raise TypeError(f"{field} must be a number or a distribution, got {check.brief(value)}") from None
+    return check.instance(field, value, Distribution, "a number or a distribution")
 
 
 @record

@@ -73,6 +73,9 @@ def save(what: Scenario | Saved, path: FilePath) -> None:
         text = result_text(what)
     else:
         raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
+    wanted, other = (".toml", ".json") if isinstance(what, Scenario) else (".json", ".toml")
+    if os.fspath(path).lower().endswith(other):
+        raise ValueError(f"path must end in {wanted} for a {type(what).__name__}, got {os.fspath(path)!r}")
     write_atomically(path, text.encode())
 
 

@@ -54,7 +54,7 @@ def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | N
     if (phi is None) == (target_beta is None):
         raise ValueError(f"form takes exactly one of phi and target_beta, got {phi} and {target_beta}")
     if phi is None:
-        found = json.loads(engine.form_for(check.number("target_beta", target_beta)))
+        found = json.loads(engine.form_for(check.target_beta(target_beta)))
     else:
         found = json.loads(engine.form(check.positive("phi", phi)))
     variables = found.pop("variables")

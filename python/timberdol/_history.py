@@ -49,4 +49,6 @@ class LoadHistory(Result):
 
     def __repr__(self) -> str:
         peak = max(self.value.max(), self.end_value.max())
-        return f"{self.value.size:,} steps of load over {self.duration.sum():g} {self.time_unit}, up to {peak:.4g}"
+        years = self.duration.sum() * _units.unit_hours("time_unit", self.time_unit) / _units.YEAR
+        length = f"{years:.4g} y" if years > 2 else f"{self.duration.sum():g} {self.time_unit}"
+        return f"{self.value.size:,} steps of load over {length}, up to {peak:.4g}"

@@ -128,6 +128,8 @@ def warn_if_doubtful(found: dict[str, Any], tolerance: float) -> None:
         return
     if worst["one_sided"]:
         reason = "every history ended alike, so beta is only a bound"
+    elif worst["pf"] == 1:
+        reason = "next to no member survives, so beta is rough: check phi and the units"
     elif worst["beta_se"] > tolerance:
         reason = f"beta_se is {worst['beta_se']:.2g}, not {tolerance:g}: raise max_histories"
     else:

@@ -117,8 +117,8 @@ class Scenario(Record):
             typical = median(self.nominal_strength if self.strength is None else self.strength)
             if not _PLAUSIBLE_MPA[0] <= typical * _units.PASCALS[unit] / 1e6 <= _PLAUSIBLE_MPA[1]:
                 raise ValueError(
-                    f"stress_unit is needed: the damage model is in {unit}, and a strength of {typical:.4g} {unit} "
-                    "is not likely, got None"
+                    f"stress_unit is needed, or a strength in {unit}: the damage model is in {unit}, and a strength of "
+                    f"{typical:.4g} {unit} is not likely, got None"
                 )
 
     def _describe(self) -> dict[str, Any]:

@@ -38,6 +38,12 @@ def is_duration(value: object) -> bool:
     return isinstance(value, str | timedelta | np.timedelta64)
 
 
+def is_spelled_out(value: object) -> bool:
+    """Whether it is a string such as "14 d"."""
+    match = _DURATION.fullmatch(value) if isinstance(value, str) and len(value) < 100 else None
+    return bool(match and match[2].lower() in HOURS)
+
+
 def text(field: str, value: object) -> str:
     """A duration as the string that descriptions keep."""
     if isinstance(value, np.timedelta64):
@@ -46,8 +52,7 @@ def text(field: str, value: object) -> str:
         seconds = value.total_seconds()
         unit, size = next((pair for pair in (("d", 86400), ("h", 3600)) if seconds % pair[1] == 0), ("s", 1))
         return f"{seconds / size!r} {unit}".replace(".0 ", " ")
-    match = _DURATION.fullmatch(value) if isinstance(value, str) and len(value) < 100 else None
-    if not match or match[2].lower() not in HOURS:
+    if not is_spelled_out(value):
         raise ValueError(
             f"{field} must be a duration with a unit (s, min, h, d, w, mo or y), such as '14 d', "
             f"got {check.brief(value)}"

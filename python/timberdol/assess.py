@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from . import _core, _reliability, _units
-from ._accumulate import accumulate
+from ._accumulate import along
 from ._history import LoadHistory
 from ._model import DamageModel
 from ._result import result
@@ -26,33 +26,15 @@ def damage_so_far(
     """The damage and the residual strength, over the first, under each of `models`, side by side.
 
     `stress` and the short-term `strength` share a unit, which a model in stress needs named as `stress_unit`.
-    Random constants are taken at their medians. `failure_time` is in the history's unit of time.
+    Random constants are taken at their medians.
     """
     check.instance("stress", stress, LoadHistory, "a LoadHistory")
+    check.instance("models", models, Mapping, "a mapping from names to damage models")  # type: ignore[type-abstract]
     strength, rows = check.positive("strength", strength), []
-    for name, given in models.items():
-        model, own = check.instance(f"models[{name!r}]", given, DamageModel, "a damage model").median(), None
-        if model._stress_unit:
-            unit = check.choice(f"stress_unit, since {name} is in stress,", stress_unit, _units.PASCALS)
-            own = strength * _units.PASCALS[unit] / _units.PASCALS[model._stress_unit]
-        path = accumulate(
-            model,
-            stress_ratio=stress.value / strength,
-            end_ratio=stress.end_value / strength,
-            duration=stress.duration,
-            time_unit=stress.time_unit,
-            strength=own,
-            limit_state="either",
-        )
-        left = model.residual_strength(path.damage[-1], strength=own)
-        rows.append(
-            {
-                "model": name,
-                "damage": path.damage[-1],
-                "residual_strength": left,
-                "failure_time": path.failure_time,
-            }
-        )
+    for name, model in models.items():
+        path, left = along(stress, name, model, strength, stress_unit)
+        figures = {"damage": path.damage[-1], "residual_strength": left, "failure_time": path.failure_time}
+        rows.append({"model": name} | figures | {"time_unit": stress.time_unit})
     return Table._of(rows)
 
 
@@ -68,7 +50,9 @@ class Assessment(_reliability.Reliability):
         return {name: value for name, value in super().to_dict().items() if name != "past"}
 
     def __repr__(self) -> str:
-        return f"For a further {self.scenario.period}, given survival until today:\n{super().__repr__()}"
+        chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
+        given = f"given survival until today (its probability was {chance})"
+        return f"For a further {self.scenario.period}, {given}:\n{super().__repr__()}"
 
 
 def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:

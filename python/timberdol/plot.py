@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _checks as check
 from . import _normal, _units
-from ._accumulate import accumulate
+from ._accumulate import along
 from ._calibrate import Calibration
 from ._distributions import Normal
 from ._history import LoadHistory
@@ -165,10 +165,25 @@ def time_to_failure(
 
 
 def damage_paths(
-    stress_ratio: LoadHistory, models: Any, *, strength: float | None = None, ax: Any = None
+    history: LoadHistory,
+    models: Any,
+    *,
+    strength: float = 1.0,
+    stress_unit: str | None = None,
+    ax: Any = None,
 ) -> Any:
-    """A history of the stress ratio, and under it each model's damage on a logarithmic scale. `ax` is a pair."""
-    history = check.instance("stress_ratio", stress_ratio, LoadHistory, "a LoadHistory")
+    """The stress ratio, and under it each model's damage on a logarithmic scale. `ax` is a pair.
+
+    `history` is of the stress, as for `assess.damage_so_far`, or without a `strength` of the stress ratio.
+    """
+    check.instance("history", history, LoadHistory, "a LoadHistory")
+    ratios = np.column_stack([history.value, history.end_value]).ravel() / check.positive(
+        "strength", strength
+    )
+    if ratios.max() > 3:
+        raise ValueError(
+            f"strength must be in the unit of a history that reaches {history.value.max():g}, got {strength:g}"
+        )
     top, bottom = (
         _pyplot.subplots(2, sharex=True, figsize=(6, 5), layout="constrained")[1] if ax is None else ax
     )
@@ -177,14 +192,13 @@ def damage_paths(
     _axes(top, "", "Stress ratio (–)")
     _axes(bottom, f"Time ({'years' if long else history.time_unit})", "Damage α (–)")
     times = np.column_stack([history.start, history.start + history.duration]).ravel() * scale
-    top.plot(times, np.column_stack([history.value, history.end_value]).ravel(), color="black", linewidth=0.8)
+    top.plot(times, ratios, color="black", linewidth=0.8)
     top.set_ylim(bottom=0)
-    steps = {"stress_ratio": history.value, "end_ratio": history.end_value, "duration": history.duration}
     least = 1.0
     for (label, model), style in zip(
         _named(models, DamageModel, lambda m: type(m).__name__).items(), _styles(), strict=False
     ):
-        path = accumulate(model.median(), **steps, time_unit=history.time_unit, strength=strength)
+        path, _ = along(history, label, model, strength, stress_unit)
         end = path.time[-1] if path.failure_time is None else path.failure_time
         time, damage = np.append(0, path.time.clip(max=end)) * scale, np.append(0, path.damage)
         bottom.plot(time, damage.clip(1e-300), label=label + " (none)" * (not damage[-1]), **style)

@@ -90,11 +90,15 @@ impl Engine {
             let estimates: Vec<_> = (0..count).map(|cell| estimate(&sample, cell, tolerance)).collect();
             let fruitless = sample.histories() >= FRUITLESS_HISTORIES;
             let settled = estimates.iter().enumerate().all(|(cell, each)| {
-                each.converged || (each.one_sided && fruitless && sample.total(cell).least_error() == 0.0)
+                let unseen = fruitless && sample.total(cell).least_error() == 0.0;
+                each.converged || if each.one_sided { unseen } else { each.pf == 1.0 }
             });
             if settled || 2 * sample.histories() > max_histories {
-                if let Some(cell) = estimates.iter().position(|each| each.alive <= 0.0) {
-                    return invalid(format!("no member survives the past at phi = {}", phis[cell]));
+                if let Some(cell) = estimates.iter().position(|each| each.alive < 1e-12) {
+                    return invalid(format!(
+                        "no member survives the past at phi = {}: check its unit",
+                        phis[cell]
+                    ));
                 }
                 let histories = sample.histories() + pilot.histories();
                 return Ok(Reliability { estimates, histories, out_of_domain: sample.strayed_share() });

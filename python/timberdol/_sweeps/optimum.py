@@ -10,6 +10,7 @@ from .. import _checks as check
 from .._checks import AccuracyWarning, Array
 from .._result import Result, result, with_error
 from .._table import Table
+from .cases import OFFSETS
 
 
 @result
@@ -54,20 +55,19 @@ class Sweep(Table):
 
     def best_phi(self, target_beta: float | None = None) -> Optimum:
         """The one long-term φ for all cases. The target is the sweep's own if left out."""
-        return self._best("phi", target_beta, 1.0)
+        return self._best("phi", target_beta)
 
     def best_factor(self) -> Optimum:
         """The one load-duration factor for all cases, each of which keeps its own φ against overload."""
         if self.target_beta is None:
             raise ValueError("best_factor needs a sweep with a target_beta, and this one has phi")
-        done = [
-            phi
-            for phi, error in zip(self.columns["phi_overload"], self.columns["error"], strict=True)
-            if error is None
-        ]
-        return self._best("factor", None, np.array(done)[:, None])
+        return self._best("factor", None)
 
-    def _best(self, quantity: str, target_beta: float | None, unit: Any) -> Optimum:
+    def _of_finished(self, name: str) -> Array:
+        both = zip(self.columns[name], self.columns["error"], strict=True)
+        return np.array([value for value, error in both if error is None])
+
+    def _best(self, quantity: str, target_beta: float | None) -> Optimum:
         target = check.number("target_beta", self.target_beta if target_beta is None else target_beta)
         count = check.whole(
             "the number of cases that did not fail",
@@ -80,7 +80,11 @@ class Sweep(Table):
         )
         check.whole("the number of phi values in the sweep", phi.shape[1], 3, check.MAX_VALUES)
         weights = weights[:, 0] / check.positive("the sum of the weights", weights[:, 0].sum())
-        x = np.log(phi / unit)
+        x = np.log(phi)
+        if quantity == "factor":
+            # A calibration knows its factor better than a curve and a φ against overload would apart.
+            x -= np.log(self._of_finished("phi_overload"))[:, None]
+            beta = beta + target - beta[:, [OFFSETS.index(0)]]
 
         def cost(at: float) -> float:
             return float(weights @ (_interpolate(x, beta, at) - target) ** 2)
@@ -105,7 +109,12 @@ class Sweep(Table):
                 warnings.warn(
                     f"best {quantity}: {doubt} of the cases {reason}", AccuracyWarning, stacklevel=3
                 )
-        pull = (weights * slopes * np.where(weights > 0, np.nan_to_num(near, posinf=1.0), 0)) ** 2
+        near = np.nan_to_num(near, posinf=1.0)
+        if quantity == "factor":
+            # The curve's error then counts only as β moves away from the target.
+            own = slopes * self._of_finished("factor_se") / self._of_finished("factor")
+            near = np.hypot(own, math.sqrt(2) * near * np.minimum(abs(betas - target), 1))
+        pull = (weights * slopes * near) ** 2
         return Optimum(
             quantity=quantity,
             value=math.exp(best),

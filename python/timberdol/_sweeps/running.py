@@ -61,7 +61,7 @@ def sweep(
         phi=None if phi is None else tuple(sorted(set(_reliability.checked_phis(phi)))),
         target_beta=None
         if target_beta is None
-        else float(check.array("target_beta", check.number("target_beta", target_beta), -3, 8)),
+        else float(check.array("target_beta", check.target_beta(target_beta), -3, 8)),
         limit_state=limit_state,
         beta_se=check.positive("beta_se", beta_se),
         factor_se=check.positive("factor_se", factor_se),

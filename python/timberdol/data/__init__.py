@@ -11,7 +11,8 @@ delimiter, encoding, sheet:
     For when they are not found by themselves.
 """
 
-from ._columns import CreepTests, read_column, read_creep_tests, read_history
+from ._columns import CreepTests, read_column, read_creep_tests
+from ._histories import read_history
 from ._snow import SnowRecord, read_snow
 
 __all__ = ["CreepTests", "SnowRecord", "read_column", "read_creep_tests", "read_history", "read_snow"]

@@ -1,5 +1,6 @@
-"""Strength values, creep-rupture tests and load histories."""
+"""Strength values and creep-rupture tests."""
 
+import re
 import warnings
 from typing import Any
 
@@ -8,7 +9,6 @@ import numpy as np
 from .. import _checks as check
 from .. import _units
 from .._checks import Array
-from .._history import LoadHistory
 from .._result import Result, result
 from ._cells import Column
 from ._sheet import Sheet
@@ -44,11 +44,24 @@ def read_matrix(source: Any, width: int) -> Array:
     return np.column_stack([column.complete_numbers() for column in sheet.columns(used)])
 
 
-def _positive(column: Column, *, or_zero: bool = False) -> Array:
+def positive(column: Column, *, or_zero: bool = False) -> Array:
     values = column.complete_numbers()
     for index in np.flatnonzero(values < 0 if or_zero else values <= 0)[:1]:
         raise column.error(index, f"but must be {'zero or more' if or_zero else 'positive'}")
     return values
+
+
+def numbers_unit(column: Column, time_unit: str | None) -> str:
+    """The unit of a column of times, which its name may give: "Days", "Time (min)"."""
+    words = re.findall(r"[a-z]+", column.name.lower())
+    named = words[-1] if words and len(column.name) > 1 and words[-1] in _units.HOURS else None
+    if named and time_unit and _units.HOURS[named] != _units.unit_hours("time_unit", time_unit):
+        raise ValueError(
+            f"{column.source}: time_unit must be that of the column {column.name!r}, got {time_unit!r}"
+        )
+    if not (unit := time_unit or named):
+        raise ValueError(f"{column.source}: {column.name} holds plain numbers: give time_unit")
+    return unit
 
 
 @result
@@ -137,7 +150,7 @@ def read_creep_tests(
     indices = [sheet.find("time", time, candidates), level, marks]
     wanted = [index for index in indices if index is not None]
     columns = dict(zip(wanted, sheet.columns(wanted), strict=True))
-    times = _positive(columns[wanted[0]])
+    times, time_unit = positive(columns[wanted[0]]), numbers_unit(columns[wanted[0]], time_unit)
     alive = np.zeros(len(times), bool)
     if marks is not None:
         words = [cell.lower().removesuffix(".0") for cell in columns[marks].cells]
@@ -147,55 +160,5 @@ def read_creep_tests(
     if end is not None:
         limit = _units.hours("end", end) / _units.unit_hours("time_unit", time_unit)
         alive, times = alive | (times >= limit * (1 - 1e-12)), np.minimum(times, limit)
-    stresses = stress if level is None else _positive(columns[level])
+    stresses = stress if level is None else positive(columns[level])
     return CreepTests(time=times, stress=stresses, survived=alive, ramp_rate=ramp_rate, time_unit=time_unit)
-
-
-def read_history(
-    source: Any,
-    column: str | int | None = None,
-    *,
-    time: str | int | None = None,
-    duration: Any = None,
-    time_unit: str | None = None,
-    **options: Any,
-) -> LoadHistory:
-    """A load that holds each value of `column` until the next.
-
-    Its timing comes from one of: `time`, a column of dates or of numbers in `time_unit`, where the last step lasts
-    as long as the usual one; `duration`, a column of numbers in `time_unit`; or `duration`, one for all steps, such
-    as "1 d". A column of dates, or one named time or duration, is found by itself.
-    """
-    sheet = Sheet(source, options)
-    if time is not None and duration is not None:
-        raise ValueError(f"give time or duration, not both, got {time!r} and {duration!r}")
-    if _units.is_duration(duration) and not (
-        isinstance(duration, str) and sheet.lookup(duration) is not None
-    ):
-        (values,) = sheet.columns(
-            [sheet.find("column", column, [i for i in sheet.used() if i not in sheet.dated()])]
-        )
-        return LoadHistory(
-            value=_positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d"
-        )
-    lengths = sheet.lookup("duration") if duration is None else sheet.find("duration", duration, [])
-    stamps = sheet.dated() or [i for i in [sheet.lookup("time", "date")] if i is not None]
-    by_length = lengths is not None and time is None
-    timing = lengths if lengths is not None and by_length else sheet.find("time or duration", time, stamps)
-    values, timed = sheet.columns(
-        [sheet.find("column", column, [i for i in sheet.used() if i != timing]), timing]
-    )
-    loads = _positive(values, or_zero=True)
-    dated = not by_length and (timing in sheet.dated() or (timing == sheet.lookup("date") and time is None))
-    if time_unit is None and not dated:
-        raise ValueError(f"{sheet.name}: {timed.name} holds plain numbers: give time_unit")
-    time_unit = time_unit or "d"
-    if by_length:
-        return LoadHistory(value=loads, duration=_positive(timed, or_zero=True), time_unit=time_unit)
-    unit = 3.6e6 * _units.unit_hours("time_unit", time_unit) if dated else 1
-    times = timed.times().astype(np.int64) if dated else timed.complete_numbers()
-    order = np.argsort(times, kind="stable")
-    steps = np.diff(times[order]) / unit
-    for index in order[1:][steps == 0][:1] if len(steps) else [0]:
-        raise timed.error(index, "but a history needs two times or more, all different")
-    return LoadHistory(value=loads[order], duration=np.append(steps, np.median(steps)), time_unit=time_unit)

@@ -19,6 +19,8 @@ from ._sheet import Sheet
 _MAX_YEARS = 3000
 #: In millimetres of water. Where the usual winter has more, one with none at all is no real winter.
 _DEEP_SNOW = 100
+#: A record whose usual day of snow has more is in another unit.
+_ABSURD_SNOW = 3000
 
 
 @result
@@ -116,6 +118,11 @@ def read_snow(
         )
         raise ValueError(
             f"{sheet.name} has no {'water equivalent' if density is None else 'depth of snow'}{hint}"
+        )
+    snowy = water.values[water.values > 0]
+    if screen and snowy.size and np.median(snowy) > _ABSURD_SNOW:
+        raise ValueError(
+            f"{sheet.name} has {np.median(snowy):,.0f} mm of water on a usual day: check unit, got {unit!r}"
         )
     spacing = (
         np.median(np.diff((depth if depth and depth.dates.size > 1 else water).dates).astype(int))

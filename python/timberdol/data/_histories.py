@@ -1,0 +1,190 @@
+"""Load histories: values, and the columns that say when each acted."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .. import _units
+from .._checks import Array
+from .._history import LoadHistory
+from ._cells import Column
+from ._columns import numbers_unit, positive
+from ._sheet import Sheet
+
+_MILLISECONDS = 3.6e6
+#: Steps within this share of the usual one are even, as months are.
+_EVEN = 0.11
+
+
+def read_history(
+    source: Any,
+    column: str | int | None = None,
+    *,
+    time: str | int | None = None,
+    until: str | int | None = None,
+    duration: Any = None,
+    end: Any = None,
+    time_unit: str | None = None,
+    **options: Any,
+) -> LoadHistory:
+    """The values of `column`, a step each.
+
+    time:
+        The column of dates, or of numbers in `time_unit`, at which the steps start. A value holds until the next.
+    until, duration:
+        The column of each step's end, or of its length. There is then no load between steps. `duration` may also be
+        one for all steps, such as "1 d".
+    end:
+        The date or time at which the last step ends. It is needed only where the steps are uneven, and the last row
+        neither repeats the one before nor is zero.
+
+    A column of dates, and those named time, from, start, to, until, end or duration, are found by themselves.
+    """
+    sheet = Sheet(source, options)
+    if _units.is_duration(duration) and not (
+        isinstance(duration, str) and sheet.lookup(duration) is not None
+    ):
+        if (time, until, end) != (None, None, None):
+            raise ValueError(f"one duration for all steps goes without time, until and end, got {duration!r}")
+        (values,) = sheet.columns(
+            [sheet.find("column", column, [i for i in sheet.used() if i not in sheet.dated()])]
+        )
+        return LoadHistory(
+            value=positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d"
+        )
+    timing = _timing(sheet, time, until, duration)
+    chosen = sheet.find("column", column, [i for i in sheet.used() if i not in timing.values()])
+    values, *others = sheet.columns([chosen, *timing.values()])
+    columns, loads = dict(zip(timing, others, strict=True)), positive(values, or_zero=True)
+    dated = "time" in timing and timing["time"] in (
+        *sheet.dated(),
+        sheet.lookup("date") if time is None else None,
+    )
+    if end is not None and list(timing) != ["time"]:
+        raise ValueError(f"end goes with a column of times alone, without until or duration, got {end!r}")
+    clock = _Clock(
+        dated, time_unit or ("d" if dated or _has_units(others[0]) else numbers_unit(others[0], None))
+    )
+    if "time" not in columns:
+        return LoadHistory(
+            value=loads, duration=clock.lengths(columns["duration"], time_unit), time_unit=clock.unit
+        )
+    starts = clock.times(columns["time"])
+    order = _order(starts, columns["time"])
+    if "until" in columns:
+        lengths = (clock.times(columns["until"]) - starts) / clock.ticks
+    elif "duration" in columns:
+        lengths = clock.lengths(columns["duration"], time_unit)
+    else:
+        steps = np.diff(starts[order]) / clock.ticks
+        last = _last_step(steps, loads[order], columns["time"], order[-1], clock, end)
+        return LoadHistory(value=loads[order], duration=np.append(steps, last), time_unit=clock.unit)
+    gaps = np.append(np.diff(starts[order]) / clock.ticks - lengths[order][:-1], 0)
+    for index in order[(lengths[order] < 0) | (gaps < -1e-9 * lengths[order])][:1]:
+        raise others[1].error(index, "but a step must end after its start, and by the start of the next")
+    kept = np.column_stack([np.ones(len(gaps), bool), gaps > 1e-9 * lengths[order]])
+    return LoadHistory(
+        value=np.column_stack([loads[order], 0 * gaps])[kept],
+        duration=np.column_stack([lengths[order], gaps])[kept],
+        time_unit=clock.unit,
+    )
+
+
+def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, duration: Any) -> dict[str, int]:
+    """The columns that time the steps, the starts first."""
+    if until is not None and duration is not None:
+        raise ValueError(f"give until or duration, not both, got {until!r} and {duration!r}")
+    if duration is not None:
+        extent = {"duration": sheet.find("duration", duration, [])}
+    elif until is not None:
+        extent = {"until": sheet.find("until", until, [])}
+    elif (found := sheet.lookup("until", "to", "end", "end date", "end time")) is not None:
+        extent = {"until": found}
+    else:
+        extent = {} if (found := sheet.lookup("duration")) is None else {"duration": found}
+    named = [sheet.lookup("from", "start", "start date", "start time", "time", "date")]
+    stamps = [i for i in sheet.dated() or named if i is not None and i not in extent.values()]
+    if time is None and not stamps:
+        if "duration" in extent:
+            return extent
+        raise ValueError(
+            f"{sheet.name} has no column of dates: give time or duration; its columns are {check.brief(sheet.header)}"
+        )
+    start = sheet.find("time", time, stamps)
+    if (
+        time is None
+        and not extent
+        and (hint := sheet.lookup("hours", "days", "weeks", "months", "years")) is not None
+    ):
+        raise ValueError(
+            f"{sheet.name} has a column {sheet.header[hint]!r} that may hold each step's length: "
+            "give it as duration, or give time to pass over it"
+        )
+    return {"time": start} | {name: index for name, index in extent.items() if index != start}
+
+
+def _has_units(column: Column) -> bool:
+    return _units.is_spelled_out(column.cells[0])
+
+
+@dataclasses.dataclass
+class _Clock:
+    """Reads times as ticks: milliseconds for dates, so that their differences are exact, and else the `unit`."""
+
+    dated: bool
+    unit: str
+
+    @property
+    def hours(self) -> float:
+        return _units.unit_hours("time_unit", self.unit)
+
+    @property
+    def ticks(self) -> float:
+        return _MILLISECONDS * self.hours if self.dated else 1
+
+    def times(self, column: Column) -> Array:
+        if self.dated:
+            return column.times().astype(np.int64).astype(float)
+        numbers_unit(column, self.unit)
+        return column.complete_numbers()
+
+    def lengths(self, column: Column, time_unit: str | None) -> Array:
+        if not _has_units(column):
+            scale = _units.unit_hours("time_unit", numbers_unit(column, time_unit)) / self.hours
+            return positive(column, or_zero=True) * scale
+        for index in [i for i, cell in enumerate(column.cells) if not _units.is_spelled_out(cell)][:1]:
+            raise column.error(index, "but a duration such as '14 d' is needed")
+        return _units.hours_array(column.name, column.cells, None) / self.hours
+
+
+def _even(steps: Array) -> Any:
+    return abs(steps - np.median(steps)) <= _EVEN * np.median(steps)
+
+
+def _order(starts: Array, column: Column) -> Any:
+    """Rows may come in any order only if they then lie evenly, since else a mistyped year would pass."""
+    order, moves = np.argsort(starts, kind="stable"), np.sign(np.diff(starts))
+    for index in order[1:][np.diff(starts[order]) == 0][:1]:
+        raise column.error(index, "but the times of a history must all be different")
+    if len(set(moves)) > 1 and not _even(np.diff(starts[order])).all():
+        against = np.flatnonzero(moves != (1 if moves.sum() >= 0 else -1))[0]
+        raise column.error(
+            against + 1, f"out of order with line {column.lines[against]}: mend it, or sort the rows"
+        )
+    return order
+
+
+def _last_step(steps: Array, loads: Array, column: Column, row: int, clock: _Clock, end: Any) -> float:
+    if end is not None:
+        given = Column("end", "end", [str(end)], [1], ".", day_first=column.day_first)
+        length = float(clock.times(given)[0] - clock.times(column)[row]) / clock.ticks
+        if length < 0:
+            raise ValueError(f"end must not come before the last row's {column.cells[row]}, got {end!r}")
+        return length
+    if steps.size and _even(steps).mean() >= 0.75 and np.median(steps) * clock.hours < 1.01 * _units.YEAR:
+        return float(np.median(steps))
+    if steps.size and loads[-1] in (0, loads[-2]):
+        return 0.0
+    raise column.error(row, "and nothing says how long its load lasts: give end")
