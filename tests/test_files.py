@@ -117,3 +117,8 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, roof, monkeypatch, s
         td.save(replace(roof, damage=MODELS["nielsen"]), tmp_path / "roof.toml")
     assert td.load_scenario(tmp_path / "roof.toml") == roof
     assert os.listdir(tmp_path) == ["roof.toml"]
+
+
+def test_a_seed_of_64_bits_is_stored_exactly(roof, tmp_path):
+    td.save(td.reliability(roof, 1, rng=2**64 - 1), tmp_path / "result.json")
+    assert td.load_result(tmp_path / "result.json").seed == 2**64 - 1

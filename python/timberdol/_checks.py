@@ -65,9 +65,10 @@ def fraction(field: str, value: object) -> float:
 
 def whole(field: str, value: object, low: int, high: int) -> int:
     result = number(field, value)
-    if not (result.is_integer() and low <= result <= high):
+    exact = value if isinstance(value, int) else int(result)
+    if not (result.is_integer() and low <= exact <= high):
         raise ValueError(f"{field} must be a whole number from {low:,} to {high:,}, got {value}")
-    return int(result)
+    return exact
 
 
 def flag(field: str, value: object) -> bool:

@@ -104,28 +104,30 @@ def _refuse(constant: str) -> None:
 
 
 def _field(field: dataclasses.Field[Any], value: Any) -> Any:
-    if field.name == "scenario":
+    name, kind = field.name, field.type
+    if name == "scenario":
         return _encoding.decode_scenario(value)
-    if field.name == "past":
-        return {name: LoadHistory(**history) for name, history in value.items()}
-    if field.name == "beta_se":
-        value = (
-            [math.inf if each is None else each for each in value]
-            if isinstance(value, list)
-            else math.inf
-            if value is None
-            else value
-        )
-    if isinstance(value, list):
-        return np.array(
-            value if field.name == "beta_se" or field.name in _DTYPES else check.array(field.name, value),
-            _DTYPES.get(field.name, float),
-        )
-    if field.type in (float, int, bool, str) and not isinstance(
-        value, float | int if field.type is float else field.type
-    ):
-        raise ValueError(f"{field.name} must be a {field.type.__name__}, got {check.brief(value)}")
-    return value
+    if name == "past":
+        return {load: LoadHistory(**history) for load, history in value.items()}
+    if name in ("design_point", "sensitivities"):
+        return {variable: check.number(name, each) for variable, each in value.items()}
+    if kind in (int, int | None):
+        least = 1 if name == "lifetimes" else 0
+        return None if value is None and kind is not int else check.whole(name, value, least, 2**64 - 1)
+    if kind in (bool, str):
+        return check.instance(name, value, kind, f"a {kind.__name__}")
+
+    def figure(each: Any) -> Any:
+        if _DTYPES.get(name) is np.bool_:
+            return check.instance(name, each, bool, "true or false")
+        return math.inf if each is None and name == "beta_se" else check.number(name, each)
+
+    # A field of any type has one figure, or one for each φ.
+    if kind is float or (kind is Any and not isinstance(value, list)):
+        return figure(value)
+    return np.array(
+        [figure(each) for each in check.instance(name, value, list, "a list")], _DTYPES.get(name, float)
+    )
 
 
 def repeat(found: Saved, *, workers: int | None = None) -> Any:

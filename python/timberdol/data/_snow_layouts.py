@@ -194,7 +194,7 @@ def _is_archive(water: Column | None, depth: Column | None) -> bool:
         both = (waters > 0) & (depths > 0)
         if both.any():
             # Snow is from a twentieth to six tenths water, so the ratio shows the tenths even after a '.0'.
-            return bool(np.median(waters[both] / depths[both]) > 0.6) and not np.any(waters % 1 > 0)
+            return bool(np.mean(waters[both] > 0.6 * depths[both]) > 0.5) and not np.any(waters % 1 > 0)
     return not any("." in cell for column in (water, depth) if column for cell in column.cells)
 
 
