@@ -19,8 +19,8 @@ Preset = Callable[..., td.Scenario]
 
 
 @functools.cache
-def k_mod(scenario: td.Scenario) -> str:
-    found = td.calibrate(scenario, 3.2, limit_state="damage", factor_se=0.003, rng=1)
+def k_mod(scenario: td.Scenario, error: float = 0.003) -> str:
+    found = td.calibrate(scenario, 3.2, limit_state="damage", factor_se=error, rng=1)
     return with_error(found.factor, found.factor_se)
 
 
@@ -162,17 +162,17 @@ def wind() -> Iterator[str]:
     yield "### Figure 10: wind, Gerhards, γ_m = 1.4"
     yield over_time(presets.danish_wind(damage_cov=0.1, statistical_uncertainty=True), 1.4, 100_000)
     yield "### Section 4.3: snow with companion wind"
-    ratios = (1, 2, 3, 5)
+    ratios = (1, 3, 5)
     combined = functools.partial(presets.danish_snow_and_wind, model="barrett_foschi", strength_cov=0.15)
     rows = [
-        [shape, printed, *(k_mod(combined(shape=shape, wind_to_snow=ratio)) for ratio in ratios)]
+        [shape, printed, *(k_mod(combined(shape=shape, wind_to_snow=ratio), 0.005) for ratio in ratios)]
         for shape, printed in (("rectangular", "0.91 to 0.94"), ("triangular", "0.94 to 0.97"))
     ]
     yield table(["Snow", "Published", *(f"Wind to snow {ratio}" for ratio in ratios)], rows)
     yield text("""
         **Not reproducible from the paper:** k_mod depends on the ratio of the two characteristic loads, which it
         does not give. The daily wind is a small part of the characteristic wind, so with equal loads k_mod stays
-        near that of snow, and the published values need a wind load a few times the snow load. That is no ground
+        near that of snow, and the published values need a wind load about five times the snow load. That is no ground
         for taking the k_mod of wind whenever wind is in the combination. We read the report's κ = 0 as 1.""")
 
 

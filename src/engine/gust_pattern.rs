@@ -28,7 +28,13 @@ pub fn drawn(field: &GustField, record: &[f32], mean: f64, under: f64, cut: f64,
     let step = mean * (field.factor(f64::from(top)) - field.factor(f64::from(top) - 1.0));
     let per_speed = (step / (BAND * (under + mean * field.factor(top.into())))) as f32;
     let mut bands = [(0f32, 0f32); BANDS + 1];
+    // Nearly all of a record lies in the last band. That is what the others leave, since its speeds add up to zero.
+    let (floor, mut rest) = (top - BANDS as f32 / per_speed, (record.len() as f32, 0.0));
     for &z in record {
+        if z <= floor {
+            continue;
+        }
+        rest = (rest.0 - 1.0, rest.1 - z);
         if z > limit {
             pattern.push(Step { hours: GUST_STEP, level: mean * field.factor(z.into()) });
         } else {
@@ -36,6 +42,7 @@ pub fn drawn(field: &GustField, record: &[f32], mean: f64, under: f64, cut: f64,
             (*count, *sum) = (*count + 1.0, *sum + z);
         }
     }
+    bands[BANDS] = (bands[BANDS].0 + rest.0, bands[BANDS].1 + rest.1);
     let filled = bands.into_iter().filter(|band| band.0 > 0.0);
     pattern.extend(filled.map(|(count, sum)| Step {
         hours: f64::from(count) * GUST_STEP,
@@ -66,11 +73,32 @@ mod tests {
     use super::*;
     use crate::loads::Gusts;
 
+    fn field() -> GustField {
+        let gusts = Gusts { intensity: 0.05, length_scale: 100.0, reference_speed: 25.0, linearised: true };
+        GustField::new(&gusts, 1.0).unwrap()
+    }
+
+    #[test]
+    fn a_drawn_pattern_keeps_the_time_the_mean_and_the_peak_of_its_record() {
+        let (field, mut scratch) = (field(), Default::default());
+        let record = field.record(1, &mut scratch);
+        for cut in [f64::NEG_INFINITY, 1.0, 1.15, 9.0] {
+            let mut pattern = Vec::new();
+            drawn(&field, record, 1.0, 0.0, cut, &mut pattern);
+            let moment = |power| pattern.iter().map(|step| step.hours * step.level.powi(power)).sum::<f64>();
+            assert!((moment(0) / RECORD - 1.0).abs() < 1e-12 && (moment(1) / RECORD - 1.0).abs() < 1e-6);
+            let peak = pattern.iter().map(|step| step.level).fold(0.0, f64::max);
+            assert!(
+                (peak / field.factor(largest(record).into()) - 1.0).abs()
+                    < if cut < 9.0 { 1e-12 } else { BAND }
+            );
+        }
+    }
+
     #[test]
     fn a_typical_record_has_the_moments_of_a_normal() {
-        let gusts = Gusts { intensity: 0.05, length_scale: 100.0, reference_speed: 25.0, linearised: true };
         let mut pattern = Vec::new();
-        typical(&GustField::new(&gusts, 1.0).unwrap(), 1.0, &mut pattern);
+        typical(&field(), 1.0, &mut pattern);
         for (power, moment) in [(0, 1.0), (2, 1.0), (3, 0.0), (6, 15.0), (12, 10395.0)] {
             let sum: f64 = pattern
                 .iter()
