@@ -12,7 +12,7 @@ from typing import Any
 import baseline
 import numpy as np
 import rivals
-from timing import Work, duration, header, in_new_process, ratio, row, seconds, timed
+from timing import Work, busy_cores, duration, header, in_new_process, ratio, row, seconds, timed
 
 import timberdol as td
 from timberdol import presets
@@ -107,19 +107,22 @@ def scaling() -> None:
         ("a typed formula, `simulate`", "the built-in model", simulate(formula, 1.15, 10**7), 10),
         ("500 years at the same β, `simulate`", "50 years", simulate(long, same_beta, 10**7), 11),
         ("500 years at the same φ, `simulate`", "50 years", simulate(long, 1.15, 10**7), 11),
-        ("10⁸ lifetimes", "10⁷", simulate(ROOF, 1.15, 10**8), 11),
     ):
         row(name, other, f"{ratio(work, counted, 5):.1f}", f"at most {target}")
+    # Against ten short calls, so that both sides meet the same share of the machine's slow spells.
+    tenfold = ratio(simulate(ROOF, 1.15, 10**8), lambda seed: [counted(seed) for _ in range(10)], 11)
+    row("10⁸ lifetimes", "10⁷", f"{10 * tenfold:.1f}", "at most 11")
     for name, job in (
-        ("`simulate`", functools.partial(simulate, ROOF, 1.15, 3 * 10**7)),
-        ("`reliability` on the floor", functools.partial(reliability, FLOOR, 0.6)),
+        ("`simulate`", functools.partial(simulate, ROOF, 1.15, 10**7)),
+        ("`reliability` on the floor", functools.partial(reliability, FLOOR, 0.6, 0.002)),
     ):
-        row(f"one thread, {name}", "two", f"{ratio(job(workers=1), job(workers=2), 7):.2f}", "at least 1.8")
-    alone = simulate(ROOF, 1.15, 3 * 10**7, workers=1)
+        two = f"two, which keep {busy_cores(job(workers=2)):.2f} cores busy"
+        row(f"one thread, {name}", two, f"{ratio(job(workers=1), job(workers=2), 31):.2f}", "at least 1.8")
+    alone = simulate(ROOF, 1.15, 10**7, workers=1)
     row(
         "two separate one-thread calls, in turn",
         "at once",
-        f"{2 * ratio(alone, side_by_side(alone), 7):.2f}",
+        f"{2 * ratio(alone, side_by_side(alone), 31):.2f}",
         "",
     )
     memory = [

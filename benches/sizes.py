@@ -30,9 +30,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for years in 75, 750:
             write_station(station := Path(folder, "station.csv"), years)
-            took, memory = in_new_process(
-                "import timberdol.data", f"timberdol.data.read_snow({str(station)!r})"
-            )
+            read = f"timberdol.data.read_snow({str(station)!r})"
+            took, memory = sorted(in_new_process("import timberdol.data", read) for _ in range(5))[2]
             row(f"`read_snow`, {station.stat().st_size / 1e6:.0f} MB", duration(took), f"{memory:.0f} MB")
         for count in 1000, 10_000:
             cases = f"td.Case.grid(build, ratio=[1 + k / {count} for k in range({count})])"

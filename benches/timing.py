@@ -24,10 +24,15 @@ def seconds(work: Work, runs: int = 5) -> float:
 
 
 def ratio(first: Work, second: Work, runs: int) -> float:
-    """Of their median times over seeds. They take turns, so that a drift in the machine's speed cancels."""
+    """The median over seeds. The two take turns, so that a drift in the machine's speed cancels."""
     pairs = [[timed(lambda s=seed, w=work: w(s))[0] for work in (first, second)] for seed in range(runs + 1)]
-    above, below = map(statistics.median, zip(*pairs[1:], strict=True))
-    return above / below
+    return statistics.median(above / below for above, below in pairs[1:])
+
+
+def busy_cores(work: Work) -> float:
+    started = time.process_time()
+    took, _ = timed(lambda: work(1))
+    return (time.process_time() - started) / took
 
 
 def in_new_process(setup: str, statement: str) -> tuple[float, float]:

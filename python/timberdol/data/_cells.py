@@ -1,5 +1,6 @@
 """From the text of cells to numbers and dates. What could be read two ways is an error."""
 
+import contextlib
 import dataclasses
 import datetime
 import math
@@ -32,6 +33,7 @@ _WEEKDAY = r"(?:[a-z]{3,6}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?"
 _BREAK = r"(?:st|nd|rd|th)?[-/., ]{1,2}"
 _DAY = r"(\d{1,4}|[a-z]{3,9})" + _BREAK + r"(\d{1,2}|[a-z]{3,9})" + _BREAK + r"(\d{1,4})"
 _DATE = re.compile(_WEEKDAY + _DAY + _CLOCK, re.I | re.A)
+_PLAIN_DAY = re.compile(r"[12]\d{3}(?:\d{4}|-\d\d-\d\d)", re.A)
 _PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?()()()", re.A)
 
 
@@ -124,6 +126,13 @@ class Column:
 
     def times(self) -> Times:
         """To the millisecond."""
+        # Long records have plain days, which NumPy reads far sooner. Any fault is left for the search below to name.
+        if all(map(_PLAIN_DAY.fullmatch, self.cells)):
+            with contextlib.suppress(ValueError):
+                days = [
+                    cell if len(cell) == 10 else f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" for cell in self.cells
+                ]
+                return np.array(days, dtype="datetime64[ms]")
         fields = {cell: _match_date(cell) for cell in dict.fromkeys(self.cells)}
         parts = {cell: match.groups() for cell, match in fields.items() if match}
         day_first, times = self._day_first(parts), {}
