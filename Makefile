@@ -11,7 +11,7 @@ demo: $(BUILT)
 
 test: $(BUILT) .venv/.test
 	cargo test --locked --lib --examples
-	$(BIN)/python -m pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/.lint
 	cargo fmt --check
