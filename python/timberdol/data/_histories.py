@@ -73,15 +73,19 @@ def read_history(
         )
     starts = clock.times(columns["time"])
     order = _order(starts, columns["time"])
+    steps = np.diff(starts[order]) / clock.ticks
     if "until" in columns:
         lengths = (clock.times(columns["until"]) - starts) / clock.ticks
     elif "duration" in columns:
         lengths = clock.lengths(columns["duration"], time_unit)
     else:
-        steps = np.diff(starts[order]) / clock.ticks
-        last = _last_step(steps, loads[order], columns["time"], order[-1], clock, end)
+        row, times = order[-1], columns["time"]
+        if end is None:
+            last = _last_step(steps, loads[order], times, row, clock)
+        else:
+            last = _until_end(end, starts[row], times, row, clock)
         return LoadHistory(value=loads[order], duration=np.append(steps, last), time_unit=clock.unit)
-    gaps = np.append(np.diff(starts[order]) / clock.ticks - lengths[order][:-1], 0)
+    gaps = np.append(steps - lengths[order][:-1], 0)
     for index in order[(lengths[order] < 0) | (gaps < -1e-9 * lengths[order])][:1]:
         raise others[1].error(index, "but a step must end after its start, and by the start of the next")
     kept = np.column_stack([np.ones(len(gaps), bool), gaps > 1e-9 * lengths[order]])
@@ -176,13 +180,15 @@ def _order(starts: Array, column: Column) -> Any:
     return order
 
 
-def _last_step(steps: Array, loads: Array, column: Column, row: int, clock: _Clock, end: Any) -> float:
-    if end is not None:
-        given = Column("end", "end", [str(end)], [1], ".", day_first=column.day_first)
-        length = float(clock.times(given)[0] - clock.times(column)[row]) / clock.ticks
-        if length < 0:
-            raise ValueError(f"end must not come before the last row's {column.cells[row]}, got {end!r}")
-        return length
+def _until_end(end: Any, start: float, column: Column, row: int, clock: _Clock) -> float:
+    given = Column("end", "end", [str(end)], [1], ".", day_first=column.day_first)
+    length = float(clock.times(given)[0] - start) / clock.ticks
+    if length < 0:
+        raise ValueError(f"end must not come before the last row's {column.cells[row]}, got {end!r}")
+    return length
+
+
+def _last_step(steps: Array, loads: Array, column: Column, row: int, clock: _Clock) -> float:
     if steps.size and _even(steps).mean() >= 0.75 and np.median(steps) * clock.hours < 1.01 * _units.YEAR:
         return float(np.median(steps))
     if steps.size and loads[-1] in (0, loads[-2]):
