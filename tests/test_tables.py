@@ -106,7 +106,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(file, content, colum
         (CLEAN.replace("id", "MOR"), "are all 'MOR'"),
         ("", "holds no data"),
         (b"\x89PNG\x00\x01\x02", "not a text file"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged gzip"),
         (b"PK\x03\x04junk", "not a workbook"),
     ],
 )
