@@ -34,3 +34,10 @@ def test_a_depth_of_next_to_nothing_overflows_no_ratio(tmp_path):
     wide = list(fuzz.snow_samples())[1]
     (tmp_path / "wide.csv").write_text(wide.replace("11-02,9,", "11-02,1e-320,"))
     assert td.data.read_snow(tmp_path / "wide.csv").load.max() == pytest.approx(67.5 * 0.00980665)
+
+
+def test_one_element_in_another_letter_case_is_not_dropped(tmp_path):
+    long = next(fuzz.snow_samples())
+    (tmp_path / "clean.csv").write_text(long)
+    (tmp_path / "mixed.csv").write_text(long.replace("20020115,WESD", "20020115,Wesd"))
+    assert td.data.read_snow(tmp_path / "mixed.csv") == td.data.read_snow(tmp_path / "clean.csv")

@@ -39,8 +39,10 @@ def lines_of(text: str) -> Iterator[str]:
 
 def lines_containing(text: str, words: Words) -> Iterator[tuple[int, str]]:
     """The numbered lines that hold either of two words, in capitals or not."""
-    first, second = words if any(word in text for word in words) else (word.lower() for word in words)
-    return (each for each in enumerate(lines_of(text), 1) if first in each[1] or second in each[1])
+    first, second = words
+    return (
+        each for each in enumerate(lines_of(text), 1) if first in (line := each[1].upper()) or second in line
+    )
 
 
 class TextRows:
