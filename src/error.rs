@@ -1,6 +1,7 @@
 //! What can go wrong, and the checks that name a bad field and its value.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Error {
@@ -28,6 +29,21 @@ impl std::error::Error for Error {}
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
         Self::Invalid(error.to_string())
+    }
+}
+
+/// The first thing that went wrong where no `Result` can be returned, deep in a damage step. Its clones share it.
+#[derive(Clone, Default)]
+pub(crate) struct FaultLog(Arc<OnceLock<String>>);
+
+impl FaultLog {
+    pub fn record(&self, message: impl FnOnce() -> String) {
+        self.0.get_or_init(message);
+    }
+
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.0.get().map_or(Ok(()), invalid)
     }
 }
 

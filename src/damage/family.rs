@@ -77,9 +77,4 @@ pub trait Family: Send + Sync {
     fn examine(&self, _constants: &[f64], _units: Units, _strength: f64) -> Result<bool> {
         Ok(true)
     }
-
-    /// An error for anything that some member's law has met and could not compute.
-    fn check(&self) -> Result<()> {
-        Ok(())
-    }
 }

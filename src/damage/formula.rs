@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::expression::{Expression, Feedback};
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Affine, Kinetics, Law, RUIN, State};
-use crate::error::{Result, invalid};
+use crate::error::{FaultLog, Result, invalid};
 use crate::numerics::ode::Climb;
 use crate::numerics::special::exprel;
 
@@ -31,8 +31,6 @@ enum Slot {
 struct Shared {
     expression: Expression,
     slots: Vec<Slot>,
-    /// The first thing that went wrong for any member.
-    fault: OnceLock<String>,
 }
 
 pub struct Formula {
@@ -55,7 +53,7 @@ impl Formula {
         if slots.len() > MAX_NAMES {
             return invalid(format!("rate may use at most {MAX_NAMES} names, got {}", slots.len()));
         }
-        Ok(Self { names, shared: Arc::new(Shared { expression, slots, fault: OnceLock::new() }) })
+        Ok(Self { names, shared: Arc::new(Shared { expression, slots }) })
     }
 
     fn member(&self, constants: &[f64], units: Units, strength: f64) -> FormulaLaw {
@@ -65,6 +63,7 @@ impl Formula {
             strength: units.stress.map_or(1.0, |factor| factor * strength),
             per_hour: (-units.ln_hours).exp(),
             ramp_damage: OnceLock::new(),
+            faults: None,
         }
     }
 }
@@ -100,10 +99,6 @@ impl Family for Formula {
         }
         Ok(rises)
     }
-
-    fn check(&self) -> Result<()> {
-        self.shared.fault.get().map_or(Ok(()), invalid)
-    }
 }
 
 #[derive(Clone)]
@@ -114,9 +109,15 @@ pub struct FormulaLaw {
     per_hour: f64,
     /// The integral of a new member's rate over the stress ratios up to 1.
     ramp_damage: OnceLock<f64>,
+    /// Where a rate that cannot be computed is reported. It belongs to one run, so that none spoils the next.
+    faults: Option<FaultLog>,
 }
 
 impl FormulaLaw {
+    pub(crate) fn report_to(&mut self, faults: &FaultLog) {
+        self.faults = Some(faults.clone());
+    }
+
     #[inline]
     fn checked_rate(&self, ratio: f64, damage: f64) -> std::result::Result<f64, String> {
         let mut values = [0.0; MAX_NAMES];
@@ -141,7 +142,9 @@ impl FormulaLaw {
     }
 
     fn fail(&self, message: impl FnOnce() -> String) -> f64 {
-        self.shared.fault.get_or_init(message);
+        if let Some(faults) = &self.faults {
+            faults.record(message);
+        }
         FASTEST
     }
 
@@ -160,7 +163,7 @@ impl FormulaLaw {
 
     fn solve(&self, climb: Climb, rate: impl Fn(f64, f64) -> f64, most: f64) -> f64 {
         // After a fault no result is used, so none is worth waiting for.
-        let end = climb.solve(rate, |_, y| y > most || self.shared.fault.get().is_some());
+        let end = climb.solve(rate, |_, y| y > most || self.check().is_err());
         end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(RUIN)
     }
 
@@ -237,6 +240,6 @@ impl Kinetics for FormulaLaw {
     }
 
     fn check(&self) -> Result<()> {
-        self.shared.fault.get().map_or(Ok(()), invalid)
+        self.faults.as_ref().map_or(Ok(()), FaultLog::check)
     }
 }

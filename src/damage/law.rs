@@ -7,7 +7,7 @@ use super::formula::FormulaLaw;
 use super::nielsen::CrackLaw;
 use super::power::PowerLaw;
 use super::strain_energy::CreepLaw;
-use crate::error::Result;
+use crate::error::{FaultLog, Result};
 use crate::numerics::roots::{Crossing, first_true};
 
 /// Wear stops growing here, so that it never becomes infinite or NaN.
@@ -124,6 +124,15 @@ impl Law {
     /// The law of a member that takes no damage.
     pub fn inert() -> Self {
         PowerLaw::additive(f64::NEG_INFINITY, 1.0, f64::INFINITY).into()
+    }
+
+    /// The same law, which tells `faults` of anything that it cannot compute.
+    #[inline]
+    pub(crate) fn reporting_to(mut self, faults: &FaultLog) -> Self {
+        if let Self::Formula(law) = &mut self {
+            law.report_to(faults);
+        }
+        self
     }
 
     pub fn time_to_failure(&self, ratio: f64) -> f64 {

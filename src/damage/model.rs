@@ -15,7 +15,7 @@ use super::madison::Madison;
 use super::nielsen::Nielsen;
 use super::strain_energy::StrainEnergy;
 use crate::distributions::{Distribution, Quantity, Tail, Variable, standard_normal};
-use crate::error::{Result, invalid, positive, require};
+use crate::error::{FaultLog, Result, invalid, positive, require};
 use crate::numerics::linear::{cholesky, dot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -157,10 +157,6 @@ impl Model {
         Ok(rises)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        self.family.check()
-    }
-
     /// The axis, the variable and the domain of each random constant, if they are independent.
     pub(crate) fn independent(&self) -> Option<Vec<(usize, &Variable, Domain)>> {
         let each =
@@ -200,7 +196,7 @@ impl Model {
         if self.strength_role() == StrengthRole::Arbitrary {
             self.examine(strength)?;
         }
-        Ok(self.law(&self.medians, strength))
+        Ok(self.law(&self.medians, strength).reporting_to(&FaultLog::default()))
     }
 
     pub(crate) fn strength_role(&self) -> StrengthRole {

@@ -108,6 +108,12 @@ impl<'a> Assembly<'a> {
         let Some(past) = &self.engine.past else { return };
         let mut outlet = Outlet::new(sink, cuts, &mut self.scratch);
         let (mut start, mut was_loaded) = (self.engine.period - self.engine.whole_hours(), false);
+        let unstated = member.steady.iter().zip(&past.values).enumerate();
+        let replaced = |term: usize, values: &[[f64; 2]]| {
+            !values.is_empty() && self.engine.sources.iter().all(|source| source.term != term)
+        };
+        let base: f64 =
+            unstated.filter(|(term, (_, values))| !replaced(*term, values)).map(|each| each.1.0).sum();
         for (k, &hours) in past.hours.iter().enumerate() {
             let each = || past.values.iter().zip(&member.scales).filter(|(values, _)| !values.is_empty());
             let [from, to] =
@@ -115,7 +121,7 @@ impl<'a> Assembly<'a> {
             if !(was_loaded && from > 0.0) {
                 outlet.open_event();
             }
-            outlet.span(Span { start, hours, from: member.base + from, to: member.base + to });
+            outlet.span(Span { start, hours, from: base + from, to: base + to });
             (start, was_loaded) = (start + hours, to > 0.0);
         }
     }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::compiled::Engine;
 use super::control::Control;
 use super::demand::Query;
+use super::member::Member;
 use super::pilot::{Goal, LN_PHI_LIMIT, Pilot};
 use super::reliability::{Sampling, TRUSTED_HISTORIES};
 use super::replicates::{Replicates, Tally};
@@ -17,6 +18,8 @@ use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
 /// Each φ is interpolated between three that give the target β and about this much more and less.
 const SPREAD: f64 = 0.2;
 const MAX_RECENTRINGS: u64 = 8;
+/// Where the plain path starts its search for the long-term φ, over that against overload.
+const USUAL_FACTOR: f64 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Calibration {
@@ -60,7 +63,10 @@ impl Grid {
             return None;
         }
         let slope = drop / (2.0 * self.step);
-        Some(if slope > 0.0 && slope.is_finite() {
+        Some(if middle.is_infinite() {
+            // All or none fail, which says only in which direction the target lies.
+            Self { centre: self.centre + (3.0 * self.step).max(0.2).copysign(middle), ..self }
+        } else if slope > 0.0 && slope.is_finite() {
             Self {
                 centre: self.centre + ((middle - target) / slope).clamp(-1.0, 1.0),
                 step: (SPREAD / slope).min(0.5),
@@ -72,20 +78,45 @@ impl Grid {
 }
 
 impl Engine {
+    /// No φ can save a member that damage fails under no load, and a search for one would be long.
+    fn check_survives_no_load(&self, limit_state: LimitState, control: &Control) -> Result<()> {
+        let member = Member::new(self, control);
+        let hours = member.law_under(self, limit_state).time_to_failure(0.0);
+        if hours < self.period {
+            return invalid(format!(
+                "target_beta is out of reach: the damage model fails a typical member under no load, after {hours:.3e} h. \
+                 Check the order of its constants, and that they are for stress ratios, not percentages"
+            ));
+        }
+        Ok(())
+    }
+
     pub fn calibrate(&self, target: f64, sampling: Sampling, control: &Control) -> Result<Calibration> {
         require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")?;
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("factor_se", tolerance)?;
-        self.check_fast(limit_state)?;
+        let plain = self.plain_density(sampling)?;
+        self.check_survives_no_load(limit_state, control)?;
+        // Without importance sampling, a grid cannot be judged until the rarer outcome has been seen often enough.
+        let needed = if plain.is_some() { TRUSTED_HISTORIES / normal_cdf(-target.abs()) } else { 0.0 };
+        if needed > max_histories as f64 {
+            return invalid(format!(
+                "target_beta is out of reach of the plain path unless max_histories is over {needed:.0}, got {target}"
+            ));
+        }
         let states = [LimitState::Overload, limit_state];
         let goal = Goal::Chances(&[normal_cdf(-target)]);
-        let (pilot, proposal) = Pilot::run(self, &states, goal, largest_pulses, seed, control)?;
+        let piloted = if plain.is_some() { [LimitState::Overload; 2] } else { states };
+        let (pilot, proposal) = Pilot::run(self, &piloted, goal, largest_pulses, seed, control)?;
         let mut grids = [0, 1].map(|state| {
             let [low, centre, high] =
                 [SPREAD, 0.0, -SPREAD].map(|by| pilot.phi_for(state, normal_cdf(-target - by)).ln());
             Grid { centre, step: (0.5 * (high - low)).clamp(1e-6, 0.5) }
         });
-        let mut histories = pilot.histories();
+        if plain.is_some() {
+            grids[1].centre += USUAL_FACTOR.ln();
+        }
+        let (proposal, mut histories) = (plain.unwrap_or(proposal), pilot.histories());
         for attempt in 0..MAX_RECENTRINGS {
             if grids.iter().any(|grid| grid.centre.abs() > LN_PHI_LIMIT - 1.0) {
                 break;
@@ -96,6 +127,9 @@ impl Engine {
                 Replicates::new(self, &queries, &proposal, largest_pulses, branch(!seed, attempt));
             loop {
                 sample.double(control)?;
+                if 2.0 * (sample.histories() as f64) < needed {
+                    continue;
+                }
                 let betas = |side: usize| [0, 1, 2].map(|node| beta(sample.total(3 * side + node)));
                 let moved = [0, 1].map(|side| grids[side].recentred(target, betas(side)));
                 if moved.iter().any(Option::is_some) {

@@ -23,7 +23,7 @@ pub struct Meeting {
 impl Engine {
     pub(super) fn pulses_can_meet(&self) -> bool {
         let pulsed = self.sources.iter().filter(|source| source.process.is_pulsed());
-        pulsed.map(|source| 1 + usize::from(source.process.adds_to_itself())).sum::<usize>() > 1
+        pulsed.map(|source| 1 + usize::from(source.process.closeness() > 0.0)).sum::<usize>() > 1
     }
 
     pub(super) fn rare_meeting(&self, member: &Member, tracks: &[Track]) -> Option<Meeting> {
@@ -35,10 +35,11 @@ impl Engine {
         };
         let (source, largest, top) =
             pieces().filter(|each| each.1.event != 0).max_by(|a, b| a.2.total_cmp(&b.2))?;
-        let adds = self.sources[source].process.adds_to_itself();
+        let closeness = self.sources[source].process.closeness();
         let others = || {
-            let can_meet =
-                move |index, piece: &Piece| index != source || (adds && piece.event != largest.event);
+            let can_meet = move |index, piece: &Piece| {
+                index != source || (closeness > 0.0 && piece.event != largest.event)
+            };
             pieces().filter(move |&(index, piece, _)| piece.event != 0 && can_meet(index, piece))
         };
         let second = others().map(|each| each.2).reduce(f64::max)?;
@@ -46,7 +47,8 @@ impl Engine {
         let (mut hours, mut last) = (0.0, (usize::MAX, 0));
         for (index, piece, _) in others().filter(|each| each.2 >= ALIKE * second) {
             let new_event = std::mem::replace(&mut last, (index, piece.event)) != last;
-            hours += piece.end - piece.start + if new_event { largest.end - largest.start } else { 0.0 };
+            let window = piece.end - piece.start + if new_event { largest.end - largest.start } else { 0.0 };
+            hours += window * if index == source { closeness } else { 1.0 };
         }
         let steady =
             pieces().filter(|each| each.1.event == 0 && (each.1.start..each.1.end).contains(&largest.start));

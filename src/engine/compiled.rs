@@ -20,6 +20,7 @@ pub(super) struct Scalar {
 /// A load's share of the stress at φ = 1. The indices are those of scalars.
 pub(super) struct Term {
     pub coefficient: f64,
+    pub nominal: f64,
     pub uncertainty: Option<usize>,
     pub constants: Vec<usize>,
 }
@@ -137,6 +138,7 @@ impl Engine {
             let name = format!("{} uncertainty", load.name);
             let mut term = Term {
                 coefficient: non_negative("nominal_strength × weight / nominal", coefficient)?,
+                nominal: load.nominal,
                 uncertainty: self.add_multiplier(&name, load.uncertainty.as_ref())?,
                 constants: Vec::new(),
             };
@@ -216,24 +218,22 @@ impl Engine {
         Ok(())
     }
 
-    /// Whether the damage model allows the shortcuts. If not, [`Self::simulate`] takes the plain path, and the
-    /// other estimates are for overload alone.
+    /// Whether the damage model allows the shortcuts. If not, the estimates come from the plain path.
     pub fn has_fast_path(&self) -> bool {
         self.monotone
     }
 
+    pub(super) fn needs_plain_path(&self, limit_state: LimitState) -> bool {
+        !self.monotone && limit_state != LimitState::Overload
+    }
+
     pub(super) fn check_fast(&self, limit_state: LimitState) -> Result<()> {
-        if !self.monotone && limit_state != LimitState::Overload {
+        if self.needs_plain_path(limit_state) {
             return invalid(
                 "rate falls somewhere as stress or damage grows, so only plain simulation can be used",
             );
         }
         self.check_limit_state(limit_state)
-    }
-
-    /// An error if some member's law has met what it could not compute.
-    pub(super) fn check_laws(&self) -> Result<()> {
-        self.model.as_ref().map_or(Ok(()), Model::check)
     }
 }
 

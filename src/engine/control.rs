@@ -3,13 +3,14 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, FaultLog, Result};
 
-/// Lets another thread watch the work, and stop it.
+/// Lets another thread watch one piece of work, and stop it.
 #[derive(Default)]
 pub struct Control {
     stopped: AtomicBool,
     progress: Progress,
+    pub(crate) faults: FaultLog,
 }
 
 /// On a cache line of its own, since the workers read `stopped` all the time.
@@ -36,9 +37,10 @@ impl Control {
         self.stopped.load(Relaxed)
     }
 
+    /// An error if the work was stopped, or a damage law has met what it could not compute.
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_stopped() { Err(Error::Interrupted) } else { Ok(()) }
+        if self.is_stopped() { Err(Error::Interrupted) } else { self.faults.check() }
     }
 
     pub(crate) fn plan(&self, lifetimes: usize) {

@@ -11,6 +11,7 @@ use super::control::Control;
 use super::history::History;
 use super::member::Member;
 use super::outlet::{Cuts, Harmless};
+use super::replicates::{Outcome, Outcomes};
 use super::scenario::LimitState;
 use super::walk::{Rule, Walk};
 use crate::damage::{Kinetics, StrengthRole};
@@ -75,7 +76,7 @@ impl<'a> Solver<'a> {
             free_strength: engine.integrable_strength().is_some(),
             exacting: false,
             harmless: Harmless::default(),
-            member: Member::new(engine),
+            member: Member::new(engine, control),
             assembly: Assembly::new(engine, most_pulses, control),
             history: History::default(),
             demands: Vec::new(),
@@ -215,6 +216,32 @@ impl<'a> Solver<'a> {
             if usage < RUINED { usage.ln() } else { f64::INFINITY }
         });
         if root > 11.9 { f64::INFINITY } else { floor + root.exp() }
+    }
+}
+
+impl Outcomes for Solver<'_> {
+    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool {
+        self.solve(z, seed);
+        let (engine, strength) = (self.engine, self.member.strength);
+        let meeting = engine
+            .pulses_can_meet()
+            .then(|| engine.rare_meeting(&self.member, &self.assembly.tracks))
+            .flatten();
+        for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
+            let (fails, survives) = engine.odds(phi * self.demands[cell], strength);
+            let mut outcome = Outcome { earlier: 0.0, fails, survives, unseen_variance: 0.0 };
+            if let Some(meeting) = meeting.filter(|meeting| meeting.stress > self.demands[cell]) {
+                let added = engine.odds(phi * meeting.stress, strength).0 - fails;
+                outcome.unseen_variance = meeting.chance * added * added;
+            }
+            if let Some(past) = self.past_demands.get(cell) {
+                let (earlier, alive) = engine.odds(phi * past, strength);
+                outcome.fails = (if earlier < 0.5 { fails - earlier } else { alive - survives }).max(0.0);
+                outcome.earlier = earlier;
+            }
+            outcomes.push(outcome);
+        }
+        self.member.strayed
     }
 }
 

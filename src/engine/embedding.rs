@@ -50,8 +50,12 @@ impl Engine {
     ) -> Result<Vec<f64>> {
         self.check_fast(limit_state)?;
         let (variables, queries) = (self.variables(), [Query { limit_state, phis: vec![check_phi(phi)?] }]);
+        if variables.is_empty() || !rows.len().is_multiple_of(variables.len()) {
+            let (wanted, given) = (variables.len(), rows.len());
+            return invalid(format!("rows must have {wanted} values each, got {given} values in all"));
+        }
         let (unit, lifetimes) =
-            (Member::new(self).strength, if self.sources.is_empty() { 1 } else { LIFETIMES });
+            (Member::new(self, control).strength, if self.sources.is_empty() { 1 } else { LIFETIMES });
         let margin = |solver: &mut Solver, row: &[f64]| {
             let mut z = Vec::with_capacity(row.len());
             for (&value, (name, distribution)) in row.iter().zip(&variables) {
@@ -82,10 +86,8 @@ impl Engine {
             (solver.free_strength, solver.exacting) = (false, true);
             solver
         };
-        control.plan(rows.len() / variables.len().max(1));
-        let margins =
-            rows.par_chunks(variables.len().max(1)).map_init(start, margin).collect::<Result<_>>()?;
-        self.check_laws().map(|()| margins)
+        control.plan(rows.len() / variables.len());
+        rows.par_chunks(variables.len()).map_init(start, margin).collect()
     }
 
     /// Weighted samples, rich in both tails, of the short-term strength that a lifetime just breaks.
@@ -125,6 +127,6 @@ impl Engine {
             control.advance(samples.len());
             Ok(())
         })?;
-        self.check_laws().map(|()| samples)
+        Ok(samples)
     }
 }

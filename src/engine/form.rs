@@ -5,6 +5,7 @@
 use serde::Serialize;
 
 use super::compiled::{Dimension, Engine, check_phi};
+use super::control::Control;
 use super::member::{Member, NEXT_TO_NOTHING};
 use crate::error::{Error, Result, invalid, require};
 use crate::numerics::linear::dot;
@@ -37,7 +38,7 @@ impl Engine {
                  give it as a Constant load, or use reliability(limit_state='overload')"
             ));
         }
-        let mut member = Member::new(self);
+        let mut member = Member::new(self, &Control::default());
         let mut margin = |z: &[f64]| {
             member.place(self, z);
             let varying: f64 = (0..self.sources.len()).map(|i| self.largest(&member, i, true)).sum();
@@ -107,7 +108,7 @@ impl Engine {
     }
 
     fn describe(&self, z: &[f64], alpha: &[f64]) -> Vec<(String, f64, f64)> {
-        let mut member = Member::new(self);
+        let mut member = Member::new(self, &Control::default());
         member.place(self, z);
         let mut variables = Vec::new();
         // A strength that follows from the damage constants stands for them all.

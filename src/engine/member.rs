@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 
 use super::compiled::{Dimension, Engine};
+use super::control::Control;
 use super::scenario::LimitState;
 use super::walk::Rule;
 use crate::damage::Law;
 use crate::distributions::Tail;
+use crate::error::FaultLog;
 use crate::loads::Lead;
 
 /// Stands in for a multiplier or a strength that was drawn at or under zero.
@@ -30,11 +32,14 @@ pub struct Member {
     pub strayed: bool,
     pub scalars: Vec<f64>,
     constants: Vec<f64>,
+    /// The law of every member, if they all have the same.
+    shared_law: Option<Law>,
+    faults: FaultLog,
 }
 
 impl Member {
     /// The member whose every variable is at its median.
-    pub fn new(engine: &Engine) -> Self {
+    pub fn new(engine: &Engine, control: &Control) -> Self {
         let mut member = Self {
             strength: 0.0,
             capacity: 1.0,
@@ -46,6 +51,8 @@ impl Member {
             strayed: false,
             scalars: engine.scalars.iter().map(|scalar| scalar.variable.at(Tail::MEDIAN)).collect(),
             constants: engine.model.as_ref().map_or_else(Vec::new, |model| model.medians().to_vec()),
+            shared_law: engine.shared_law.clone().map(|law| law.reporting_to(&control.faults)),
+            faults: control.faults.clone(),
         };
         member.place(engine, &vec![0.0; engine.dimension_count()]);
         member
@@ -105,15 +112,25 @@ impl Member {
 
     /// Its damage law, were its strength in service `strength`.
     #[inline]
-    pub fn law<'a>(&self, engine: &'a Engine, strength: f64) -> Cow<'a, Law> {
-        match (&engine.shared_law, &engine.model) {
+    pub fn law(&self, engine: &Engine, strength: f64) -> Cow<'_, Law> {
+        match (&self.shared_law, &engine.model) {
             (Some(law), _) => Cow::Borrowed(law),
             (None, Some(model)) => {
                 // Constants that set the strength are those of the test.
                 let factor = if engine.strength.is_none() { engine.strength_factor } else { 1.0 };
-                Cow::Owned(model.law(&self.constants, (strength / factor).max(NEXT_TO_NOTHING)))
+                let law = model.law(&self.constants, (strength / factor).max(NEXT_TO_NOTHING));
+                Cow::Owned(law.reporting_to(&self.faults))
             }
             (None, None) => Cow::Owned(Law::inert()),
+        }
+    }
+
+    /// Its own law, or none where `limit_state` has no use for one.
+    #[inline]
+    pub fn law_under(&self, engine: &Engine, limit_state: LimitState) -> Cow<'_, Law> {
+        match limit_state {
+            LimitState::Overload => Cow::Owned(Law::inert()),
+            _ => self.law(engine, self.strength),
         }
     }
 

@@ -14,6 +14,7 @@ mod history;
 mod member;
 mod outlet;
 mod pilot;
+mod plain;
 mod proposal;
 mod reliability;
 mod replicates;

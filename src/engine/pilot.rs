@@ -169,7 +169,7 @@ impl<'a> Pilot<'a> {
         self.points.extend(chunks.into_iter().flatten());
         self.points.iter_mut().for_each(|point| point.density += count as f64 * proposal.ratio(&point.z));
         self.stages.push((proposal, count));
-        self.engine.check_laws()
+        Ok(())
     }
 
     /// Each point's share of the probability of `aim`, within `group` if there is one.

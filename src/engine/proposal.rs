@@ -7,7 +7,6 @@ use crate::numerics::random::{Stream, branch};
 const SLOTS: usize = 64;
 /// The slots of the original density. They bound every weight by 8.
 const DEFENSIVE_SLOTS: usize = 8;
-pub const DEFENSIVE_SHARE: f64 = DEFENSIVE_SLOTS as f64 / SLOTS as f64;
 const MAX_COMPONENTS: usize = 28;
 /// The length of one scrambled sequence.
 const SEQUENCE: usize = 1 << 16;
@@ -75,6 +74,11 @@ impl Proposal {
                 .collect(),
             slots: counts.iter().enumerate().flat_map(|(k, &count)| std::iter::repeat_n(k, count)).collect(),
         }
+    }
+
+    /// The share of the original density. No weight passes its inverse.
+    pub fn defensive_share(&self) -> f64 {
+        self.components[0].1
     }
 
     /// Its density over the original one: the inverse of a point's weight.

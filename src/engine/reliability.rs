@@ -6,7 +6,7 @@ use super::compiled::{Engine, check_phi};
 use super::control::Control;
 use super::demand::Query;
 use super::pilot::{Goal, Pilot};
-use super::proposal::DEFENSIVE_SHARE;
+use super::proposal::Proposal;
 use super::replicates::Replicates;
 use super::scenario::LimitState;
 use crate::error::{Result, invalid, positive, require};
@@ -69,6 +69,16 @@ pub struct Reliability {
 }
 
 impl Engine {
+    /// The original density, if the damage law leaves only the plain path.
+    pub(super) fn plain_density(&self, sampling: Sampling) -> Result<Option<Proposal>> {
+        self.check_limit_state(sampling.limit_state)?;
+        match (self.needs_plain_path(sampling.limit_state), sampling.largest_pulses) {
+            (false, _) => Ok(None),
+            (true, None) => Ok(Some(Proposal::new(self.dimension_count(), Vec::new()))),
+            (true, Some(count)) => invalid(format!("largest_pulses needs the fast engine, got {count}")),
+        }
+    }
+
     pub fn reliability(&self, phis: &[f64], sampling: Sampling, control: &Control) -> Result<Reliability> {
         let count = phis.len();
         require(
@@ -80,15 +90,23 @@ impl Engine {
         phis.iter().try_for_each(|&phi| check_phi(phi).map(drop))?;
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("beta_se", tolerance)?;
-        self.check_fast(limit_state)?;
-        let (pilot, proposal) =
-            Pilot::run(self, &[limit_state], Goal::Phis(phis), largest_pulses, seed, control)?;
+        let plain = self.plain_density(sampling)?;
+        // The plain path sees a rare outcome only by chance, so it never gives up early.
+        let patience = if plain.is_some() { usize::MAX } else { FRUITLESS_HISTORIES };
+        let (pilot_histories, proposal) = match plain {
+            Some(original) => (0, original),
+            None => {
+                let (pilot, proposal) =
+                    Pilot::run(self, &[limit_state], Goal::Phis(phis), largest_pulses, seed, control)?;
+                (pilot.histories(), proposal)
+            }
+        };
         let queries = [Query { limit_state, phis: phis.to_vec() }];
         let mut sample = Replicates::new(self, &queries, &proposal, largest_pulses, branch(!seed, 0));
         loop {
             sample.double(control)?;
             let estimates: Vec<_> = (0..count).map(|cell| estimate(&sample, cell, tolerance)).collect();
-            let fruitless = sample.histories() >= FRUITLESS_HISTORIES;
+            let fruitless = sample.histories() >= patience;
             let settled = estimates.iter().enumerate().all(|(cell, each)| {
                 let unseen = fruitless && sample.total(cell).least_error() == 0.0;
                 each.converged || if each.one_sided { unseen } else { each.pf == 1.0 }
@@ -100,7 +118,7 @@ impl Engine {
                         phis[cell]
                     ));
                 }
-                let histories = sample.histories() + pilot.histories();
+                let histories = sample.histories() + pilot_histories;
                 return Ok(Reliability { estimates, histories, out_of_domain: sample.strayed_share() });
             }
         }
@@ -113,8 +131,8 @@ fn estimate(sample: &Replicates, cell: usize, tolerance: f64) -> Estimate {
     let (chance, error) = sample.estimate([cell], |[tally]| tally.chance(survival));
     let error = error.max(total.least_error());
     let one_sided = chance < 1e-300;
-    // No weight passes 1/DEFENSIVE_SHARE, so the rule of three holds for that share of the histories.
-    let bound = 3.0 / (DEFENSIVE_SHARE * sample.histories() as f64 * total.alive());
+    // The rule of three holds for the histories that follow the original density.
+    let bound = 3.0 / (sample.defensive_share() * sample.histories() as f64 * total.alive());
     let z = normal_ppf((if one_sided { bound } else { chance }).min(0.999));
     let beta_se = if one_sided { 0.0 } else { (error / normal_pdf(z)).min(f64::MAX) };
     Estimate {

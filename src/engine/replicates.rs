@@ -1,12 +1,13 @@
 //! Independent replicates of a Sobol sample. Their spread is the error of any estimate made from them.
 
-use std::ops::{Add, Sub};
+use std::ops::{Add, Range, Sub};
 
 use rayon::prelude::*;
 
 use super::compiled::Engine;
 use super::control::Control;
 use super::demand::{Query, Solver};
+use super::plain::PlainOutcomes;
 use super::proposal::Proposal;
 use crate::error::Result;
 use crate::numerics::random::branch;
@@ -14,6 +15,25 @@ use crate::numerics::random::branch;
 pub const REPLICATES: usize = 32;
 const FIRST_POINTS: usize = 16;
 const CHUNK: usize = 512;
+
+/// The probabilities of what becomes of one realisation, under one limit state at one φ.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    /// Of failing in the known past.
+    pub earlier: f64,
+    /// Of failing in the period.
+    pub fails: f64,
+    /// Of surviving both.
+    pub survives: f64,
+    /// The variance that a rare meeting of its pulses would add.
+    pub unseen_variance: f64,
+}
+
+/// A way from a realisation to its outcomes. The fast engine and the plain path share all that comes after it.
+pub trait Outcomes {
+    /// Adds the outcome at each φ of each query in turn. True if a damage constant fell outside its domain.
+    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool;
+}
 
 /// Weighted sums for one limit state at one φ.
 #[derive(Clone, Copy, Default)]
@@ -134,7 +154,18 @@ impl<'a> Replicates<'a> {
         let jobs: Vec<usize> = (0..added / size * REPLICATES).collect();
         for wave in jobs.chunks(16 * REPLICATES) {
             let run = |job: &usize| {
-                self.run(job % REPLICATES, self.points + job / REPLICATES * size, size, control)
+                let first = self.points + job / REPLICATES * size;
+                let (engine, queries, points) = (self.engine, self.queries, first..first + size);
+                if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
+                    self.run(PlainOutcomes::new(engine, queries, control), job % REPLICATES, points, control)
+                } else {
+                    self.run(
+                        Solver::new(engine, queries, self.most_pulses, control),
+                        job % REPLICATES,
+                        points,
+                        control,
+                    )
+                }
             };
             let results: Vec<_> = wave.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
             for (job, (tallies, strayed)) in wave.iter().zip(results) {
@@ -146,48 +177,42 @@ impl<'a> Replicates<'a> {
             }
         }
         self.points += added;
-        self.engine.check_laws()
+        Ok(())
     }
 
     fn run(
         &self,
+        mut method: impl Outcomes,
         replicate: usize,
-        first: usize,
-        count: usize,
+        points: Range<usize>,
         control: &Control,
     ) -> Result<(Vec<Tally>, f64)> {
-        let mut solver = Solver::new(self.engine, self.queries, self.most_pulses, control);
+        let count = points.len();
         let mut tallies = vec![Tally { count: count as f64, ..Tally::default() }; self.tallies[0].len()];
-        let (mut z, mut strayed) = (vec![0.0; self.proposal.dimensions], 0.0);
-        let (seed, can_meet) = (branch(self.seed, replicate as u64), self.engine.pulses_can_meet());
-        for index in first..first + count {
+        let (mut z, mut outcomes, mut strayed) = (vec![0.0; self.proposal.dimensions], Vec::new(), 0.0);
+        let seed = branch(self.seed, replicate as u64);
+        for index in points {
             let rest = self.proposal.point(seed, index, &mut z);
-            solver.solve(&z, rest);
+            let weight = 1.0 / self.proposal.ratio(&z);
+            outcomes.clear();
+            strayed += if method.realise(&z, rest, &mut outcomes) { weight } else { 0.0 };
             control.check()?;
-            let (weight, strength) = (1.0 / self.proposal.ratio(&z), solver.member.strength);
-            strayed += if solver.member.strayed { weight } else { 0.0 };
-            let meeting =
-                can_meet.then(|| self.engine.rare_meeting(&solver.member, &solver.assembly.tracks)).flatten();
-            let phis = self.queries.iter().flat_map(|query| &query.phis);
-            for (cell, (tally, phi)) in tallies.iter_mut().zip(phis).enumerate() {
-                let (mut fails, survives) = self.engine.odds(phi * solver.demands[cell], strength);
-                if let Some(meeting) = meeting.filter(|meeting| meeting.stress > solver.demands[cell]) {
-                    let added = self.engine.odds(phi * meeting.stress, strength).0 - fails;
-                    tally.meetings_squared += meeting.chance * (weight * added).powi(2);
-                }
-                if let Some(past) = solver.past_demands.get(cell) {
-                    let (earlier, alive) = self.engine.odds(phi * past, strength);
-                    fails = (if earlier < 0.5 { fails - earlier } else { alive - survives }).max(0.0);
-                    tally.earlier += weight * earlier;
-                }
-                tally.fails += weight * fails;
-                tally.survives += weight * survives;
-                tally.fails_squared += (weight * fails).powi(2);
-                tally.survives_squared += (weight * survives).powi(2);
+            for (tally, outcome) in tallies.iter_mut().zip(&outcomes) {
+                tally.earlier += weight * outcome.earlier;
+                tally.fails += weight * outcome.fails;
+                tally.survives += weight * outcome.survives;
+                tally.fails_squared += (weight * outcome.fails).powi(2);
+                tally.survives_squared += (weight * outcome.survives).powi(2);
+                tally.meetings_squared += weight * weight * outcome.unseen_variance;
             }
         }
         control.advance(count);
         Ok((tallies, strayed))
+    }
+
+    /// The share of the histories that follow the original density.
+    pub fn defensive_share(&self) -> f64 {
+        self.proposal.defensive_share()
     }
 
     pub fn total(&self, cell: usize) -> Tally {

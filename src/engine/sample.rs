@@ -13,6 +13,7 @@ use super::proposal::Proposal;
 use super::scenario::LimitState;
 use crate::distributions::Tail;
 use crate::error::{Result, invalid};
+use crate::loads::GustField;
 use crate::numerics::random::Stream;
 
 const MAX_SPANS: usize = 20_000_000;
@@ -46,9 +47,21 @@ impl Sink for Recorder {
 }
 
 impl Engine {
+    /// For each load, about the largest value of a typical lifetime, over its nominal value.
+    pub fn typical_peaks(&self) -> Vec<f64> {
+        let control = Control::default();
+        let (member, mut assembly) = (Member::new(self, &control), Assembly::new(self, None, &control));
+        assembly.open(&member, 0, true);
+        let mut peaks = member.steady.clone();
+        for (source, top) in self.sources.iter().zip(assembly.gusty_tops(GustField::likely_factor)) {
+            peaks[source.term] += top;
+        }
+        peaks.iter().zip(&self.terms).map(|(peak, term)| peak / term.coefficient / term.nominal).collect()
+    }
+
     /// One whole history of the stress at φ = 1, by the plain path.
     pub fn sample_history(&self, seed: u64, control: &Control) -> Result<Vec<Span>> {
-        let (mut stream, mut member) = (Stream::new(seed), Member::new(self));
+        let (mut stream, mut member) = (Stream::new(seed), Member::new(self, control));
         let places: Vec<Tail> = (0..self.dimension_count()).map(|_| stream.tail()).collect();
         member.draw(self, &places);
         let (mut assembly, mut recorder) = (Assembly::new(self, None, control), Recorder(Vec::new()));

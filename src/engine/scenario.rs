@@ -53,12 +53,13 @@ pub struct Load {
     pub uncertainty: Option<Quantity>,
 }
 
-/// Known steps of load that the member has survived. Constant loads acted throughout.
+/// Known steps of load that the member has survived.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Past {
     pub hours: Vec<f64>,
-    /// For each load, its varying part at the start and the end of each step, or nothing.
+    /// For each load, its value at the start and the end of each step, or nothing. That takes the place of a load
+    /// that is only constant, and of the varying part of any other. All other constant parts acted throughout.
     pub values: Vec<Vec<[f64; 2]>>,
 }
 

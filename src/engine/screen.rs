@@ -143,18 +143,20 @@ impl Screen {
 
 /// A stress ratio that a member survives for the whole period, overload aside.
 fn harmless_bound(engine: &Engine, limit_state: LimitState, control: &Control) -> Option<Bound> {
-    let Some(law) = &engine.shared_law else {
+    if engine.shared_law.is_none() {
         let (axis, threshold) = engine.model.as_ref()?.threshold_variable()?;
         return Some(Bound::new(axis.map(|axis| engine.dimensions.len() + axis), |start, _| {
             threshold.at(start).max(0.0)
         }));
-    };
+    }
+    let member = Member::new(engine, control);
+    let law = &member.law(engine, member.strength);
     let is_fixed = |index: &usize| engine.scalars[*index].variable.is_fixed();
     let residual = matches!(limit_state, LimitState::Residual | LimitState::LinearResidual);
     let shared_rule = engine.damage_uncertainty.iter().all(is_fixed)
         && (!residual || engine.strength_uncertainty.iter().all(is_fixed));
     let fails = |ratio: f64| {
-        let mut walk = Walk::new(law, Member::new(engine).rule(limit_state), 1.0, control);
+        let mut walk = Walk::new(law, member.rule(limit_state), 1.0, control);
         walk.step(ratio, ratio, engine.period);
         walk.usage >= 1.0
     };
@@ -259,6 +261,12 @@ mod tests {
     }
 
     #[test]
+    fn a_short_row_of_variables_is_an_error() {
+        let found = roof().margins(&[0.0, 1.0], 1.0, LimitState::Either, &Control::default());
+        assert!(found.unwrap_err().to_string().contains("5 values each"));
+    }
+
+    #[test]
     fn vector_code_gives_what_the_portable_code_does() {
         let screen = Screen::new(&roof(), 1.15, LimitState::Either, &Control::default()).unwrap();
         let (mut vector, mut portable) =
@@ -274,8 +282,11 @@ mod tests {
     fn nine_in_ten_are_passed_over_and_scalar_code_finds_each_of_them_safe() {
         let (engine, control, mut stream) = (roof(), Control::default(), Stream::new(2));
         let screen = Screen::new(&engine, 1.15, LimitState::Either, &control).unwrap();
-        let (mut batch, mut member, mut assembly) =
-            (screen.batch(&mut stream), Member::new(&engine), Assembly::new(&engine, None, &control));
+        let (mut batch, mut member, mut assembly) = (
+            screen.batch(&mut stream),
+            Member::new(&engine, &control),
+            Assembly::new(&engine, None, &control),
+        );
         let (mut places, mut passed) = (vec![Tail::MEDIAN; engine.dimension_count()], 0);
         let safe_ratio = (40.0 - (438_300f64 / 24.0).ln()) / 50.0;
         for _ in 0..100 {

@@ -70,7 +70,6 @@ impl Engine {
                 whole.failures.extend(part.failures);
                 whole.out_of_domain += part.out_of_domain;
             }
-            self.check_laws()?;
             let kept = whole.failures.len();
             require(
                 "the failures to keep (lower lifetimes)",
@@ -96,7 +95,7 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn new(engine: &'a Engine, trials: Trials, seed: u64, control: &'a Control) -> Self {
-        let (member, assembly) = (Member::new(engine), Assembly::new(engine, None, control));
+        let (member, assembly) = (Member::new(engine, control), Assembly::new(engine, None, control));
         Self {
             engine,
             trials,
@@ -138,21 +137,28 @@ impl<'a> Block<'a> {
         self.control.check()
     }
 
-    fn law(&self) -> std::borrow::Cow<'a, Law> {
-        match self.trials.limit_state {
-            LimitState::Overload => std::borrow::Cow::Owned(Law::inert()),
-            _ => self.member.law(self.engine, self.member.strength),
-        }
-    }
-
     #[inline]
     fn lifetime(&mut self) -> Option<Failure> {
         if self.member.strength <= 0.0 {
             return Some(Failure { time: 0.0, overload: true, pulses: 1 });
         }
-        if self.trials.plain {
+        let (trials, control, member) = (self.trials, self.control, &self.member);
+        let try_member = |assembly: &mut Assembly, law: &Law, cuts| {
+            let mut trial =
+                Trial::new(law, member.rule(trials.limit_state), trials.phi / member.strength, control);
+            (trial.stepwise, trial.measurable) = (trials.plain, trials.pulse_threshold);
+            assembly.play_past(member, cuts, &mut trial);
+            assembly.play(member, cuts, &mut trial);
+            (trial.failure, trial.walk.usage)
+        };
+        if trials.plain {
             self.assembly.draw_plain(&mut self.stream);
-            return self.try_member(&self.law(), Cuts::NONE).0;
+            return try_member(
+                &mut self.assembly,
+                &member.law_under(self.engine, trials.limit_state),
+                Cuts::NONE,
+            )
+            .0;
         }
         let (rule, scale) =
             (self.member.rule(self.trials.limit_state), self.trials.phi / self.member.strength);
@@ -162,7 +168,7 @@ impl<'a> Block<'a> {
         if bounded && scale * ceiling <= self.member.threshold(self.engine) {
             return None;
         }
-        let law = self.law();
+        let law = member.law_under(self.engine, trials.limit_state);
         if bounded && !law.creeps() {
             let mut at_worst = Walk::new(&law, rule, scale, self.control);
             at_worst.step(ceiling, ceiling, self.engine.period);
@@ -176,23 +182,13 @@ impl<'a> Block<'a> {
         let cuts =
             harmless.min(Cuts::keeping(self.engine, rule.overload_ratio().min(1.0), true)).times(1.0 / scale);
         self.assembly.reveal(&self.member, cuts);
-        let (failure, usage) = self.try_member(&law, cuts);
+        let (failure, usage) = try_member(&mut self.assembly, &law, cuts);
         if failure.is_some() || usage < 1.0 - slack {
             return failure;
         }
         // So near that what was left out could decide.
         let cuts = Cuts { level: f64::NEG_INFINITY, ..cuts };
         self.assembly.reveal(&self.member, cuts);
-        self.try_member(&law, cuts).0
-    }
-
-    fn try_member(&mut self, law: &Law, cuts: Cuts) -> (Option<Failure>, f64) {
-        let Trials { phi, limit_state, plain, pulse_threshold, .. } = self.trials;
-        let mut trial =
-            Trial::new(law, self.member.rule(limit_state), phi / self.member.strength, self.control);
-        (trial.stepwise, trial.measurable) = (plain, pulse_threshold);
-        self.assembly.play_past(&self.member, cuts, &mut trial);
-        self.assembly.play(&self.member, cuts, &mut trial);
-        (trial.failure, trial.walk.usage)
+        try_member(&mut self.assembly, &law, cuts).0
     }
 }

@@ -85,9 +85,9 @@ pub(crate) trait Process: Send + Sync {
         true
     }
 
-    /// Whether two of its events can add up.
-    fn adds_to_itself(&self) -> bool {
-        false
+    /// How often two of its events add up, over how often they would at independent times. 0 if they never do.
+    fn closeness(&self) -> f64 {
+        0.0
     }
 
     /// The pieces to expect in a lifetime.

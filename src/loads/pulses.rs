@@ -49,6 +49,8 @@ pub(super) struct PulseTrain {
     wait: Variable,
     /// Whether the wait starts when the last pulse ends.
     alternating: bool,
+    /// See [`Process::closeness`].
+    closeness: f64,
     /// The mean count of arrivals, if waits are exponential.
     poisson: Option<f64>,
     magnitude: Variable,
@@ -75,27 +77,47 @@ impl PulseTrain {
                 "{field} must be shorter than the season, whose first pulse waits for it, got {days} d"
             ));
         }
+        let (magnitude, duration) =
+            (given.magnitude.resolve("magnitude")?, given.duration.resolve_positive("duration")?);
+        let step = given.step.map(|step| positive("step", step)).transpose()?;
+        // On a grid, a pulse may grow by a step, and the next start a step early.
+        let length_at = |place: Tail| {
+            let hours =
+                duration.quantile(place) * if given.proportional { magnitude.quantile(place) } else { 1.0 };
+            hours + 2.0 * step.unwrap_or(0.0)
+        };
+        let apart = length_at(Tail::above(0.0)) <= wait.quantile(Tail::below(0.0));
+        let long = length_at(Tail::above(0.01));
+        let closeness = match wait {
+            Distribution::Exponential { .. } => 1.0,
+            _ => (wait.tails(long).0 * wait.moments().0 / long).clamp(0.0, 1.0),
+        };
         Ok(Self {
+            closeness: if apart || alternating || given.overlap == Overlap::Max {
+                0.0
+            } else {
+                closeness.max(f64::MIN_POSITIVE)
+            },
             poisson: match wait {
                 Distribution::Exponential { scale } => Some(calendar.open_hours() / scale),
                 _ => None,
             },
             wait: wait.into(),
             alternating,
-            magnitude: given.magnitude.resolve("magnitude")?.into(),
-            duration: given.duration.resolve_positive("duration")?.into(),
+            magnitude: magnitude.into(),
+            duration: duration.into(),
             proportional: given.proportional,
             shape: given.shape,
             overlap: given.overlap,
             calendar,
             ladder: OnceLock::new(),
-            step: given.step.map(|step| positive("step", step)).transpose()?,
+            step,
         })
     }
 
     /// Whether the load never passes the largest pulse.
     fn never_adds(&self) -> bool {
-        self.overlap == Overlap::Max || self.alternating
+        self.closeness == 0.0
     }
 
     #[inline]
@@ -290,8 +312,8 @@ impl Process for PulseTrain {
         self.lay_out(track);
     }
 
-    fn adds_to_itself(&self) -> bool {
-        !self.never_adds()
+    fn closeness(&self) -> f64 {
+        self.closeness
     }
 
     fn pieces(&self) -> f64 {

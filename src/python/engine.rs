@@ -30,6 +30,10 @@ impl Engine {
         self.0.has_fast_path()
     }
 
+    fn typical_peaks(&self) -> Vec<f64> {
+        self.0.typical_peaks()
+    }
+
     fn reliability(&self, phis: Vec<f64>, sampling: &str, runner: &Runner) -> PyResult<String> {
         let sampling: Sampling = read(sampling)?;
         run(runner, |control| write(&self.0.reliability(&phis, sampling, control)?))

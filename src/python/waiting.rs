@@ -1,5 +1,6 @@
 //! Runs work on a private pool while the caller, without the GIL, watches for signals.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
@@ -40,6 +41,12 @@ fn return_pool(pool: ThreadPool) {
     idle.push((std::process::id(), pool));
 }
 
+fn engine_fault(panic: &(dyn Any + Send)) -> PyErr {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let message = text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    PyRuntimeError::new_err(format!("the engine failed ({message}): this is a fault in timberdol"))
+}
+
 /// `runner` has the number of `workers`, and is told the `progress` now and then. An error from it stops the work.
 pub fn run<T: Send>(
     runner: &Bound<'_, PyAny>,
@@ -61,11 +68,8 @@ pub fn run<T: Send>(
                     Err(RecvTimeoutError::Timeout) => {
                         Python::attach(glance).inspect_err(|_| control.stop())?
                     }
-                    _ => {
-                        return Err(PyRuntimeError::new_err(
-                            "the engine failed: this is a fault in timberdol",
-                        ));
-                    }
+                    Ok(Err(panic)) => return Err(engine_fault(panic.as_ref())),
+                    Err(RecvTimeoutError::Disconnected) => return Err(engine_fault(&"a worker was lost")),
                 }
             }
         })
