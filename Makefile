@@ -4,7 +4,7 @@ BIN := .venv/bin
 BUILT := .venv/.built
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 
-.PHONY: demo test lint bench validation wheel-check
+.PHONY: demo test statistics lint bench validation wheel-check
 
 demo: $(BUILT)
 	$(BIN)/python examples/roof.py
@@ -12,6 +12,10 @@ demo: $(BUILT)
 test: $(BUILT) .venv/.test
 	cargo test --locked --lib --examples
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+statistics: $(BUILT) .venv/.test
+	$(BIN)/python -m pytest -q -m long
+	$(BIN)/python -W ignore tests/random_scenarios.py 0 300
 
 lint: .venv/.lint
 	cargo fmt --check

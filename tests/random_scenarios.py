@@ -108,15 +108,30 @@ def scenario(seed):
     return built, pick(rng, LIMIT_STATES), pick(rng, [0.03, 0.1, 0.3, 0.6, 0.95])
 
 
-def differences(seed, lifetimes):
-    """Of the fast simulation and of `reliability` from the plain path, in standard errors of P_f."""
-    case, limit_state, share = scenario(seed)
-    options = {"limit_state": limit_state}
+def is_quick(case):
+    """Whether the plain path takes microseconds a lifetime: no gusts, and no law that is integrated step by step."""
+    integrated = isinstance(case.damage, td.damage.Formula | td.damage.Nielsen)
+    return not (integrated or any(isinstance(load.process, loads.Storms) for load in case.loads))
+
+
+def is_steep(case):
+    """Whether β moves so fast with φ that a difference over 4% of φ cannot give its slope."""
+    return case.strength is not None and case.strength.cov < 0.01
+
+
+def phi_for(case, limit_state, share, seed):
+    """Roughly where that share of the members fails."""
     phis = np.geomspace(0.05, 20, 61)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", td.AccuracyWarning)
-        rough = td.reliability(case, phis, max_histories=1024, rng=seed, **options).pf
-    phi = np.interp(share, np.maximum.accumulate(rough), phis)
+        rough = td.reliability(case, phis, max_histories=1024, limit_state=limit_state, rng=seed).pf
+    return np.interp(share, np.maximum.accumulate(rough), phis)
+
+
+def differences(seed, lifetimes):
+    """Of the fast simulation and of `reliability` from the plain path, in standard errors of P_f."""
+    case, limit_state, share = scenario(seed)
+    options, phi = {"limit_state": limit_state}, phi_for(case, limit_state, share, seed)
     plain, fast = (
         td.simulate(case, phi, lifetimes=lifetimes, method=m, rng=2 * seed + k, **options)
         for k, m in enumerate(("plain", "fast"))

@@ -1,4 +1,4 @@
-"""What is known to be true of public data files, where they lie beside the checkout."""
+"""What is known to be true of public data files, where they lie beside the checkout. test_twins.py always runs."""
 
 import numpy as np
 import pytest
@@ -68,7 +68,7 @@ def test_spruce_lamellae(real_data):
 def test_hemlock(real_data, model, fits):
     strengths = 388_440 * read_column(real_data / "ramp_388440.txt")
     tests = read_creep_tests(
-        real_data / "RCR_4500_1Y.txt", time_unit="h", ramp_rate=388_440, stress=4500, end="8760 h"
+        real_data / "RCR_4500_1Y.txt", time_unit="h", ramp_rate=388_440, stress=4500, end="1 y"
     )
     assert (len(strengths), round(np.median(strengths), 1), tests.time.size, tests.failed_in_ramp.sum()) == (
         139,
@@ -76,6 +76,7 @@ def test_hemlock(real_data, model, fits):
         300,
         50,
     )
+    assert tests.survived.sum() == 146
     found = td.fit.damage_model(tests, model, strengths=strengths)
     table = found.failures(["1 h", "24 h", "720 h", "8760 h"])
     assert table["observed"].tolist() == [76, 90, 114, 154]

@@ -1,4 +1,4 @@
-"""Values from an independent implementation of the papers' scenarios, to be met within 0.01."""
+"""Values from an independent implementation of the papers' scenarios, to be met within 0.01 plus their own error."""
 
 from dataclasses import replace
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import pickle
 import shutil
 import tomllib
 from pathlib import Path
@@ -84,6 +85,16 @@ def test_result_files_of_format_1_open_and_repeat_within_their_error(kind):
     figure = "factor" if kind == "calibration" else "beta"
     error = getattr(stored, f"{figure}_se", 1e-5)
     assert np.all(abs(getattr(td.repeat(stored), figure) - getattr(stored, figure)) <= 6 * error)
+
+
+def test_pickles_of_the_first_release_load():
+    stored = pickle.loads((RELEASED / "objects-1.pickle").read_bytes())
+    assert stored["everything"] == td.load_scenario(RELEASED / "everything-1.toml")
+    for kind in "reliability", "calibration", "simulation", "form", "assessment":
+        assert stored[kind] == td.load_result(RELEASED / f"{kind}-1.json")
+    for each in stored.values():
+        assert repr(each) and pickle.loads(pickle.dumps(each)) == each
+    assert stored["sweep"].best_factor() == stored["optimum"]
 
 
 def test_a_checkpoint_of_format_1_resumes_with_no_work(tmp_path):

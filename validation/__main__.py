@@ -13,7 +13,9 @@ equations as we use them, and the misprints, are in [models.md](models.md).
 The papers' own Monte Carlo error is not small: 6,000 lifetimes leave ±0.04 in a β near 2.1, at 95%. A gap within
 that needs no other reason. Curves that a paper only draws are given as ours alone.
 
-The tests also hold the same scenarios to an independent implementation, within 0.01 in β and in a factor.
+The tests also hold the same scenarios to an independent implementation. They allow 0.01 in β and in a factor, plus
+the error of the independent value where that is larger than 0.003: 0.02 for k_mod under wind, 0.03 for γ* under dead
+load alone, and at most 0.005 for β of the hemlock members.
 """
 
 pages = [INTRODUCTION]

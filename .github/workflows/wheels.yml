@@ -26,8 +26,6 @@ jobs:
           manylinux: auto
       - name: Run the example from the wheel
         shell: bash
-        env:
-          PYTHONUTF8: "1"
         run: |
           pip install dist/*.whl
           python examples/roof.py

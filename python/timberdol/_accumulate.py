@@ -16,8 +16,6 @@ from ._result import Result, result
 from ._runner import Runner
 from ._scenario import LIMIT_STATES
 
-_MAX_RATIO = 1e6
-
 
 @result
 class DamagePath(Result):
@@ -35,7 +33,7 @@ class DamagePath(Result):
         rows = {"history": np.indices(self.damage.shape)[0].ravel()} if self.damage.ndim == 2 else {}
         return rows | {"time": self.time.ravel(), "damage": self.damage.ravel()}
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         if self.damage.ndim == 2:
             return (
                 f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"
@@ -69,8 +67,8 @@ def accumulate(
     """
     check.instance("model", model, DamageModel, "a model from timberdol.damage")
     check.choice("limit_state", limit_state, LIMIT_STATES)
-    start = check.array("stress_ratio", stress_ratio, 0, _MAX_RATIO)
-    end = start if end_ratio is None else check.array("end_ratio", end_ratio, 0, _MAX_RATIO)
+    start = check.stress_ratios("stress_ratio", stress_ratio)
+    end = start if end_ratio is None else check.stress_ratios("end_ratio", end_ratio)
     steps = [start, end, _units.hours_array("duration", duration, time_unit)]
     shapes = {each.shape for each in steps}
     try:

@@ -6,10 +6,25 @@ import warnings
 from . import _checks as check
 from ._checks import AccuracyWarning
 from ._core import __version__
-from ._reliability import MAX_HISTORIES, estimator, sampling
+from ._reliability import MAX_HISTORIES, sampling
 from ._result import Result, result, with_error
 from ._runner import Rng, Runner
 from ._scenario import Scenario, checked
+
+#: From this factor on, most of the members that fail do so by overload.
+_NEAR_BOUND = 0.97
+
+
+def is_bounded(limit_state: str, factor: float) -> bool:
+    """Whether the factor is held down because the long-term limit state counts overload too."""
+    return limit_state not in ("overload", "damage") and factor >= _NEAR_BOUND
+
+
+def overload_bound(limit_state: str) -> str:
+    return (
+        f"The limit state {limit_state!r} includes overload, so the factor cannot pass 1, and that bound decides here. "
+        "Give limit_state='damage' to let a very short load exceed the short-term strength."
+    )
 
 
 @result
@@ -44,12 +59,14 @@ class Calibration(Result):
         """The partial factor with the duration of load in it, 1/`phi_long_term`: γ* of Wu et al. (2020)."""
         return 1 / self.phi_long_term
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         doubt = "" if self.converged else ", not converged"
         return (
             f"Load-duration factor {with_error(self.factor, self.factor_se)} at β = {self.target_beta:g}{doubt}\n"
             f"  φ overload   {with_error(self.phi_overload, self.phi_overload_se)}\n"
             f"  φ long term  {with_error(self.phi_long_term, self.phi_long_term_se)} ({self.limit_state})"
+            + f"\n{overload_bound(self.limit_state)}"
+            * is_bounded(self.limit_state, self.factor)
         )
 
 
@@ -74,7 +91,7 @@ def calibrate(
     tolerance = check.positive("factor_se", factor_se)
     options, request = sampling(limit_state, tolerance, max_histories, largest_pulses, rng)
     with Runner(workers, progress) as runner:
-        found = json.loads(estimator(engine, scenario, limit_state).calibrate(target, request, runner))
+        found = json.loads(engine.calibrate(target, request, runner))
     answer = Calibration(scenario=scenario, target_beta=target, **found, **options)
     if not answer.converged:
         reached = f"it ended at {answer.factor_se:.2g} after {answer.histories:,} histories"

@@ -16,6 +16,8 @@ Array: TypeAlias = NDArray[np.float64]
 T = TypeVar("T")
 
 MAX_VALUES = 100_000_000
+#: A stress ratio past this is more likely a percentage.
+_LARGEST_RATIO = 5.0
 
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 80
@@ -109,6 +111,16 @@ def target_beta(value: object) -> float:
         message = f"target_beta is an index, not a probability: {target:g} means that about half of the members fail"
         warnings.warn(message, stacklevel=3)
     return target
+
+
+def stress_ratios(field: str, values: Any) -> Array:
+    ratios = array(field, values, 0, 1e6)
+    if ratios.size and (top := ratios.max()) > _LARGEST_RATIO:
+        message = (
+            f"{field} is the stress over the strength, not a percentage or a stress: {top:g} means {top:.0%}"
+        )
+        warnings.warn(f"{message}. For {top:g}% give {top / 100:g}", stacklevel=3)
+    return ratios
 
 
 def array(

@@ -20,8 +20,9 @@ import timberdol as td
 
 from . import _checks as check
 from . import _encoding, _files
+from ._printing import SPELL_OUT
 from ._scenario import LIMIT_STATES
-from ._writing import write_atomically
+from ._writing import check_ending, write_atomically
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -217,6 +218,8 @@ def _example(given: argparse.Namespace) -> None:
 
 def _check_outputs(given: argparse.Namespace) -> None:
     """Before the work, so that none is lost."""
+    if getattr(given, "csv", None):
+        check_ending(given.csv, "a table", ".csv")
     for path in filter(None, (getattr(given, name, None) for name in ("plot", "csv"))):
         if not Path(path).parent.is_dir():
             raise ValueError(f"the folder of {path} does not exist")
@@ -228,7 +231,7 @@ def _check_outputs(given: argparse.Namespace) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELL_OUT)
     given = _parser().parse_args(arguments)
     with warnings.catch_warnings():
         warnings.simplefilter("always", td.AccuracyWarning)

@@ -269,3 +269,9 @@ def median(value: Any) -> Any:
         middle = _core.Distribution(json.dumps(value._describe())).quantiles(np.array([0.5]), False)
         return f"{float(middle[0])!r} h"
     return value.ppf(0.5) if isinstance(value, Distribution) else value
+
+
+def moments_in_hours(value: Any) -> tuple[float, float]:
+    """The mean and the standard deviation of a checked duration."""
+    found = dict(_core.Distribution(json.dumps(describe(value))).parameters())
+    return found["mean"], found["sd"]

@@ -18,7 +18,7 @@ from ._reliability import Reliability, reliability
 from ._result import plain
 from ._scenario import Scenario
 from ._simulate import Simulation, simulate
-from ._writing import FilePath, write_atomically
+from ._writing import FilePath, check_ending, write_atomically
 from .assess import Assessment, further_service
 
 FORMAT = 1
@@ -33,7 +33,7 @@ def check_format(table: Any) -> dict[str, Any]:
     """The table without its format version."""
     if not isinstance(table, dict) or "format" not in table:
         raise ValueError(f"it has no format version: it should start with format = {FORMAT}")
-    if (version := table["format"]) != FORMAT:
+    if type(version := table["format"]) is bool or version != FORMAT:
         hint = ": that needs a later timberdol" if isinstance(version, int) and version > FORMAT else ""
         raise ValueError(f"format must be the number {FORMAT}, got {check.brief(version)}{hint}")
     return {key: value for key, value in table.items() if key != "format"}
@@ -73,9 +73,7 @@ def save(what: Scenario | Saved, path: FilePath) -> None:
         text = result_text(what)
     else:
         raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
-    wanted, other = (".toml", ".json") if isinstance(what, Scenario) else (".json", ".toml")
-    if os.fspath(path).lower().endswith(other):
-        raise ValueError(f"path must end in {wanted} for a {type(what).__name__}, got {os.fspath(path)!r}")
+    check_ending(path, f"a {type(what).__name__}", ".toml" if isinstance(what, Scenario) else ".json")
     write_atomically(path, text.encode())
 
 

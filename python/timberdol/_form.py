@@ -40,7 +40,7 @@ class Form(Result):
             "sensitivity": tuple(self.sensitivities.values()),
         }
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         return f"FORM β = {self.beta:.4f}, P_f = {self.pf:.4g} (φ = {self.phi:.4g})\n{Table(columns=self._columns())}"
 
 

@@ -47,8 +47,8 @@ class LoadHistory(Result):
     def _columns(self) -> Mapping[str, Any]:
         return {"start": self.start} | self._fields()
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         peak = max(self.value.max(), self.end_value.max())
         years = self.duration.sum() * _units.unit_hours("time_unit", self.time_unit) / _units.YEAR
         length = f"{years:.4g} y" if years > 2 else f"{self.duration.sum():g} {self.time_unit}"
-        return f"{self.value.size:,} steps of load over {length}, up to {peak:.4g}"
+        return f"{self.value.size:,} steps of load over {length}, up to {peak:.4g}" + self._noted()

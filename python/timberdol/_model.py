@@ -91,7 +91,7 @@ class DamageModel(Record):
         self, stress_ratio: ArrayLike, *, time_unit: str, strength: float | None = None
     ) -> Any:
         """The life of a new member at a constant stress ratio, in `time_unit`. Infinite under a threshold."""
-        ratios = check.array("stress_ratio", stress_ratio, 0, 1e6)
+        ratios = check.stress_ratios("stress_ratio", stress_ratio)
         hours = self._native.time_to_failure(ratios.ravel(), checked_strength(strength))
         with np.errstate(over="ignore"):
             return check.shaped(hours / _units.unit_hours("time_unit", time_unit), ratios)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import warnings
 from typing import Any, ClassVar
 
 import numpy as np
@@ -42,6 +43,10 @@ class Process(Record):
     def _describe(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _doubts(self, hours: float) -> list[str]:
+        """What would surprise a user of this process over a period of `hours`."""
+        return []
+
     def _described(self, *names: str) -> dict[str, Any]:
         return {name: _distributions.describe(getattr(self, name)) for name in names}
 
@@ -50,6 +55,8 @@ class Process(Record):
 
     def _alone(self, period: _units.Duration) -> _core.Engine:
         """An engine whose stress at φ = 1 is this load."""
+        for doubt in self._doubts(_units.hours("period", period)):
+            warnings.warn(doubt, stacklevel=3)
         load = {"name": "load", "process": self._describe()}
         scenario = {
             "strength": 1.0,
@@ -103,6 +110,9 @@ class Sum(Process):
         parts = tuple(term for part in given for term in (part.parts if isinstance(part, Sum) else [part]))
         check.whole("the number of parts", len(parts), 1, 32)
         self._set("parts", parts)
+
+    def _doubts(self, hours: float) -> list[str]:
+        return [doubt for part in self.parts for doubt in part._doubts(hours)]
 
     def _describe(self) -> dict[str, Any]:
         return {"kind": "sum", "parts": [part._describe() for part in self.parts]}

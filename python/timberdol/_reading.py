@@ -1,12 +1,23 @@
 """From a path to bytes and text, within limits."""
 
 import codecs
+import io
 import os
+import re
 import zlib
+from typing import IO
 
+from . import _checks as check
 from ._writing import FilePath
 
 MAX_BYTES = 400 << 20
+ZIP_MARK = b"PK\x03\x04"
+_MAX_WRAPPINGS = 4
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+#: What macOS and the publishers put into an archive along with the data.
+_BESIDE_THE_DATA = re.compile(
+    r"(^|/)(__MACOSX/|\.|metadat|readme|licen[cs]e|(sources|stations|elements)\.txt)", re.I
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,23 +31,72 @@ def too_large(path: FilePath, limit: int) -> ValueError:
     return ValueError(f"{os.fspath(path)} must be at most {limit >> 20} MB, unpacked too, and is larger")
 
 
-def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+def _drain(stream: IO[bytes] | io.BufferedIOBase, path: FilePath, limit: int) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(8 << 20):
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limit:
+            raise too_large(path, limit)
+    return b"".join(chunks)
+
+
+def _gunzip(content: bytes, path: FilePath, limit: int) -> bytes:
     import gzip
 
+    try:
+        return _drain(gzip.GzipFile(fileobj=io.BytesIO(content)), path, limit)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise ValueError(f"{os.fspath(path)} is a damaged gzip file: {error}") from None
+
+
+def _data_member(names: list[str], path: FilePath, member: str | None) -> str:
+    if member is not None:
+        return check.choice("member", member, names)
+    names = [name for name in names if not _BESIDE_THE_DATA.search(name)] or names
+    if len(names) != 1:
+        raise ValueError(f"{os.fspath(path)} holds the files {check.brief(names)}: give member, or unpack it")
+    return names[0]
+
+
+def _unzip(content: bytes, path: FilePath, limit: int, member: str | None) -> bytes | None:
+    """The archive's data file, or None if the archive is itself a workbook."""
+    import lzma
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            files = [entry for entry in archive.infolist() if not entry.is_dir()]
+            names = [entry.filename for entry in files]
+            if not _WORKBOOK_PARTS & set(names):
+                chosen = archive.getinfo(_data_member(names, path, member))
+                if chosen.file_size > limit:
+                    raise too_large(path, limit)
+                return _drain(archive.open(chosen), path, limit)
+            if sum(entry.file_size for entry in files) > limit:
+                raise too_large(path, limit)
+            return None
+    except (zipfile.BadZipFile, EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError) as error:
+        raise ValueError(
+            f"{os.fspath(path)} is not a workbook or a zip file that can be read: {error}"
+        ) from None
+
+
+def read_bytes(path: FilePath, limit: int = MAX_BYTES, member: str | None = None) -> bytes:
+    """The file's content, unpacked if it is gzipped or zipped. `member` names a file in a zip archive."""
     if os.path.getsize(path) > limit:
         raise too_large(path, limit)
     with open(path, "rb") as file:
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        chunks, size = [], 0
-        try:
-            while chunk := stream.read(8 << 20):
-                chunks.append(chunk)
-                if (size := size + len(chunk)) > limit:
-                    raise too_large(path, limit)
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise ValueError(f"{os.fspath(path)} is a damaged gzip file: {error}") from None
-    return b"".join(chunks)
+        content = _drain(file, path, limit)
+    for _ in range(_MAX_WRAPPINGS):
+        if content.startswith(b"\x1f\x8b"):
+            content = _gunzip(content, path, limit)
+        elif content.startswith(ZIP_MARK) and (inner := _unzip(content, path, limit, member)) is not None:
+            content, member = inner, None
+        elif member is not None:
+            raise ValueError(f"member is for a zip archive, and {os.fspath(path)} is none, got {member!r}")
+        else:
+            return content
+    raise ValueError(f"{os.fspath(path)} is packed {_MAX_WRAPPINGS} times or more: unpack it")
 
 
 def decode(content: bytes, path: FilePath, encoding: str | None = None, *, legacy: bool = True) -> str:

@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 
+from ._printing import printable
+
 T = TypeVar("T")
 
 
@@ -75,7 +77,7 @@ class Record:
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={_show(value)}" for name, value in self._given().items())
-        return f"{type(self).__name__}({shown})"
+        return printable(f"{type(self).__name__}({shown})")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self._given())

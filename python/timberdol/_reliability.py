@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from . import _core, _normal
+from . import _normal
 from ._checks import AccuracyWarning
 from ._core import __version__
-from ._plain_estimates import PlainEstimates
 from ._result import Result, result, with_error
 from ._runner import Rng, Runner, seed_from
 from ._scenario import Scenario, checked
-from ._simulate import MAX_LIFETIMES, NO_FAST_PATH
+from ._simulate import MAX_LIFETIMES
 from ._table import Table
 
 MAX_HISTORIES = 1 << 22
@@ -61,7 +60,7 @@ class Reliability(Result):
         names = ("phi", "beta", "beta_se", "pf", "one_sided")
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         columns, doubt = self._columns(), "" if self.converged else ", not converged"
         betas = tuple(
             f"{'>' if pf < 0.5 else '<'} {beta:.4f} (95%)" if one_sided else with_error(beta, error)
@@ -87,13 +86,6 @@ def sampling(
         "seed": seed_from(rng),
     }
     return shared | {"target_se": tolerance}, json.dumps(shared | {"tolerance": tolerance})
-
-
-def estimator(engine: _core.Engine, scenario: Scenario, limit_state: str) -> _core.Engine | PlainEstimates:
-    if engine.has_fast_path() or limit_state == "overload":
-        return engine
-    warnings.warn(NO_FAST_PATH, AccuracyWarning, stacklevel=3)
-    return PlainEstimates(engine, scenario)
 
 
 def checked_phis(phi: ArrayLike) -> list[float]:
@@ -160,7 +152,7 @@ def reliability(
         limit_state, check.positive("beta_se", beta_se), max_histories, largest_pulses, rng
     )
     with Runner(workers, progress) as runner:
-        found = json.loads(estimator(engine, scenario, limit_state).reliability(phis, request, runner))
+        found = json.loads(engine.reliability(phis, request, runner))
     answer = Reliability(scenario=scenario, **figures(found, phis, np.ndim(phi) > 0), **options)
     warn_if_doubtful(found, beta_se)
     return answer

@@ -1,12 +1,13 @@
 """The common ground of results: frozen dataclasses that compare, print briefly and convert."""
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 
 import numpy as np
 
 from . import _checks as check
+from ._printing import printable
 
 T = TypeVar("T")
 
@@ -37,6 +38,9 @@ def with_error(value: float, error: float) -> str:
 class Result:
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
+    #: What a reader took from its table, and what it left out. It prints, but plays no part in comparisons.
+    _notes: tuple[str, ...] = ()
+
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
@@ -44,6 +48,19 @@ class Result:
 
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _with_notes(self, notes: Iterable[str]) -> Self:
+        object.__setattr__(self, "_notes", tuple(notes))
+        return self
+
+    def _noted(self) -> str:
+        return "".join(f"\n  {note}" for note in self._notes)
+
+    def _text(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return printable(self._text())
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -3,11 +3,12 @@
 import dataclasses
 import functools
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from . import _checks as check
-from . import _core, _units
+from . import _core, _plausibility, _units
 from ._distributions import PARAMETER_NAMES, Quantity, describe, median, quantity
 from ._model import DamageModel
 from ._process import Process
@@ -16,6 +17,7 @@ from ._record import FrozenMap, Record, record
 LIMIT_STATES = ("overload", "damage", "either", "critical_pulse", "residual", "linear_residual")
 #: A strength outside these, in MPa, is more likely in another unit than of timber.
 _PLAUSIBLE_MPA = (5, 500)
+_NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
 
 
 @record
@@ -134,6 +136,43 @@ class Scenario(Record):
         }
 
     @functools.cached_property
+    def _doubts_of_loads(self) -> list[str]:
+        multipliers = self.strength_uncertainty
+        factors = (
+            dict(multipliers) if isinstance(multipliers, Mapping) else {"strength_uncertainty": multipliers}
+        )
+        factors |= {
+            name: getattr(self, name)
+            for name in ("strength_factor", "load_uncertainty", "damage_uncertainty")
+        }
+        hours, doubts = _units.hours("period", self.period), list[str]()
+        for load, peak in zip(self.loads, self._engine.typical_peaks(), strict=True):
+            factors |= {
+                f"the {name} of {load.name!r}": getattr(load, name) for name in ("factor", "uncertainty")
+            }
+            doubts += [
+                f"in the load {load.name!r}, {each}" for each in load.process._doubts(hours) if load.weight
+            ]
+            # With none of these, the loads are in real units and have no nominal value.
+            if self.nominal_strength is None or load.nominal != 1 or load.factor != 1:
+                doubts += _plausibility.of_nominal(load.name, load.nominal, peak, hours)
+        return [*_plausibility.of_factors(factors), *doubts]
+
+    def _doubts(self, limit_state: str) -> list[Warning]:
+        """What a user should hear before an analysis under `limit_state`."""
+        doubts: list[Warning] = [UserWarning(each) for each in self._doubts_of_loads]
+        if self.damage is not None and limit_state != "overload":
+            own, strength = self.damage._stress_unit, None
+            if own is not None and self.strength is not None:
+                strength = (
+                    median(self.strength) * _units.PASCALS[self.stress_unit or own] / _units.PASCALS[own]
+                )
+            doubts += map(UserWarning, _doubts_of_model(self.damage, strength))
+            if not self._engine.has_fast_path():
+                doubts.append(check.AccuracyWarning(_NO_FAST_PATH))
+        return doubts
+
+    @functools.cached_property
     def _description(self) -> str:
         return json.dumps(self._describe())
 
@@ -148,7 +187,15 @@ def _compile(description: str) -> _core.Engine:
     return _core.Engine(description)
 
 
-def checked(scenario: object, limit_state: object) -> _core.Engine:
-    engine = check.instance("scenario", scenario, Scenario, "a Scenario")._engine
-    check.choice("limit_state", limit_state, LIMIT_STATES)
-    return engine
+@functools.lru_cache(maxsize=256)
+def _doubts_of_model(model: DamageModel, strength: float | None) -> tuple[str, ...]:
+    return tuple(_plausibility.of_model(model, strength))
+
+
+def checked(scenario: object, limit_state: str, *, slow_is_expected: bool = False) -> _core.Engine:
+    """The engine of a scenario that is about to be analysed, after a warning for each doubt about it."""
+    scenario = check.instance("scenario", scenario, Scenario, "a Scenario")
+    for doubt in scenario._doubts(check.choice("limit_state", limit_state, LIMIT_STATES)):
+        if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
+            warnings.warn(doubt, stacklevel=3)
+    return scenario._engine

@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,15 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as check
-from . import _core, _normal, _units
-from ._checks import AccuracyWarning, Array
+from . import _normal, _units
+from ._checks import Array
 from ._core import __version__
 from ._result import Result, result, with_error
 from ._runner import Rng, Runner, seed_from
 from ._scenario import Scenario, checked
 
 MAX_LIFETIMES = 10**13
-NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
 
 
 @result
@@ -105,7 +103,7 @@ class Simulation(Result):
             "pulses": self.pulses_to_failure,
         }
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         counted = (
             f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({self.limit_state}, φ = {self.phi:g})"
         )
@@ -131,11 +129,10 @@ def simulate(
     The "fast" `method` skips what is too small to change an outcome. The "plain" one walks whole histories
     step by step, and is there to judge it.
     """
-    engine = checked(scenario, limit_state)
+    engine = checked(scenario, limit_state, slow_is_expected=method == "plain")
     if check.choice("method", method, ("fast", "plain")) == "fast" and not engine.has_fast_path():
-        warnings.warn(NO_FAST_PATH, AccuracyWarning, stacklevel=2)
         method = "plain"
-    options = {
+    options: dict[str, Any] = {
         "phi": check.positive("phi", phi),
         "lifetimes": check.whole("lifetimes", lifetimes, 1, MAX_LIFETIMES),
         "limit_state": limit_state,
@@ -143,15 +140,9 @@ def simulate(
         "seed": seed_from(rng),
     }
     with Runner(workers, progress) as runner:
-        return run(engine, scenario, method, options, runner)
-
-
-def run(
-    engine: _core.Engine, scenario: Scenario, method: str, options: dict[str, Any], runner: Runner
-) -> Simulation:
-    hours, by_overload, pulses, strayed = engine.simulate(
-        json.dumps(options | {"plain": method == "plain"}), runner
-    )
+        hours, by_overload, pulses, strayed = engine.simulate(
+            json.dumps(options | {"plain": method == "plain"}), runner
+        )
     hours /= _units.YEAR
     return Simulation(
         scenario=scenario,

@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from . import _checks as check
+from ._printing import printable
 from ._result import Result, plain, result
-from ._writing import FilePath, write_atomically
+from ._writing import FilePath, check_ending, write_atomically
 
 _SHOWN_ROWS = 60
 
@@ -52,12 +53,12 @@ class Table(Result):
     def __getitem__(self, column: str) -> Any:
         return np.array(self.columns[check.choice("column", column, self.columns)])
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         if not len(self):
             return "(no rows)"
         texts = []
         for name, values in self.columns.items():
-            cells = [name, *map(_cell, values[:_SHOWN_ROWS])]
+            cells = [printable(cell) for cell in (name, *map(_cell, values[:_SHOWN_ROWS]))]
             align = str.ljust if any(isinstance(value, str) for value in values[:_SHOWN_ROWS]) else str.rjust
             texts.append([align(cell, max(map(len, cells))) for cell in cells])
         lines = ["  ".join(row).rstrip() for row in zip(*texts, strict=True)]
@@ -69,6 +70,7 @@ class Table(Result):
 
     def to_csv(self, path: FilePath) -> None:
         """Writes it. Text that a spreadsheet would take for something else gets a leading apostrophe."""
+        check_ending(path, "a table", ".csv")
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerows(

@@ -7,6 +7,20 @@ from typing import TypeAlias
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
+#: The endings that promise a format. A file under any other name, or none, may hold anything.
+_FORMATS = (
+    ".toml .json .jsonl .csv .tsv .html .htm .pdf .xlsx .xls .ods .docx .md .tex .xml .yaml .yml .png .svg .jpg \
+.pkl .pickle .npy .npz .parquet .h5 .mat .gz .zip .py"
+)
+
+
+def check_ending(path: FilePath, what: str, wanted: str) -> None:
+    ending = os.path.splitext(path)[1].lower()
+    if ending != wanted and ending in _FORMATS.split():
+        raise ValueError(
+            f"path must end in {wanted} for {what}, which is written as {wanted[1:].upper()}, got {os.fspath(path)!r}"
+        )
+
 
 def write_atomically(path: FilePath, content: bytes) -> None:
     """The file at `path` is at all times either the old one or the whole new one."""

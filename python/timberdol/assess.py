@@ -1,6 +1,7 @@
 """An existing member under a known history."""
 
 import json
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from ._result import result
 from ._runner import Rng, Runner
 from ._scenario import Scenario, checked
 from ._table import Table
+from .loads import Constant
 
 __all__ = ["Assessment", "damage_so_far", "further_service"]
 
@@ -49,10 +51,10 @@ class Assessment(_reliability.Reliability):
         """Its figures as plain numbers and lists."""
         return {name: value for name, value in super().to_dict().items() if name != "past"}
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
         given = f"given survival until today (its probability was {chance})"
-        return f"For a further {self.scenario.period}, {given}:\n{super().__repr__()}"
+        return f"For a further {self.scenario.period}, {given}:\n{super()._text()}"
 
 
 def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:
@@ -79,6 +81,19 @@ def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:
     return {"hours": np.diff(times).tolist(), "values": list(values.values())}
 
 
+def _warn_of_short_pasts(scenario: Scenario, past: Mapping[str, LoadHistory], hours: float) -> None:
+    for load in scenario.loads:
+        if isinstance(load.process, Constant) and (history := past.get(load.name)) and history.value[0] > 0:
+            own = history.duration.sum() * _units.unit_hours("time_unit", history.time_unit)
+            if own < 0.9 * hours:
+                warnings.warn(
+                    f"past[{load.name!r}] covers {own / _units.YEAR:.3g} y of "
+                    f"{hours / _units.YEAR:.3g} y, and the load "
+                    "is taken to be absent before that. If it was always there, leave it out of past",
+                    stacklevel=3,
+                )
+
+
 def further_service(
     scenario: Scenario,
     phi: ArrayLike,
@@ -93,13 +108,15 @@ def further_service(
 ) -> Assessment:
     """β for the scenario's period from today, given that the member has survived its `past`.
 
-    `past` gives, by the name of a load, what took the place of its varying part, in that load's unit. All histories
-    end today. Constant loads acted throughout, and each load's uncertainty applies to its past too. The member
+    `past` gives the history of a load by its name, in that load's unit. All histories end today, and a load was
+    absent before its history starts. A `Constant` load that is not named acted throughout, and so did the constant
+    part of a sum with a varying one. Each load's uncertainty applies to its past too. The member
     carries its damage with it, and its survival speaks for its strength. The options are those of `reliability`.
     """
     checked(scenario, limit_state)
     check.instance("past", past, Mapping, "a mapping from the names of loads to their histories")  # type: ignore[type-abstract]
     steps = _steps(past, [load.name for load in scenario.loads])
+    _warn_of_short_pasts(scenario, past, sum(steps["hours"]))
     engine, phis = (
         _core.Engine(json.dumps(scenario._describe() | {"past": steps})),
         _reliability.checked_phis(phi),

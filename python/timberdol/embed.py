@@ -29,7 +29,7 @@ class LimitStateFunction(Record):
 
     def __post_init__(self) -> None:
         self._set("phi", check.positive("phi", self.phi))
-        checked(self.scenario, self.limit_state)
+        checked(self.scenario, self.limit_state, slow_is_expected=True)
         described = json.loads(self.scenario._engine.variables())
         names = [re.sub(r"\W+|^(?=\d)", "_", name) for name, _ in described]
         if not names or len(set(names)) < len(names):
@@ -89,7 +89,7 @@ def demand(
     A member fails if its strength is below the demand, and the two are independent. It is tabulated from
     `histories` weighted lifetimes out to an upper tail of 1e-9, and carries on from there as a lognormal does.
     """
-    checked(scenario, limit_state)
+    checked(scenario, limit_state, slow_is_expected=True)
     phi, count = check.positive("phi", phi), check.whole("histories", histories, 1 << 12, 1 << 25)
     described = scenario._describe()
     if scenario.strength is not None:

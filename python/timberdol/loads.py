@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from . import _checks, _units
-from ._distributions import Quantity, describe
+from ._distributions import Quantity, describe, moments_in_hours
 from ._process import Process, Sum
 from ._record import Record, record
 from ._units import Duration
@@ -27,6 +27,9 @@ __all__ = [
     "Sum",
     "Sustained",
 ]
+
+#: A warning is given where waiting for the first pulse loses more than this share of the pulses.
+_MISSED_SHARE = 0.075
 
 
 @record
@@ -111,6 +114,21 @@ class Pulses(Process):
             "shape": _checks.choice("shape", self.shape, ("rectangular", "triangular", "falling", "rising")),
             "overlap": _checks.choice("overlap", self.overlap, ("add", "max")),
         }
+
+    def _doubts(self, hours: float) -> list[str]:
+        field = self._one_of("interval", "gap")
+        wait, spread = moments_in_hours(getattr(self, field))
+        window = min(hours, _units.hours("season", self.season)) if self.season else hours
+        due = window / wait
+        # By renewal theory, starting with a whole wait loses (1 − cov²)/2 of a pulse.
+        lost = min((1 - (spread / wait) ** 2) / 2, due) if spread else due - (math.ceil(due - 1e-9) - 1)
+        if lost <= _MISSED_SHARE * due:
+            return []
+        return [
+            f"the first pulse comes only after one whole {field}, so {'a season' if window < hours else 'the period'} "
+            f"has about {due - lost:.2g} pulses where {due:.2g} may be expected. For a pulse in every {field} from "
+            f"the start use loads.Cyclic, and for random times an Exponential {field}"
+        ]
 
     def _describe(self) -> dict[str, Any]:
         return {"kind": "pulses"} | self._fields()

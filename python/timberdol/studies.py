@@ -20,7 +20,7 @@ from .damage import FoschiYaoBayesian
 __all__ = ["Posterior", "code_factors", "load_ratios", "posterior", "shortcuts"]
 
 _CODE_FACTORS = {
-    ("Eurocode 5, service classes 1 and 2", "k_mod"): {
+    ("Eurocode 5, service classes 1 and 2, solid timber, glulam and LVL", "k_mod"): {
         "permanent": 0.6, "long": 0.7, "medium": 0.8, "short": 0.9, "instantaneous": 1.1,
     },
     ("CSA O86, on a base of 0.8", "K_D"): {"long": 0.65, "standard": 1.0, "short": 1.15},
@@ -114,7 +114,7 @@ class Posterior(Result):
     def _columns(self) -> dict[str, Any]:
         return self.draws.to_dict()
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         return (
             f"Means of {len(self.draws):,} posterior draws, with {self.level:.0%} credible intervals\n"
             f"  P_f     {self.pf:.4g} ({self.pf_interval[0]:.4g} to {self.pf_interval[1]:.4g}),"

@@ -11,7 +11,6 @@ from typing import Any
 
 from .. import _checks as check
 from .. import _reliability
-from .._plain_estimates import PlainEstimates
 from .._record import FrozenMap, Record, record
 from .._result import plain
 from .._runner import Runner
@@ -82,21 +81,16 @@ def work(name: str, scenario: Scenario, task: Task, stop: threading.Event | None
     """One case's figures. Its seed comes from its name, so neither order nor executor can change them."""
     seed = int.from_bytes(hashlib.sha256(f"{task.seed} {name}".encode()).digest()[:8])
     engine, runner = scenario._engine, _Stoppable(stop)
-    estimator = (
-        engine
-        if engine.has_fast_path() or task.limit_state == "overload"
-        else PlainEstimates(engine, scenario)
-    )
 
     def request(tolerance: float) -> str:
         return _reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]
 
     figures, phis, converged = {}, list(task.phi or ()), True
     if task.target_beta is not None:
-        found = json.loads(estimator.calibrate(task.target_beta, request(task.factor_se), runner))
+        found = json.loads(engine.calibrate(task.target_beta, request(task.factor_se), runner))
         figures, converged = {key: found[key] for key in CALIBRATION}, found["converged"]
         phis = [found["phi_long_term"] * math.exp(offset) for offset in OFFSETS]
-    curve = json.loads(estimator.reliability(phis, request(task.beta_se), runner))["estimates"]
+    curve = json.loads(engine.reliability(phis, request(task.beta_se), runner))["estimates"]
     points = [
         {"phi": phi} | {key: each[key] for key in ("beta", "beta_se", "pf", "one_sided", "converged")}
         for phi, each in zip(phis, curve, strict=True)

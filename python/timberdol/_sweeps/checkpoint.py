@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,8 +35,8 @@ class Checkpoint:
             return
         content = read_bytes(path)
         *lines, torn = content.split(b"\n")
+        header = self._header(lines[0] if lines else b"")
         try:
-            header = check_format(json.loads(lines[0]))
             if any_seed:
                 self.task, asked["seed"] = dataclasses.replace(task, seed=int(header["seed"])), header["seed"]
             other = [key for key in asked if header[key] != asked[key]]
@@ -56,9 +57,27 @@ class Checkpoint:
             raise ValueError(
                 f"checkpoint {self._path} is of a sweep with other {' and '.join(other)}: give another path"
             )
+        if self.done and header["version"] != __version__:
+            warnings.warn(
+                f"checkpoint {self._path} was written by timberdol {header['version']}, and this is {__version__}. "
+                f"Its {len(self.done):,} finished cases are kept as they are: give another path to compute them again",
+                stacklevel=3,
+            )
         # What an interruption left of a last line.
         if torn:
             os.truncate(path, len(content) - len(torn))
+
+    def _header(self, line: bytes) -> dict[str, Any]:
+        try:
+            header = json.loads(line)
+        except (ValueError, RecursionError):
+            header = None
+        if not (isinstance(header, dict) and header.get("kind") == "sweep" and "version" in header):
+            raise ValueError(f"checkpoint {self._path} is not a sweep's, or its first line is damaged")
+        try:
+            return check_format(header)
+        except ValueError as error:
+            raise ValueError(f"checkpoint {self._path}: {error}") from None
 
     def _checked(self, figures: dict[str, Any]) -> dict[str, Any]:
         numbers = [

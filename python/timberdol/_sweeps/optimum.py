@@ -34,7 +34,7 @@ class Optimum(Result):
     def _columns(self) -> dict[str, Any]:
         return self.cases.to_dict()
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         betas = self.cases["beta"]
         return (
             f"Best {self.quantity} {with_error(self.value, self.se)} for β = {self.target_beta:g}: "

@@ -3,6 +3,7 @@
 import concurrent.futures as futures
 import itertools
 import math
+import re
 import threading
 import warnings
 from collections.abc import Generator, Iterable, Mapping
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .. import _reliability
+from .._calibrate import is_bounded, overload_bound
 from .._checks import AccuracyWarning
 from .._runner import Rng, Runner
 from .._scenario import LIMIT_STATES, Scenario
@@ -75,6 +77,7 @@ def sweep(
     stored = None if checkpoint is None else Checkpoint(checkpoint, listed, task, any_seed=rng is None)
     task, done = (stored.task, stored.done) if stored else (task, {})
     waiting = [case for case in listed if case.name not in done]
+    _warn_of_doubts(waiting, limit_state)
     with (
         Runner(workers, progress, " cases") as runner,
         closing(_run(waiting, task, executor, runner.workers)) as finished,
@@ -98,6 +101,17 @@ def _listed(cases: Iterable[Case] | Mapping[str, Scenario]) -> list[Case]:
         if first == second:
             raise ValueError(f"cases must have different names, got {first!r} twice")
     return listed
+
+
+def _warn_of_doubts(cases: list[Case], limit_state: str) -> None:
+    """Here, since a warning on a worker may never be seen. Each kind is given once, for its first case."""
+    first: dict[str, tuple[Warning, list[str]]] = {}
+    for case in cases:
+        for doubt in case.scenario._doubts(limit_state):
+            first.setdefault(re.sub(r"[-+\d.e]+", "", str(doubt)), (doubt, []))[1].append(case.name)
+    for doubt, names in first.values():
+        others = f" and {len(names) - 1:,} more" * (len(names) > 1)
+        warnings.warn(f"in the case {names[0]!r}{others}: {doubt}", type(doubt), stacklevel=3)
 
 
 def _failure(error: BaseException) -> dict[str, Any]:
@@ -163,6 +177,8 @@ def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) ->
             f"{len(failed)} of the cases failed; the first, {failed[0]['case']!r}, with: {failed[0]['error']}"
         )
         warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if any(is_bounded(task.limit_state, row.get("factor") or 0) for row in rows):
+        warnings.warn(f"some factors are near 1. {overload_bound(task.limit_state)}", stacklevel=3)
     if doubtful:
         warnings.warn(
             f"{doubtful} rows did not converge: see the column converged", AccuracyWarning, stacklevel=3

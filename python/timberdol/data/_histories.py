@@ -9,9 +9,10 @@ from .. import _checks as check
 from .. import _units
 from .._checks import Array
 from .._history import LoadHistory
-from ._cells import Column
-from ._columns import numbers_unit, positive
-from ._sheet import Sheet
+from ._tables import Column, Sheet, open_sheet
+from ._tables.cells import cell_of
+from ._tables.column import objects
+from ._time_columns import has_own_unit, lengths, numbers_unit
 
 _MILLISECONDS = 3.6e6
 #: Steps within this share of the usual one are even, as months are.
@@ -42,22 +43,40 @@ def read_history(
 
     A column of dates, and those named time, from, start, to, until, end or duration, are found by themselves.
     """
-    sheet = Sheet(source, options)
+    sheet = open_sheet(source, options, has_dates=True)
+    history = _read(sheet, column, time, until, duration, end, time_unit)
+    return history._with_notes(sheet.notes)
+
+
+def _read(
+    sheet: Sheet,
+    column: str | int | None,
+    time: str | int | None,
+    until: str | int | None,
+    duration: Any,
+    end: Any,
+    time_unit: str | None,
+) -> LoadHistory:
     if _units.is_duration(duration) and not (
         isinstance(duration, str) and sheet.lookup(duration) is not None
     ):
         if (time, until, end) != (None, None, None):
             raise ValueError(f"one duration for all steps goes without time, until and end, got {duration!r}")
         (values,) = sheet.columns(
-            [sheet.find("column", column, [i for i in sheet.used() if i not in sheet.dated()])]
+            [sheet.find("column", column, lambda: [i for i in sheet.used() if i not in sheet.dated()])]
         )
+        _refuse_other_steps(sheet, duration)
+        sheet.notes.insert(0, f"loads from {values.name}, each for {duration}")
         return LoadHistory(
-            value=positive(values, or_zero=True), duration=duration, time_unit=time_unit or "d"
+            value=values.positive_numbers(or_zero=True), duration=duration, time_unit=time_unit or "d"
         )
     timing = _timing(sheet, time, until, duration)
-    chosen = sheet.find("column", column, [i for i in sheet.used() if i not in timing.values()])
+    chosen = sheet.find("column", column, lambda: [i for i in sheet.used() if i not in timing.values()])
     values, *others = sheet.columns([chosen, *timing.values()])
-    columns, loads = dict(zip(timing, others, strict=True)), positive(values, or_zero=True)
+    columns, loads = dict(zip(timing, others, strict=True)), values.positive_numbers(or_zero=True)
+    sheet.notes.insert(
+        0, ", ".join([f"loads from {values.name}", *(f"{k} from {v.name}" for k, v in columns.items())])
+    )
     dated = "time" in timing and timing["time"] in (
         *sheet.dated(),
         sheet.lookup("date") if time is None else None,
@@ -65,19 +84,19 @@ def read_history(
     if end is not None and list(timing) != ["time"]:
         raise ValueError(f"end goes with a column of times alone, without until or duration, got {end!r}")
     clock = _Clock(
-        dated, time_unit or ("d" if dated or _has_units(others[0]) else numbers_unit(others[0], None))
+        dated, time_unit or ("d" if dated or has_own_unit(others[0]) else numbers_unit(others[0], None))
     )
     if "time" not in columns:
         return LoadHistory(
-            value=loads, duration=clock.lengths(columns["duration"], time_unit), time_unit=clock.unit
+            value=loads, duration=lengths(columns["duration"], time_unit, clock.unit), time_unit=clock.unit
         )
     starts = clock.times(columns["time"])
     order = _order(starts, columns["time"])
     steps = np.diff(starts[order]) / clock.ticks
     if "until" in columns:
-        lengths = (clock.times(columns["until"]) - starts) / clock.ticks
+        spans = (clock.times(columns["until"]) - starts) / clock.ticks
     elif "duration" in columns:
-        lengths = clock.lengths(columns["duration"], time_unit)
+        spans = lengths(columns["duration"], time_unit, clock.unit)
     else:
         row, times = order[-1], columns["time"]
         if end is None:
@@ -85,13 +104,13 @@ def read_history(
         else:
             last = _until_end(end, starts[row], times, row, clock)
         return LoadHistory(value=loads[order], duration=np.append(steps, last), time_unit=clock.unit)
-    gaps = np.append(steps - lengths[order][:-1], 0)
-    for index in order[(lengths[order] < 0) | (gaps < -1e-9 * lengths[order])][:1]:
+    gaps = np.append(steps - spans[order][:-1], 0)
+    for index in order[(spans[order] < 0) | (gaps < -1e-9 * spans[order])][:1]:
         raise others[1].error(index, "but a step must end after its start, and by the start of the next")
-    kept = np.column_stack([np.ones(len(gaps), bool), gaps > 1e-9 * lengths[order]])
+    kept = np.column_stack([np.ones(len(gaps), bool), gaps > 1e-9 * spans[order]])
     return LoadHistory(
         value=np.column_stack([loads[order], 0 * gaps])[kept],
-        duration=np.column_stack([lengths[order], gaps])[kept],
+        duration=np.column_stack([spans[order], gaps])[kept],
         time_unit=clock.unit,
     )
 
@@ -101,9 +120,9 @@ def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, durat
     if until is not None and duration is not None:
         raise ValueError(f"give until or duration, not both, got {until!r} and {duration!r}")
     if duration is not None:
-        extent = {"duration": sheet.find("duration", duration, [])}
+        extent = {"duration": sheet.find("duration", duration)}
     elif until is not None:
-        extent = {"until": sheet.find("until", until, [])}
+        extent = {"until": sheet.find("until", until)}
     elif (found := sheet.lookup("until", "to", "end", "end date", "end time")) is not None:
         extent = {"until": found}
     else:
@@ -116,7 +135,7 @@ def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, durat
         raise ValueError(
             f"{sheet.name} has no column of dates: give time or duration; its columns are {check.brief(sheet.header)}"
         )
-    start = sheet.find("time", time, stamps)
+    start = sheet.find("time", time, lambda: stamps)
     if (
         time is None
         and not extent
@@ -129,8 +148,16 @@ def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, durat
     return {"time": start} | {name: index for name, index in extent.items() if index != start}
 
 
-def _has_units(column: Column) -> bool:
-    return _units.is_spelled_out(column.cells[0])
+def _refuse_other_steps(sheet: Sheet, duration: Any) -> None:
+    """One duration for all steps must not overrule dates that say otherwise."""
+    if len(dated := sheet.dated()) == 1:
+        (column,) = sheet.columns(dated)
+        hours = np.diff(column.times(local=True)) / np.timedelta64(1, "h")
+        for index in np.flatnonzero(abs(hours / _units.hours("duration", duration) - 1) > _EVEN)[:1]:
+            problem = (
+                f"which is not {duration} after the row before: leave out duration, so that the dates count"
+            )
+            raise column.error(index + 1, problem)
 
 
 @dataclasses.dataclass
@@ -150,17 +177,11 @@ class _Clock:
 
     def times(self, column: Column) -> Array:
         if self.dated:
-            return column.times().astype(np.int64).astype(float)
+            return column.times(local=False).astype(np.int64).astype(float)
+        if has_own_unit(column):
+            return lengths(column, None, self.unit)
         numbers_unit(column, self.unit)
         return column.complete_numbers()
-
-    def lengths(self, column: Column, time_unit: str | None) -> Array:
-        if not _has_units(column):
-            scale = _units.unit_hours("time_unit", numbers_unit(column, time_unit)) / self.hours
-            return positive(column, or_zero=True) * scale
-        for index in [i for i, cell in enumerate(column.cells) if not _units.is_spelled_out(cell)][:1]:
-            raise column.error(index, "but a duration such as '14 d' is needed")
-        return _units.hours_array(column.name, column.cells, None) / self.hours
 
 
 def _even(steps: Array) -> Any:
@@ -175,16 +196,18 @@ def _order(starts: Array, column: Column) -> Any:
     if len(set(moves)) > 1 and not _even(np.diff(starts[order])).all():
         against = np.flatnonzero(moves != (1 if moves.sum() >= 0 else -1))[0]
         raise column.error(
-            against + 1, f"out of order with line {column.lines[against]}: mend it, or sort the rows"
+            against + 1, f"out of order with {column.place(against)}: mend it, or sort the rows"
         )
     return order
 
 
 def _until_end(end: Any, start: float, column: Column, row: int, clock: _Clock) -> float:
-    given = Column("end", "end", [str(end)], [1], ".", day_first=column.day_first)
+    given = Column(
+        "end", "end", objects([cell_of(end)]), np.ones(1, np.intp), ".", day_first=column.day_first
+    )
     length = float(clock.times(given)[0] - start) / clock.ticks
     if length < 0:
-        raise ValueError(f"end must not come before the last row's {column.cells[row]}, got {end!r}")
+        raise ValueError(f"end must not come before the last row's {column.texts()[row]}, got {end!r}")
     return length
 
 

@@ -161,7 +161,7 @@ class DamageFit(likelihood.Fit):
             ]
         return Table._of(rows)
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         return self._summary(
             f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
         )

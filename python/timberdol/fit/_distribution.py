@@ -13,6 +13,7 @@ from .. import _checks as check
 from .._checks import AccuracyWarning, Array
 from .._distributions import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull, quantity
 from .._result import result
+from ..data import SnowRecord
 from . import _likelihood as likelihood
 
 _SCORES = np.linspace(-8, 8, 513)
@@ -99,7 +100,7 @@ class DistributionFit(likelihood.Fit):
     characteristic_se: float
     snowless: float = 0.0
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         tail = f"the lowest {self.lower_tail:.0%} of " if self.lower_tail else ""
         zeros = f" ({self.snowless:.0%} without snow)" if self.snowless else ""
         summary = self._summary(f"{self.family} fit to {tail}{len(self.values):,} values{zeros}")
@@ -196,6 +197,19 @@ def _test(fitted: Distribution, used: Array, count: int, parameters: int) -> flo
 
 def annual_maximum(maxima: Any, family: str = "lognormal", *, probability: float = 0.98) -> DistributionFit:
     """Fits annual maxima, as values or by winter. Winters of zero keep their share, and the rest follow `family`."""
+    if isinstance(maxima, SnowRecord):
+        maxima = maxima.annual_maxima()
+    if isinstance(getattr(maxima, "record", None), SnowRecord) and len(maxima) == len(maxima.record.winters):
+        maxima.record._require(5, "a fit of the annual maximum")
+    if (
+        0
+        < (with_snow := np.count_nonzero(list(maxima.values()) if isinstance(maxima, Mapping) else maxima))
+        < 5
+        <= len(maxima)
+    ):
+        raise ValueError(
+            f"only {with_snow} of the {len(maxima)} winters have any snow, and a fit needs 5 or more"
+        )
     values = sample("maxima", maxima, 0)
     snowless = float(np.mean(values == 0))
     snowy = sample("the maxima above zero", values[values > 0])

@@ -86,7 +86,7 @@ class ProcessFit(Result):
     def _columns(self) -> Mapping[str, Any]:
         return self.estimates.columns
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         others = f"\n{self.estimates}" if len(self.estimates) else ""
         return f"{type(self.process).__name__}, in kPa. Annual maximum: {self.annual_max}{others}"
 
@@ -132,6 +132,7 @@ def snow_process(record: SnowRecord, kind: str = "resampled", *, family: str = "
     """
     check.choice("kind", kind, ("resampled", "bernoulli", "triangular", "packages"))
     check.instance("record", record, SnowRecord, "a record from read_snow")
+    record._require(5, "a fit of the annual maximum")
     annual = _distribution.annual_maximum(record.annual_maxima(), family)
     found, season, winters = _Estimates(), _season(record), list(record.winters.values())
     length = season.stop - season.start

@@ -49,7 +49,12 @@ def hemlock_floor() -> Scenario:
 
 
 def hemlock_floor_bayesian() -> Scenario:
-    """That floor with the example constants of Yang, Zidek and Wong (2019), in psi and hours."""
+    """That floor with the example constants of Yang, Zidek and Wong (2019), in psi and hours.
+
+    The scenario is that of their damage-models repository: a nominal strength of 3,000 psi, a mean dead load of 1.05
+    and 50 years. It is not the default of their abcADM package, which has 2,722 psi, 1.0 and 30 years. The constants
+    are the authors' example from a preliminary analysis, and not a fit to their published hemlock tests.
+    """
     damage = FoschiYaoBayesian(
         a=Lognormal(mu=-7.5, sigma=0.5),
         b=Lognormal(mu=3.2, sigma=0.2),

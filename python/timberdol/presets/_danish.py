@@ -158,7 +158,10 @@ def danish_snow_and_wind(
 
 
 def jcss_imposed(use: str = "office", *, area: float = 5.0, kappa: float = 1.778) -> Process:
-    """The sustained and intermittent load of an "office" or a "residence", in kN/m². Section 2.3 and table 1.
+    """The floor load of an "office" or a "residence" in the Danish report, in kN/m². Section 2.3 and table 1.
+
+    These are the values of Sørensen et al. (2002), not those of the JCSS model code. The report has a reference area
+    A₀ of 2 m², where the JCSS code has 20 m², so an office of 20 m² gets less than half the JCSS scatter here.
 
     `area` is the loaded area in m², which lowers the spatial part of the variance by A₀/A (A₀ = 2 m², and never a
     rise). `kappa` is the factor of the influence surface.

@@ -1,218 +1,128 @@
-"""The layouts of daily snow records, read into water and depth by day."""
+"""Which columns of a table hold the snow, and of which station."""
 
 import dataclasses
 import re
-from typing import Any
+from typing import Literal
 
-import numpy as np
+from ... import _checks as check
+from .._tables import Sheet
+from .._tables.cells import elapsed
+from .._tables.table import words
+from . import publishers, units
+from .publishers import Publisher
+from .series import Request, is_station
 
-from .. import _checks as check
-from .._checks import Array
-from ._cells import Column, Times, is_date
-from ._rows import lines_containing
-from ._sheet import Sheet, key
-
-KPA_PER_MM = 0.00980665
-_MM = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-#: In millimetres of water.
-_LOADS = {
-    "kPa": 1 / KPA_PER_MM,
-    "kN/m2": 1 / KPA_PER_MM,
-    "Pa": 1e-3 / KPA_PER_MM,
-    "kg/m2": 1.0,
-    "psf": 0.45359237 / 0.3048**2,
-}
-_LOADS |= {f"{name} water": size for name, size in _MM.items()} | {"0.1 mm water": 0.1}
-_ELEMENTS = ("WESD", "SNWD")
-_FIXED_WIDTH = re.compile(r"^[A-Z]{2}[A-Z0-9-]{9}\d{6}[A-Z][A-Z0-9*]{3}[ \d-]{4}\d", re.M | re.I)
-_WATER_NAME = re.compile("swe|water|wesd|wteq")
-_DEPTH_NAME = re.compile("depth|snwd|hto000d0")
+Role = Literal["water", "depth"]
 
 
-@dataclasses.dataclass
-class Series:
-    """One value a day, in millimetres, and the quality flag that it carries."""
-
-    dates: Times
-    values: Array
-    flags: Any
-
-    @classmethod
-    def of(cls, dates: Times, values: Array, flags: Any, source: Column) -> "Series":
-        """In the order of time, without the missing. `source` has a cell for each, to name in an error."""
-        days = dates.astype("datetime64[D]")
-        order = np.flatnonzero(~np.isnan(values))
-        order = order[np.argsort(days[order], kind="stable")]
-        again = days[order][1:] == days[order][:-1]
-        for index in order[1:][again & (np.diff(values[order]) != 0)][:1]:
-            raise source.error(
-                index,
-                f"but {days[index]} already has another value: this is not a daily record of one station",
-            )
-        order = np.delete(order, np.flatnonzero(again) + 1)
-        return cls(
-            days[order], values[order], np.broadcast_to(np.asarray(flags, dtype=str), values.shape)[order]
-        )
-
-
-@dataclasses.dataclass
-class Request:
-    column: str | int | None
+@dataclasses.dataclass(frozen=True)
+class SnowColumn:
+    index: int
+    role: Role
+    #: The unit that its name or its publisher states.
     unit: str | None
-    date: str | int | None
-    station: str | None
-    #: Whether the load is to come from the depth.
-    by_depth: bool
+    publisher: Publisher = publishers.ANYONE
+    #: In a table with a column for each station.
+    station: str | None = None
+    flags: int | None = None
 
 
-def read(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]:
-    """The water equivalent and the depth, as far as the record has them."""
-    start = sheet.text[:20_000]
-    frequency = re.search(r"Reporting Frequency: *(\w+)", start)
-    if (frequency and frequency[1].lower() != "daily") or (
-        sheet.lookup("Water Year") is not None and not sheet.dated()
-    ):
+def matching(sheet: Sheet, pattern: str) -> list[int]:
+    return [index for index, name in enumerate(sheet.header) if re.fullmatch(pattern, words(name))]
+
+
+def _flag_column(sheet: Sheet, index: int, publisher: Publisher, stem: str) -> int | None:
+    if publisher is publishers.NOAA and words(sheet.title(index + 2)).startswith("quality flag"):
+        return index + 2  # Older orders repeat their flags' names after every element.
+    found = matching(sheet, publisher.flags.format(re.escape(stem))) if publisher.flags else []
+    return found[0] if found else None
+
+
+def _of_publisher(sheet: Sheet, publisher: Publisher) -> list[SnowColumn]:
+    found: list[SnowColumn] = []
+    roles: dict[Role, tuple[str, str | None] | None] = {"water": publisher.water, "depth": publisher.depth}
+    for role, described in roles.items():
+        for index, name in enumerate(sheet.header):
+            if described and (match := re.fullmatch(described[0], words(name))):
+                stated = match.groupdict().get("unit")
+                stem = match.string[: match.start("unit")].strip() if stated else match.string
+                unit = units.named(stated) if stated else described[1]
+                flags = _flag_column(sheet, index, publisher, stem)
+                found.append(
+                    SnowColumn(index, role, unit, publisher, match.groupdict().get("station"), flags)
+                )
+    return found if not publisher.beside or matching(sheet, publisher.beside) else []
+
+
+def known_columns(sheet: Sheet) -> list[SnowColumn]:
+    """The columns of water and of depth that are known by their names."""
+    found: dict[int, SnowColumn] = {}
+    for publisher in (*publishers.PUBLISHERS, publishers.ANYONE):
+        for column in _of_publisher(sheet, publisher):
+            found.setdefault(column.index, column)
+    return list(found.values())
+
+
+def _of_one_station(
+    sheet: Sheet, known: list[SnowColumn], request: Request, asked: int | None
+) -> list[SnowColumn]:
+    """In a table with columns for each station, those of the one that is meant."""
+    stations = list(dict.fromkeys(column.station for column in known if column.station))
+    if not stations:
+        return known
+    meant = [each for each in stations if request.station is None or is_station(request.station, each)]
+    own = next((column.station for column in known if column.index == asked), None)
+    if asked is not None and request.station is not None and own not in meant:
         raise ValueError(
-            f"{sheet.name} is not a daily record but {frequency[1].lower() if frequency else 'a summary'}: "
-            "export daily values"
+            f"{sheet.name}: the column {sheet.title(asked)!r} is not of the station {request.station!r}: "
+            "give only one of column and station"
         )
-    if _FIXED_WIDTH.search(start):
-        return _fixed_width(sheet, request)
-    first = (sheet.body or [[]])[0]
-    if (
-        len(first) >= 4
-        and is_date(first[1])
-        and re.fullmatch(r"[A-Za-z][A-Za-z0-9*]{3}", first[2])
-        and request.column is None
-    ):
-        return _long(sheet, request)
-    return _wide(sheet, request)
+    meant = [own] if own else meant
+    if len(meant) != 1 and asked is None:
+        got = "" if request.station is None else f" as one of those, got {request.station!r}"
+        raise ValueError(f"{sheet.name} holds the stations {check.brief(stations)}: give station{got}")
+    return [column for column in known if column.station in meant and len(meant) == 1]
 
 
-def _of_station(stations: list[str], sheet: Sheet, request: Request) -> Any:
-    known = sorted(set(stations))
-    if request.station is not None:
-        return np.array(stations) == check.choice("station", request.station, known)
-    if len(known) > 1:
-        raise ValueError(f"{sheet.name} holds the stations {check.brief(known)}: give station")
-    return np.ones(len(stations), bool)
-
-
-def _by_element(dates: Times, cells: Column, flags: Any, elements: Any, wanted: Any) -> tuple[Series, Series]:
-    values = cells.numbers()
-    values[(values == -9999) | ~wanted] = np.nan
-    water, depth = (
-        Series.of(dates, np.where(elements == name, values * mm, np.nan), flags, cells)
-        for name, mm in (("WESD", 0.1), ("SNWD", 1))
-    )
-    return water, depth
-
-
-def _fixed_width(sheet: Sheet, request: Request) -> tuple[Series, Series]:
-    found = [(n, line.rstrip()) for n, line in lines_containing(sheet.text, _ELEMENTS)]
-    if not found:
-        raise ValueError(f"{sheet.name} has neither WESD nor SNWD")
-    for number, line in found:
-        if not (_FIXED_WIDTH.match(line) and 266 <= len(line) <= 269 and "01" <= line[15:17] <= "12"):
+def _unknown_column(sheet: Sheet, index: int, request: Request, known: list[SnowColumn]) -> SnowColumn:
+    name = sheet.title(index)
+    for publisher in {column.publisher for column in known}:
+        if publisher.snowfall and re.fullmatch(publisher.snowfall, words(name)):
             raise ValueError(
-                f"{sheet.name}, line {number}: it is cut or shifted, and not the 269 characters of GHCN-Daily"
+                f"{sheet.name}: {name} is the new snow of each day, not the snow that lies: leave out column, "
+                f"got {request.column!r}"
             )
-    places = range(21, 269, 8)
-    cells = [line[at : at + 5].strip() for _, line in found for at in places]
-    flags = [line[at + 6 : at + 7].strip() for _, line in found for at in places]
-    months = np.repeat(
-        np.array([f"{line[11:15]}-{line[15:17]}" for _, line in found], dtype="datetime64[M]"), 31
+    return SnowColumn(index, "depth" if request.by_depth else "water", units.in_name(name))
+
+
+def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn, SnowColumn | None]:
+    """The column that the load comes from, and a column of depth to judge it by. `taken` are dates and stations."""
+    asked = None if request.column is None else sheet.find("column", request.column)
+    known = _of_one_station(sheet, known_columns(sheet), request, asked)
+
+    def candidates() -> list[int]:
+        for role in ("depth", "water") if request.by_depth else ("water", "depth"):
+            if fitting := [column.index for column in known if column.role == role]:
+                return fitting
+        clocks = {i for row in sheet.body[:1] for i, cell in enumerate(row) if elapsed(cell) is not None}
+        # An empty column counts, or another would be read in its place.
+        return [i for i in sorted(sheet.used() + sheet.empty()) if i not in (*taken, *clocks)]
+
+    index = sheet.find("column", asked, candidates)
+    main = next((each for each in known if each.index == index), None) or _unknown_column(
+        sheet, index, request, known
     )
-    dates = months.astype("datetime64[D]") + np.tile(np.arange(31), len(found))
-    wanted = np.repeat(_of_station([line[:11] for _, line in found], sheet, request), 31)
-    elements = np.repeat([line[17:21].upper() for _, line in found], 31)
-    column = Column(sheet.name, "a value", cells, np.repeat([n for n, _ in found], 31).tolist(), ".", True)
-    return _by_element(dates, column, flags, elements, wanted & (dates.astype("datetime64[M]") == months))
-
-
-def _long(sheet: Sheet, request: Request) -> tuple[Series, Series]:
-    stations, dates, elements, values, flags = sheet.columns([0, 1, 2, 3, 5], _ELEMENTS)
-    wanted = _of_station(stations.cells, sheet, request)
-    return _by_element(dates.times(), values, flags.cells, np.char.upper(elements.cells), wanted)
-
-
-def _starting_with(sheet: Sheet, name: str) -> int | None:
-    """A column of SNOTEL, which may have its station before it and its unit after."""
-    found = [
-        i
-        for i, cell in enumerate(sheet.header)
-        if name in key(cell) and re.search(r"\((in|mm|cm)\)", cell, re.I)
-    ]
-    found = [i for i in found if not re.search("flag|change|median|average|normal", sheet.header[i], re.I)]
-    return found[0] if len(found) == 1 else None
-
-
-def _wide(sheet: Sheet, request: Request) -> tuple[Series | None, Series | None]:
-    water, depth = sheet.lookup("WESD"), sheet.lookup("SNWD", "hto000d0")
-    water = _starting_with(sheet, "snowwaterequivalent") if water is None else water
-    depth = _starting_with(sheet, "snowdepth") if depth is None else depth
-    named = sheet.lookup("date")
-    date = sheet.find("date", request.date, sheet.dated() if named is None else [named])
-    if request.column is not None or (water is None and depth is None):
-        chosen = sheet.find("column", request.column, [i for i in sheet.used() if i != date])
-        is_depth = request.by_depth or chosen == depth
-        water, depth = (None, chosen) if is_depth else (chosen, depth if chosen == water else None)
-    indices = {"date": date, "water": water, "depth": depth, "station": sheet.lookup("station")}
-    for role, index in ("water", water), ("depth", depth):
-        indices[f"{role} flags"] = (
-            sheet.lookup(f"{sheet.header[index]}_ATTRIBUTES")
-            if index is not None and index < len(sheet.header)
-            else None
-        )
-    present = {role: index for role, index in indices.items() if index is not None}
-    columns = dict(zip(present, sheet.columns(present.values()), strict=True))
-    wanted = _of_station(columns["station"].cells, sheet, request) if "station" in columns else True
-    dates = columns["date"].times()
-    archive = _is_archive(columns.get("water"), columns.get("depth"))
-
-    def series(role: str) -> Series | None:
-        if role not in columns:
-            return None
-        column = columns[role]
-        values = np.where(wanted, column.numbers(), np.nan)
-        values[values == -9999] = np.nan
-        attributes = columns.get(f"{role} flags")
-        flags = [f"{cell},".split(",")[1].strip() for cell in attributes.cells] if attributes else ""
-        asked = request.unit if (role == "depth") == (request.by_depth or water is None) else None
-        if role == "depth" and asked is None and key(column.name) == "snwd" and request.unit:
-            # An order from NCEI has both in one system of units.
-            asked = "in" if request.unit.startswith("in") else "mm"
-        return Series.of(dates, values * _millimetres(sheet, column, role, asked, archive), flags, column)
-
-    return series("water"), series("depth")
-
-
-def _is_archive(water: Column | None, depth: Column | None) -> bool:
-    """NCEI's archive has whole numbers, and water in tenths. Its custom orders have inches or millimetres."""
-    if water and depth:
-        waters, depths = water.numbers(), depth.numbers()
-        both = (waters > 0) & (depths > 0)
-        if both.any():
-            # Snow is from a twentieth to six tenths water, so the ratio shows the tenths even after a '.0'.
-            return bool(np.mean(waters[both] > 0.6 * depths[both]) > 0.5) and not np.any(waters % 1 > 0)
-    return not any("." in cell for column in (water, depth) if column for cell in column.cells)
-
-
-def _millimetres(sheet: Sheet, column: Column, role: str, unit: str | None, archive: bool) -> float:
-    name = key(column.name)
-    if unit is None:
-        stated = re.search(r"[(\[](in|mm|cm|m|kPa|kN/m2|psf)[)\]]", column.name, re.I)
-        known = ({"hto000d0": "cm"} | ({"wesd": "0.1 mm water", "snwd": "mm"} if archive else {})).get(name)
-        unit = stated[1] if stated else known
-    if unit is None:
+    stated_load = request.unit in units.LOADS and main.unit is None and main.publisher is publishers.ANYONE
+    if main.role == "depth" and not request.by_depth and not stated_load:
         raise ValueError(
-            f"{sheet.name} does not say what {column.name} is in: give unit, one of {[*_LOADS, *_MM]}"
+            f"{sheet.name} has no water equivalent in {sheet.title(index)}, only the depth of snow, which is not a "
+            "load: give density in kg/m³"
         )
-    units = _MM if role == "depth" else _LOADS | _MM
-    unit = check.choice("unit", {each.lower(): each for each in units}.get(str(unit).lower(), unit), units)
-    if role == "water" and unit in _MM and (_DEPTH_NAME.search(name) or not _WATER_NAME.search(name)):
+    if main.role == "water" and request.by_depth:
         raise ValueError(
-            f"{sheet.name}: {column.name} in {unit} may be a depth of snow, which is not a load: "
-            f"give density in kg/m³, or unit='{unit} water'"
+            f"{sheet.name} has no depth of snow in {sheet.title(index)}, but its water equivalent: leave out density"
         )
-    return units[unit]
+    depths = [each for each in known if each.role == "depth" and each.index != index and not request.by_depth]
+    return dataclasses.replace(main, role="depth" if request.by_depth else "water"), depths[0] if len(
+        depths
+    ) == 1 else None

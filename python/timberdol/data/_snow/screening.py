@@ -1,4 +1,4 @@
-"""Which values and which winters of a snow record to believe.
+"""Which values of a snow record to believe. Where two sensors disagree, the one that jumps is at fault.
 
 Arrays have one value a day, in millimetres, and NaN where there is none.
 """
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._checks import Array
+from ..._checks import Array
 
 #: From this depth, stations measure the water equivalent.
 MEASURABLE_DEPTH = 50
@@ -19,9 +19,15 @@ _SPIKE_LEVELS = 7
 _STUCK_DAYS = 8
 #: A neighbour farther off than this says nothing, and the ground is taken to be bare.
 _NEIGHBOUR_DAYS = 15
+#: The water that a pack can lose in a day: so many millimetres, and this share of itself.
+_MELT, _MELT_SHARE = 15.0, 0.15
+#: A sensor that shows so many different values is not stuck.
+_LIVELY_VALUES = 15
+ZERO_UNDER_SNOW = "zero under snow"
+TOO_SHALLOW = "more water than the depth of snow can hold"
 
 
-def _nearby_max(values: Array, days: int) -> Array:
+def nearby_max(values: Array, days: int) -> Array:
     return np.asarray(
         np.fmax.reduce(
             sliding_window_view(np.pad(values, days, constant_values=np.nan), 2 * days + 1), axis=1
@@ -29,12 +35,56 @@ def _nearby_max(values: Array, days: int) -> Array:
     )
 
 
+def runs(marked: NDArray[np.bool_]) -> list[slice]:
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    return [slice(*pair) for pair in edges.reshape(-1, 2).tolist()]
+
+
+def _too_shallow(water: Array, depth: Array) -> NDArray[np.bool_]:
+    return water > nearby_max(depth, 3) + SPIKE / 2
+
+
+def _water_is_steady(water: Array, run: NDArray[np.intp]) -> bool:
+    """Whether the water moves through these days, or comes into them and leaves them, as a snowpack does."""
+    values = water[run]
+    if len(set(values.tolist())) >= _LIVELY_VALUES and abs(np.diff(values)).max() <= max(
+        SPIKE, values.max() / 3
+    ):
+        return True
+    before, after = water[max(run[0] - 3, 0) : run[0]], water[run[-1] + 1 : run[-1] + 4]
+    before, after = before[~np.isnan(before)], after[~np.isnan(after)]
+    first, last = water[run[0]], water[run[-1]]
+    if after.size:
+        leaves = last - after[0] <= _MELT + _MELT_SHARE * last
+        return bool(leaves and (not before.size or first - before[-1] <= 2 * SPIKE + _MELT_SHARE * first))
+    return bool(before.size and abs(first - before[-1]) <= _MELT + _MELT_SHARE * first)
+
+
+def sound_depth(water: Array, depth: Array, summer: NDArray[np.bool_]) -> Array:
+    """The depth without its own spikes, and without the readings that a steady water equivalent contradicts."""
+    depth = depth.copy()
+    # Grass grows under a sensor.
+    depth[summer & (nearby_max(water, 7) <= _MELT) & (depth > 0) & (depth < DEPTH_SPIKE)] = 0
+    for days in _spikes(depth, np.full(len(depth), np.nan), DEPTH_SPIKE):
+        if (
+            not np.fmax.reduce(water[days]) - np.fmin.reduce(water[max(days[0] - 3, 0) : days[0] + 1])
+            > SPIKE / 2
+        ):
+            depth[days] = np.nan
+    measured = np.flatnonzero(~np.isnan(water))
+    for run in runs(_too_shallow(water, depth)[measured]):
+        if _water_is_steady(water, days := measured[run]):
+            around = slice(max(days[0] - 3, 0), days[-1] + 4)
+            depth[around] = np.where(depth[around] < water[days].max(), np.nan, depth[around])
+    return depth
+
+
 def doubts(water: Array, depth: Array, spike: float) -> NDArray[np.object_]:
     """For each day, why its value is not believed, or an empty string."""
     reasons = np.full(len(water), "", dtype=object)
     reasons[water < 0] = "negative"
-    reasons[(water == 0) & (depth >= MEASURABLE_DEPTH)] = "zero under snow"
-    reasons[water > _nearby_max(depth, 3) + SPIKE / 2] = "more water than the depth of snow can hold"
+    reasons[(water == 0) & (depth >= MEASURABLE_DEPTH)] = ZERO_UNDER_SNOW
+    reasons[_too_shallow(water, depth)] = TOO_SHALLOW
     # Where no water is given, no depth shows bare ground.
     known = np.where(reasons == "", np.where(np.isnan(water) & (depth == 0), 0, water), np.nan)
     for days in _spikes(known, depth, spike):
@@ -79,35 +129,3 @@ def _spikes(water: Array, depth: Array, spike: float) -> list[NDArray[np.intp]]:
                 found.append(run)
                 break
     return found
-
-
-def winter_fault(water: Array, depth: Array, false_zeros: int, first_month: int) -> str:
-    """Why one winter's maximum cannot be trusted, or an empty string."""
-    observed = ~np.isnan(water) | ~np.isnan(depth)
-    snowy = depth >= MEASURABLE_DEPTH
-    lacking = int((snowy & ~(water > 0)).sum())
-    deepest = depth >= 0.7 * np.fmax.reduce(depth)
-    if lacking > max(2, 0.2 * snowy.sum()) or (snowy.any() and not (water[deepest] > 0).any()):
-        kind = "zero-filled" if false_zeros else "not measured"
-        return f"{kind}: no water equivalent on {lacking} of its {snowy.sum()} days under snow"
-    # December to March, or June to September where winters start in the first half of the year.
-    opening = round(30.44 * ((12 if first_month > 6 else 6) - first_month))
-    if (seen := observed[opening : opening + 121].mean()) < 0.9:
-        return f"partial: {seen:.0%} of the days of midwinter are observed"
-    blind = np.asarray(sliding_window_view(np.pad(~observed, 7), 7).all(axis=1))
-    beside_gap = blind[: len(water)] | blind[8:]
-    peak = np.fmax.reduce(water)
-    if peak > 0 and (water[beside_gap] >= 0.8 * peak).any():
-        return "partial: a week or more is missing beside its largest values"
-    return ""
-
-
-def filled(water: Array, depth: Array) -> Array:
-    """With no day missing: bare where the depth says so or a month passes unobserved, and interpolated elsewhere."""
-    known = np.where(np.isnan(water) & (depth < MEASURABLE_DEPTH / 2), 0, water)
-    days = np.flatnonzero(~np.isnan(known))
-    if not days.size:
-        return np.zeros(len(water))
-    everyday = np.arange(len(water))
-    gap = np.diff(days, prepend=-len(water), append=2 * len(water))[np.searchsorted(days, everyday)]
-    return np.where(np.isnan(known) & (gap > 30), 0, np.interp(everyday, days, known[days]))

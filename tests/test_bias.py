@@ -1,0 +1,114 @@
+"""Pooled comparisons, sharp enough to see a bias of 0.01 in β. A planted one proves that they do."""
+
+import functools
+import warnings
+
+import judge
+import numpy as np
+import pytest
+import random_scenarios
+from scipy import stats
+
+import timberdol as td
+from timberdol import loads
+
+BIAS = 0.01
+#: In standard errors. With the pooled error under a seventh of the bias, that bias lies as far again past the limit.
+LIMIT = 3.5
+CASES = [
+    judge.Case(0.16),
+    judge.Case(0.2, years=5.0, threshold_law=True),
+    judge.Case(0.14, years=10.0, tenancy=1000.0),
+    judge.Case(0.15, years=8.0, tenancy=500.0, threshold_law=True),
+    judge.Case(0.11, years=3.0, interval=100.0, duration=40.0),
+    judge.Case(0.17, years=20.0, interval=500.0, duration=5.0, mean=1.5, sd=0.1),
+]
+
+
+def scenario_of(case):
+    process = loads.Constant(td.Normal(mean=1, sd=0.1)) + loads.Pulses(
+        magnitude=td.Gamma(mean=case.mean, sd=case.sd),
+        interval=td.Exponential(mean=f"{case.interval} d"),
+        duration=td.Exponential(mean=f"{case.duration} d"),
+    )
+    if case.tenancy:
+        process += loads.Sustained(
+            magnitude=td.Exponential(mean=0.4), interval=td.Exponential(mean=f"{case.tenancy} d")
+        )
+    with_threshold = td.damage.BarrettFoschiII(a=5e7, b=16, c=0.02, threshold=0.5, time_unit="d")
+    return td.Scenario(
+        strength=td.Lognormal(mean=1, cov=0.2),
+        damage=with_threshold if case.threshold_law else td.damage.Gerhards(a=40, b=49.75, time_unit="d"),
+        loads=[td.Load("all", process)],
+        nominal_strength=1,
+        period=f"{case.years} y",
+    )
+
+
+@functools.cache
+def judged(lifetimes=1_500_000):
+    """Each case's scenario, φ and limit state, with the judge's β and its error."""
+    rows = []
+    for seed, case in enumerate(CASES):
+        pf = judge.failures(case, lifetimes, np.random.default_rng(seed)) / lifetimes
+        beta = stats.norm.isf(pf)
+        rows.append(
+            (
+                scenario_of(case),
+                case.scale,
+                "either",
+                beta,
+                np.sqrt(pf * (1 - pf) / lifetimes) / stats.norm.pdf(beta),
+            )
+        )
+    return rows
+
+
+@functools.cache
+def walked(lifetimes=50_000):
+    """The same by the plain path, for random scenarios of every model, load and limit state."""
+    rows = []
+    for seed in range(1000, 1100):
+        scenario, state, _ = random_scenarios.scenario(seed)
+        if random_scenarios.is_quick(scenario) and not random_scenarios.is_steep(scenario):
+            phi = random_scenarios.phi_for(scenario, state, 0.3, seed)
+            plain = td.simulate(
+                scenario, phi, lifetimes=lifetimes, limit_state=state, method="plain", rng=seed
+            )
+            if 0.05 < plain.pf < 0.95:
+                rows.append((scenario, phi, state, plain.beta, plain.beta_se))
+    return rows
+
+
+def by_sampling(scenario, phi, state, error, seed):
+    return td.reliability(scenario, phi, limit_state=state, beta_se=error / 2, rng=seed)
+
+
+def by_counting(scenario, phi, state, error, seed):
+    return td.simulate(scenario, phi, limit_state=state, lifetimes=int(4 / error**2), rng=seed)
+
+
+def pooled_gap(rows, estimate, planted):
+    """The mean difference from the reference, in standard errors. A bias is planted by a slightly wrong φ."""
+    gaps, variances = [], []
+    for seed, (scenario, phi, state, beta, error) in enumerate(rows):
+        if planted:
+            ends = td.reliability(
+                scenario, [0.98 * phi, 1.02 * phi], limit_state=state, beta_se=0.02, rng=1
+            ).beta
+            phi *= 1 + planted * 0.04 / (ends[1] - ends[0])
+        found = estimate(scenario, phi, state, error, 10_000 + seed)
+        gaps.append(found.beta - beta)
+        variances.append(found.beta_se**2 + error**2)
+    error = np.sqrt(np.sum(variances)) / len(rows)
+    assert error < BIAS / (2 * LIMIT)
+    return np.mean(gaps) / error
+
+
+@pytest.mark.parametrize("reference", [judged, pytest.param(walked, marks=pytest.mark.long)])
+def test_no_bias_of_a_hundredth_and_a_planted_one_is_found(reference):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "in the load|the damage model|the nominal")
+        for estimate, planted in (by_sampling, BIAS), (by_counting, -BIAS):
+            assert abs(pooled_gap(reference(), estimate, 0)) < LIMIT
+            assert np.sign(planted) * pooled_gap(reference(), estimate, planted) > LIMIT
