@@ -1,6 +1,5 @@
 """Plain columns of numbers, such as strengths."""
 
-import importlib
 from typing import Any
 
 import numpy as np
@@ -37,10 +36,3 @@ def read_matrix(source: Any, width: int) -> Array:
     if len(columns) != width:
         raise ValueError(f"{sheet.name} must have {width} columns of numbers, got {len(columns)}")
     return np.column_stack(columns)
-
-
-def __getattr__(name: str) -> Any:
-    # Pickles of the first release look for the class here.
-    if name == "CreepTests":
-        return importlib.import_module("timberdol.data").CreepTests
-    raise AttributeError(name)

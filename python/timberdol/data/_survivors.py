@@ -93,10 +93,12 @@ class Fates:
 
     def read_marks(self, column: Column, status: Status, *, may_pass_over: bool) -> None:
         texts = [_plain(text) for text in column.texts()]
+        if not any(texts) and not status.named_by_user:
+            return
         meanings = [_meaning(text) for text in texts]
         coded = np.array([meaning is None for meaning in meanings])
         # Where only yes is ever written, as with a cross, an empty cell is no.
-        noes = _NO if set(texts) & set(_NO) or status.yes_survives is None else (*_NO, "")
+        noes = _NO if set(texts) & set(_NO) or not any(texts) or status.yes_survives is None else (*_NO, "")
         for index in [i for i in np.flatnonzero(coded) if texts[i] not in _YES + noes][:1]:
             if (
                 may_pass_over

@@ -62,7 +62,9 @@ def is_station(wanted: object, label: str) -> bool:
 
 def rows_of_station(sheet: Sheet, columns: list[Any], wanted: str | None) -> Any:
     """Which rows are of the one station to read. The first of `columns` identifies it, and the others name it."""
-    stations, firsts = np.unique(columns[0], return_index=True)
+    spellings, spelled = np.unique(columns[0], return_inverse=True)
+    identity = np.array([words(each) for each in spellings])[spelled]
+    stations, firsts = np.unique(identity, return_index=True)
     labels = {
         station: [str(column[k]) for column in columns] for station, k in zip(stations, firsts, strict=True)
     }
@@ -73,7 +75,7 @@ def rows_of_station(sheet: Sheet, columns: list[Any], wanted: str | None) -> Any
     if len(chosen) != 1:
         got = "" if wanted is None else f" as one of those, got {wanted!r}"
         raise ValueError(f"{sheet.name} holds the stations {listed}: give station{got}")
-    rows = columns[0] == chosen[0]
+    rows = identity == chosen[0]
     others = f"; {np.sum(~rows):,} values of other stations are left out" * (len(stations) > 1)
     sheet.notes.append(f"station {' '.join(dict.fromkeys(labels[chosen[0]]))}{others}")
     return rows

@@ -37,6 +37,11 @@ def _without_unit(name: str) -> str:
     return key(re.split(r"[(\[]", name)[0])
 
 
+def _lower_row(name: str) -> str:
+    """Of a header in two rows, which are joined as "upper (lower)"."""
+    return key(name.partition(" (")[2])
+
+
 class Sheet(abc.ABC):
     #: Empty if the table has none.
     header: list[str]
@@ -111,7 +116,7 @@ class Sheet(abc.ABC):
 
     def lookup(self, *names: str) -> int | None:
         """The column with the first of these names that is there."""
-        forms: tuple[Callable[[str], str], ...] = (str, key, _without_unit)
+        forms: tuple[Callable[[str], str], ...] = (str, key, _without_unit, _lower_row)
         for name, form in itertools.product(names, forms):
             wanted = name if form is str else key(name)
             found = [i for i, cell in enumerate(self.header) if cell and form(cell) == wanted]
