@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import pickle
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -94,6 +95,7 @@ def test_pickles_of_the_first_release_load():
         assert stored[kind] == td.load_result(RELEASED / f"{kind}-1.json")
     for each in stored.values():
         assert repr(each) and pickle.loads(pickle.dumps(each)) == each
+    assert not re.search(rb"timberdol[\w.]*\._", pickle.dumps(stored))
     assert stored["sweep"].best_factor() == stored["optimum"]
 
 

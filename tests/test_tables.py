@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import timberdol as td
-from timberdol import _reading
+from timberdol._basics import reading
 from timberdol.data import read_column, read_creep_tests, read_history
 
 CLEAN = "id,Güte,MOR\n1,a,60.3\n2,b,28.55\n3,a,1041.25\n"
@@ -122,7 +122,7 @@ def test_missing_values_are_left_out_aloud(file):
 
 def test_the_size_is_limited_unpacked_too(tmp_path):
     with open(tmp_path / "sparse", "wb") as sparse:
-        sparse.truncate(_reading.MAX_BYTES + 1)
+        sparse.truncate(reading.MAX_BYTES + 1)
     (tmp_path / "packed").write_bytes(gzip.compress(b"1\n" * (1 << 19)) * 401)
     with (
         zipfile.ZipFile(tmp_path / "book", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import timberdol as td
 from timberdol import presets
@@ -52,6 +52,7 @@ def wu() -> Iterator[str]:
     for action, published in zip(ACTIONS, ((3.19, 2.63), ("–", "–")), strict=True):
         found = td.calibrate(presets.chinese_hemlock(load="dead", action=action), 3.2, rng=1)
         chinese = presets.chinese_hemlock(load="dead", action=action, method="chinese")
+        assert isinstance(chinese.strength_uncertainty, Mapping)
         normal = {**chinese.strength_uncertainty, "K_Q3": td.Normal(mean=0.72, cov=0.12)}
         by_form = [
             1 / td.form(each, target_beta=3.2).phi

@@ -13,7 +13,7 @@ from .report import curves, table, text, with_error
 
 MODELS = {"gerhards": "Gerhards", "barrett_foschi": "Barrett-Foschi", "foschi_yao": "Foschi-Yao"}
 PAIRS = list(itertools.product(("gerhards", "barrett_foschi"), (0.15, 0.2)))
-STATES = {"BS": "overload", "BL": "damage", "BR1": "residual", "BR2": "linear_residual"}
+STATES: dict[str, Any] = {"BS": "overload", "BL": "damage", "BR1": "residual", "BR2": "linear_residual"}
 GAMMAS = [1.1, 1.3, 1.5, 1.7, 1.9]
 Preset = Callable[..., td.Scenario]
 

@@ -7,11 +7,17 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import damage, loads
-from ._accumulate import DamagePath, accumulate
-from ._calibrate import Calibration, calibrate
-from ._checks import AccuracyWarning
+from ._analyses.accumulate import accumulate
+from ._analyses.calibrate import Calibration, calibrate
+from ._analyses.form import Form, form
+from ._analyses.reliability import Reliability, reliability
+from ._analyses.simulate import Simulation, simulate
+from ._basics.checks import AccuracyWarning
+from ._basics.table import Table
 from ._core import ConvergenceError, __version__
-from ._distributions import (
+from ._files import old_pickles as _old_pickles
+from ._model.damage.path import DamagePath
+from ._model.distributions import (
     Beta,
     Distribution,
     Exponential,
@@ -19,23 +25,19 @@ from ._distributions import (
     Gumbel,
     Lognormal,
     Normal,
-    RandomDuration,
     Tabulated,
     Uniform,
     Weibull,
 )
-from ._form import Form, form
-from ._history import LoadHistory
-from ._reliability import Reliability, reliability
-from ._scenario import Load, Scenario
-from ._simulate import Simulation, simulate
-from ._table import Table
+from ._model.history import LoadHistory
+from ._model.quantities import RandomDuration
+from ._model.scenario import Load, Scenario
 
 if TYPE_CHECKING:
     from . import assess, data, embed, presets, studies
     from . import fit as fit
     from . import plot as plot
-    from ._files import load_result, load_scenario, repeat, save
+    from ._files.storage import load_result, load_scenario, repeat, save
     from ._sweeps.cases import Case
     from ._sweeps.optimum import Optimum, Sweep
     from ._sweeps.running import sweep
@@ -89,12 +91,14 @@ __all__ = [
 
 #: What is imported on first use, so that importing the package stays quick: modules, and names in modules.
 _MODULES = ("assess", "data", "embed", "fit", "plot", "presets", "studies")
-_NAMES = dict.fromkeys(("load_result", "load_scenario", "repeat", "save"), "._files") | {
+_NAMES = dict.fromkeys(("load_result", "load_scenario", "repeat", "save"), "._files.storage") | {
     "Case": "._sweeps.cases",
     "Optimum": "._sweeps.optimum",
     "Sweep": "._sweeps.optimum",
     "sweep": "._sweeps.running",
 }
+
+_old_pickles.register()
 
 
 def __getattr__(name: str) -> Any:

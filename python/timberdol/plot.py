@@ -6,19 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks as check
-from . import _normal, _units
-from ._accumulate import along
-from ._calibrate import Calibration
-from ._distributions import Normal
-from ._history import LoadHistory
-from ._reliability import Reliability
-from ._simulate import Simulation
-from .damage import DamageModel
+from timberdol import Calibration, LoadHistory, Normal, Reliability, Simulation
+from timberdol._basics import checks as check
+from timberdol._basics import normal, units
+from timberdol._basics.choices import StressUnit
+from timberdol.damage import DamageModel
 
 if TYPE_CHECKING:
-    from ._sweeps.optimum import Sweep
-    from .fit import DamageFit
+    from timberdol import Sweep
+    from timberdol.fit import DamageFit
 
 __all__ = [
     "beta_phi",
@@ -169,7 +165,7 @@ def damage_paths(
     models: Any,
     *,
     strength: float = 1.0,
-    stress_unit: str | None = None,
+    stress_unit: StressUnit | None = None,
     ax: Any = None,
 ) -> Any:
     """The stress ratio, and under it each model's damage on a logarithmic scale. `ax` is a pair.
@@ -187,8 +183,8 @@ def damage_paths(
     top, bottom = (
         _pyplot.subplots(2, sharex=True, figsize=(6, 5), layout="constrained")[1] if ax is None else ax
     )
-    long = history.duration.sum() * _units.unit_hours("time_unit", history.time_unit) > 2 * _units.YEAR
-    scale = _units.unit_hours("time_unit", history.time_unit) / _units.YEAR if long else 1
+    long = history.duration.sum() * units.unit_hours("time_unit", history.time_unit) > 2 * units.YEAR
+    scale = units.unit_hours("time_unit", history.time_unit) / units.YEAR if long else 1
     _axes(top, "", "Stress ratio (–)")
     _axes(bottom, f"Time ({'years' if long else history.time_unit})", "Damage α (–)")
     times = np.column_stack([history.start, history.start + history.duration]).ravel() * scale
@@ -198,7 +194,7 @@ def damage_paths(
     for (label, model), style in zip(
         _named(models, DamageModel, lambda m: type(m).__name__).items(), _styles(), strict=False
     ):
-        path, _ = along(history, label, model, strength, stress_unit)
+        path, _ = model._along(history, label, strength, stress_unit)
         end = path.time[-1] if path.failure_time is None else path.failure_time
         time, damage = np.append(0, path.time.clip(max=end)) * scale, np.append(0, path.damage)
         bottom.plot(time, damage.clip(1e-300), label=label + " (none)" * (not damage[-1]), **style)
@@ -217,9 +213,9 @@ def pf_over_time(simulations: Any, *, ax: Any = None) -> Any:
         simulations, Simulation, lambda run: f"{run.limit_state.replace('_', ' ')}, φ = {run.phi:g}"
     )
     for (label, run), style in zip(named.items(), _styles(), strict=False):
-        years = np.linspace(0, _units.hours("period", run.scenario.period) / _units.YEAR, 201)
+        years = np.linspace(0, units.hours("period", run.scenario.period) / units.YEAR, 201)
         pf = run.pf_over_time(years)
-        half = _normal.Z_95 * np.sqrt(pf * (1 - pf) / run.lifetimes)
+        half = normal.Z_95 * np.sqrt(pf * (1 - pf) / run.lifetimes)
         ax.plot(years, pf, label=label, **style)
         ax.fill_between(years, pf - half, pf + half, color=style["color"], alpha=0.2, linewidth=0)
     ax.set_ylim(bottom=0)
@@ -254,7 +250,7 @@ def pulses_to_failure(simulation: Simulation, *, most: int = 6, ax: Any = None) 
 
 def probability(fits: Any, *, label: str = "Value (unit of the data)", ax: Any = None) -> Any:
     """A probability plot of one fit of a distribution, or of a list or mapping of fits to the same values."""
-    from .fit import DistributionFit
+    from timberdol.fit import DistributionFit
 
     named: dict[str, DistributionFit] = _named(
         fits, DistributionFit, lambda fit: fit.family + ", lower tail" * bool(fit.lower_tail)

@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from . import _normal
-from ._calibrate import calibrate
-from ._distributions import Lognormal
-from ._reliability import reliability
-from ._result import Result, result
-from ._runner import Rng, Runner, seed_from
-from ._scenario import Scenario
-from ._table import Table
-from .damage import FoschiYaoBayesian
+from timberdol import Lognormal, Scenario, Table, calibrate, reliability
+from timberdol._basics import checks as check
+from timberdol._basics import normal
+from timberdol._basics.result import Result, result
+from timberdol._basics.runner import Rng, Runner, seed_from
+from timberdol.damage import FoschiYaoBayesian
 
 __all__ = ["Posterior", "code_factors", "load_ratios", "posterior", "shortcuts"]
 
@@ -118,7 +114,7 @@ class Posterior(Result):
         return (
             f"Means of {len(self.draws):,} posterior draws, with {self.level:.0%} credible intervals\n"
             f"  P_f     {self.pf:.4g} ({self.pf_interval[0]:.4g} to {self.pf_interval[1]:.4g}),"
-            f" β = {_normal.beta_of(self.pf):.3f}\n"
+            f" β = {normal.beta_of(self.pf):.3f}\n"
             f"  factor  {self.factor:.4f} ({self.factor_interval[0]:.4f} to {self.factor_interval[1]:.4f})"
         )
 
@@ -141,7 +137,7 @@ def posterior(
     `draws` is a file or an array with a row for each, as the abcADM package writes them: the mean and the standard
     deviation of ln a, ln b, ln c, ln n and logit σ₀, in that order.
     """
-    from .data._columns import read_matrix
+    from timberdol.data._numbers import read_matrix
 
     model = check.instance("the scenario's damage", scenario.damage, FoschiYaoBayesian, "a FoschiYaoBayesian")
     tail, table = (1 - check.fraction("level", level)) / 2, read_matrix(draws, 10)

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::compiled::Engine;
+use super::compiled::check_target_beta;
 use super::control::Control;
 use super::demand::Query;
 use super::member::Member;
@@ -10,7 +11,7 @@ use super::pilot::{Goal, LN_PHI_LIMIT, Pilot};
 use super::reliability::{Sampling, TRUSTED_HISTORIES};
 use super::replicates::{Replicates, Tally};
 use super::scenario::LimitState;
-use crate::error::{Result, invalid, positive, require};
+use crate::error::{Result, invalid, positive};
 use crate::numerics::linear::interpolate;
 use crate::numerics::random::branch;
 use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
@@ -92,7 +93,7 @@ impl Engine {
     }
 
     pub fn calibrate(&self, target: f64, sampling: Sampling, control: &Control) -> Result<Calibration> {
-        require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")?;
+        check_target_beta(target)?;
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("factor_se", tolerance)?;
         let plain = self.plain_density(sampling)?;

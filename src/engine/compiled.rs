@@ -7,6 +7,7 @@ use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::loads::{GustField, Part, Process, Ripple, YEAR};
 
 const MAX_YEARS: f64 = 1e5;
+const MAX_PHIS: usize = 10_000;
 const MAX_TERMS: usize = 32;
 /// Under the 256 of the Sobol tables.
 const MAX_DIMENSIONS: usize = 200;
@@ -130,11 +131,12 @@ impl Engine {
         let may_repeat = all.iter().filter(|term| term.is_restless()).count() <= 1;
         let mut design = 0.0;
         for load in &scenario.loads {
-            design += positive("factor", load.factor)? * non_negative("weight", load.weight)?;
+            load.check()?;
+            design += load.factor * load.weight;
         }
         positive("the sum of the loads' weights", design)?;
         for load in &scenario.loads {
-            let coefficient = nominal_strength * load.weight / positive("nominal", load.nominal)? / design;
+            let coefficient = nominal_strength * load.weight / load.nominal / design;
             let name = format!("{} uncertainty", load.name);
             let mut term = Term {
                 coefficient: non_negative("nominal_strength × weight / nominal", coefficient)?,
@@ -249,4 +251,14 @@ impl Source {
 /// Passes a resistance factor that can be computed with.
 pub(super) fn check_phi(phi: f64) -> Result<f64> {
     require("phi", positive("phi", phi)?, (1e-12..=1e12).contains(&phi), "from 1e-12 to 1e12")
+}
+
+pub(crate) fn check_phis(phis: &[f64]) -> Result<()> {
+    let count = phis.len();
+    require("the number of phi values", count as f64, (1..=MAX_PHIS).contains(&count), "from 1 to 10,000")?;
+    phis.iter().try_for_each(|&phi| check_phi(phi).map(drop))
+}
+
+pub(crate) fn check_target_beta(target: f64) -> Result<f64> {
+    require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")
 }

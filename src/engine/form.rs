@@ -4,10 +4,11 @@
 
 use serde::Serialize;
 
+use super::compiled::check_target_beta;
 use super::compiled::{Dimension, Engine, check_phi};
 use super::control::Control;
 use super::member::{Member, NEXT_TO_NOTHING};
-use crate::error::{Error, Result, invalid, require};
+use crate::error::{Error, Result, invalid};
 use crate::numerics::linear::dot;
 use crate::numerics::roots::Crossing;
 
@@ -80,7 +81,7 @@ impl Engine {
 
     /// The design point of the φ at which FORM gives `target`.
     pub fn form_for(&self, target: f64) -> Result<DesignPoint> {
-        require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")?;
+        check_target_beta(target)?;
         let search = Crossing {
             slope: 3.0,
             low: -25.0,

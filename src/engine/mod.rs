@@ -28,6 +28,8 @@ mod walk;
 pub use accumulate::{Path, accumulate};
 pub use calibrate::Calibration;
 pub use compiled::Engine;
+#[cfg(feature = "python")]
+pub(crate) use compiled::{check_phis, check_target_beta};
 pub use control::Control;
 pub use form::DesignPoint;
 pub use history::Span;

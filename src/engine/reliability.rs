@@ -2,18 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::compiled::{Engine, check_phi};
+use super::compiled::{Engine, check_phis};
 use super::control::Control;
 use super::demand::Query;
 use super::pilot::{Goal, Pilot};
 use super::proposal::Proposal;
 use super::replicates::Replicates;
 use super::scenario::LimitState;
-use crate::error::{Result, invalid, positive, require};
+use crate::error::{Result, invalid, positive};
 use crate::numerics::random::branch;
 use crate::numerics::special::{normal_pdf, normal_ppf};
 
-const MAX_PHIS: usize = 10_000;
 /// With fewer effective histories than this, the standard error is itself not to be trusted.
 pub(super) const TRUSTED_HISTORIES: f64 = 100.0;
 /// With no sight of an outcome in this many histories, the search for it ends.
@@ -81,13 +80,7 @@ impl Engine {
 
     pub fn reliability(&self, phis: &[f64], sampling: Sampling, control: &Control) -> Result<Reliability> {
         let count = phis.len();
-        require(
-            "the number of phi values",
-            count as f64,
-            (1..=MAX_PHIS).contains(&count),
-            "from 1 to 10,000",
-        )?;
-        phis.iter().try_for_each(|&phi| check_phi(phi).map(drop))?;
+        check_phis(phis)?;
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("beta_se", tolerance)?;
         let plain = self.plain_density(sampling)?;

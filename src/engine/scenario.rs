@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::damage::Damage;
 use crate::distributions::Quantity;
+use crate::error::{Result, non_negative, positive};
 use crate::loads::Description;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,6 +52,16 @@ pub struct Load {
     /// A multiplier drawn once a member.
     #[serde(default)]
     pub uncertainty: Option<Quantity>,
+}
+
+impl Load {
+    /// Checks all that does not depend on the rest of the scenario.
+    pub fn check(&self) -> Result<()> {
+        non_negative("weight", self.weight)?;
+        positive("factor", self.factor)?;
+        positive("nominal", self.nominal)?;
+        self.uncertainty.iter().try_for_each(|given| given.resolve_positive("uncertainty").map(drop))
+    }
 }
 
 /// Known steps of load that the member has survived.

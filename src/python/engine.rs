@@ -1,11 +1,13 @@
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pythonize::{depythonize, pythonize};
 
 use super::waiting::run;
-use super::{limit_state, read, write};
+use super::{limit_state, read};
 use crate::engine::{Sampling, Trials};
 
 type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
+type Object<'py> = Bound<'py, PyAny>;
 type Runner<'py> = Bound<'py, PyAny>;
 
 #[pyclass(frozen)]
@@ -34,23 +36,28 @@ impl Engine {
         self.0.typical_peaks()
     }
 
-    fn reliability(&self, phis: Vec<f64>, sampling: &str, runner: &Runner) -> PyResult<String> {
-        let sampling: Sampling = read(sampling)?;
-        run(runner, |control| write(&self.0.reliability(&phis, sampling, control)?))
+    fn reliability<'py>(
+        &self,
+        phis: Vec<f64>,
+        sampling: &Object,
+        runner: &Runner<'py>,
+    ) -> PyResult<Object<'py>> {
+        let sampling: Sampling = depythonize(sampling)?;
+        Ok(pythonize(runner.py(), &run(runner, |control| self.0.reliability(&phis, sampling, control))?)?)
     }
 
-    fn calibrate(&self, target: f64, sampling: &str, runner: &Runner) -> PyResult<String> {
-        let sampling: Sampling = read(sampling)?;
-        run(runner, |control| write(&self.0.calibrate(target, sampling, control)?))
+    fn calibrate<'py>(&self, target: f64, sampling: &Object, runner: &Runner<'py>) -> PyResult<Object<'py>> {
+        let sampling: Sampling = depythonize(sampling)?;
+        Ok(pythonize(runner.py(), &run(runner, |control| self.0.calibrate(target, sampling, control))?)?)
     }
 
     /// Each failure's time, whether it was an overload and its pulses; and the members out of domain.
     fn simulate<'py>(
         &self,
-        trials: &str,
+        trials: &Object,
         runner: &Runner<'py>,
     ) -> PyResult<(Array<'py>, Array<'py, bool>, Array<'py, u32>, usize)> {
-        let trials: Trials = read(trials)?;
+        let trials: Trials = depythonize(trials)?;
         let found = run(runner, |control| self.0.simulate(trials, control))?;
         Ok((
             column(runner, &found.failures, |failure| failure.time),
@@ -60,12 +67,12 @@ impl Engine {
         ))
     }
 
-    fn form(&self, phi: f64) -> PyResult<String> {
-        Ok(write(&self.0.form(phi)?)?)
+    fn form<'py>(&self, py: Python<'py>, phi: f64) -> PyResult<Object<'py>> {
+        Ok(pythonize(py, &self.0.form(phi)?)?)
     }
 
-    fn form_for(&self, target: f64) -> PyResult<String> {
-        Ok(write(&self.0.form_for(target)?)?)
+    fn form_for<'py>(&self, py: Python<'py>, target: f64) -> PyResult<Object<'py>> {
+        Ok(pythonize(py, &self.0.form_for(target)?)?)
     }
 
     /// The start, the length and the first and last value of each step.
@@ -92,10 +99,10 @@ impl Engine {
         ))
     }
 
-    fn variables(&self) -> PyResult<String> {
+    fn variables<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let variables =
             self.0.variables().into_iter().map(|(name, distribution)| (name, distribution.describe()));
-        Ok(write(&variables.collect::<Vec<_>>())?)
+        Ok(pythonize(py, &variables.collect::<Vec<_>>())?)
     }
 
     fn margins<'py>(

@@ -1,4 +1,5 @@
-//! The bindings. Descriptions and small results cross as JSON, and arrays as arrays.
+//! The bindings. Descriptions cross as JSON, whose text also keys the cache of compiled scenarios. Options and
+//! small results cross as dicts, and arrays as arrays.
 
 mod distribution;
 mod engine;
@@ -7,9 +8,10 @@ mod waiting;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::engine::{check_phis, check_target_beta};
+use crate::error::positive;
 use crate::{Error, LimitState, Result};
 
 pyo3::create_exception!(
@@ -33,10 +35,6 @@ fn read<T: DeserializeOwned>(json: &str) -> Result<T> {
     Ok(serde_json::from_str(json)?)
 }
 
-fn write(value: &impl Serialize) -> Result<String> {
-    Ok(serde_json::to_string(value)?)
-}
-
 fn limit_state(name: &str) -> Result<LimitState> {
     Ok(serde_json::from_value(name.into())?)
 }
@@ -46,6 +44,19 @@ fn check_process(description: &str) -> PyResult<()> {
     Ok(read::<crate::loads::Description>(description)?.check()?)
 }
 
+#[pyfunction]
+fn check_load(description: &str) -> PyResult<()> {
+    Ok(read::<crate::engine::Load>(description)?.check()?)
+}
+
+/// For a sweep, which must refuse what every case would before it starts any.
+#[pyfunction]
+fn check_goals(phis: Option<Vec<f64>>, target: Option<f64>, beta_se: f64, factor_se: f64) -> PyResult<()> {
+    phis.as_deref().map(check_phis).transpose()?;
+    target.map(check_target_beta).transpose()?;
+    Ok(positive("beta_se", beta_se).and(positive("factor_se", factor_se)).map(drop)?)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -53,5 +64,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::Distribution>()?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(check_load, module)?)?;
+    module.add_function(wrap_pyfunction!(check_goals, module)?)?;
     module.add_function(wrap_pyfunction!(check_process, module)?)
 }

@@ -3,18 +3,18 @@
 import dataclasses
 import hashlib
 import itertools
-import json
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from .. import _checks as check
-from .. import _reliability
-from .._record import FrozenMap, Record, record
-from .._result import plain
-from .._runner import Runner
-from .._scenario import Scenario
+from timberdol._analyses import reliability
+from timberdol._basics import checks as check
+from timberdol._basics.choices import LimitState
+from timberdol._basics.record import FrozenMap, Record, record
+from timberdol._basics.result import plain
+from timberdol._basics.runner import Runner
+from timberdol._model.scenario import Scenario
 
 MAX_CASES = 10**6
 #: In ln φ, around a case's calibrated φ: where its β is found, so that one φ for all cases can be judged.
@@ -58,7 +58,7 @@ class Task:
 
     phi: tuple[float, ...] | None
     target_beta: float | None
-    limit_state: str
+    limit_state: LimitState
     beta_se: float
     factor_se: float
     max_histories: int
@@ -82,15 +82,15 @@ def work(name: str, scenario: Scenario, task: Task, stop: threading.Event | None
     seed = int.from_bytes(hashlib.sha256(f"{task.seed} {name}".encode()).digest()[:8])
     engine, runner = scenario._engine, _Stoppable(stop)
 
-    def request(tolerance: float) -> str:
-        return _reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]
+    def request(tolerance: float) -> dict[str, Any]:
+        return reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]
 
     figures, phis, converged = {}, list(task.phi or ()), True
     if task.target_beta is not None:
-        found = json.loads(engine.calibrate(task.target_beta, request(task.factor_se), runner))
+        found = engine.calibrate(task.target_beta, request(task.factor_se), runner)
         figures, converged = {key: found[key] for key in CALIBRATION}, found["converged"]
         phis = [found["phi_long_term"] * math.exp(offset) for offset in OFFSETS]
-    curve = json.loads(engine.reliability(phis, request(task.beta_se), runner))["estimates"]
+    curve = engine.reliability(phis, request(task.beta_se), runner)["estimates"]
     points = [
         {"phi": phi} | {key: each[key] for key in ("beta", "beta_se", "pf", "one_sided", "converged")}
         for phi, each in zip(phis, curve, strict=True)

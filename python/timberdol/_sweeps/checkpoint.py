@@ -8,11 +8,12 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._core import __version__
-from .._encoding import encode
-from .._files import FORMAT, check_format
-from .._reading import read_bytes
-from .._writing import FilePath, write_atomically
+from timberdol._basics.reading import read_bytes
+from timberdol._basics.writing import FilePath, write_atomically
+from timberdol._core import __version__
+from timberdol._files.encoding import encode
+from timberdol._files.storage import FORMAT, check_format
+
 from .cases import CALIBRATION, Case, Task
 
 

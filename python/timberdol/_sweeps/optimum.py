@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._checks import AccuracyWarning, Array
-from .._result import Result, result, with_error
-from .._table import Table
+from timberdol._basics import checks as check
+from timberdol._basics.checks import AccuracyWarning, Array
+from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.table import Table
+
 from .cases import OFFSETS
 
 

@@ -12,14 +12,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import _checks as check
-from .. import _reliability
-from .._calibrate import is_bounded, overload_bound
-from .._checks import AccuracyWarning
-from .._runner import Rng, Runner
-from .._scenario import LIMIT_STATES, Scenario
-from .._table import Table
-from .._writing import FilePath
+from timberdol import _core
+from timberdol._analyses import reliability
+from timberdol._analyses.calibrate import is_bounded, overload_bound
+from timberdol._basics import checks as check
+from timberdol._basics.checks import AccuracyWarning
+from timberdol._basics.choices import LIMIT_STATES, LimitState
+from timberdol._basics.runner import Rng, Runner
+from timberdol._basics.table import Table
+from timberdol._basics.writing import FilePath
+from timberdol._model.scenario import Scenario
+
 from .cases import CALIBRATION, MAX_CASES, Case, Task, work
 from .checkpoint import Checkpoint
 from .optimum import Sweep
@@ -33,10 +36,10 @@ def sweep(
     *,
     target_beta: float | None = None,
     phi: ArrayLike | None = None,
-    limit_state: str = "either",
+    limit_state: LimitState = "either",
     beta_se: float = 0.005,
     factor_se: float = 0.002,
-    max_histories: int = _reliability.MAX_HISTORIES,
+    max_histories: int = reliability.MAX_HISTORIES,
     rng: Rng = None,
     checkpoint: FilePath | None = None,
     executor: Any = None,
@@ -56,20 +59,19 @@ def sweep(
     listed = _listed(cases)
     if (phi is None) == (target_beta is None):
         raise ValueError(f"sweep takes exactly one of target_beta and phi, got {target_beta} and {phi!r}")
-    options, _ = _reliability.sampling(
+    options, _ = reliability.sampling(
         check.choice("limit_state", limit_state, LIMIT_STATES), 1, max_histories, None, rng
     )
     task = Task(
-        phi=None if phi is None else tuple(sorted(set(_reliability.checked_phis(phi)))),
-        target_beta=None
-        if target_beta is None
-        else float(check.array("target_beta", check.target_beta(target_beta), -3, 8)),
+        phi=None if phi is None else tuple(sorted(set(reliability.checked_phis(phi)))),
+        target_beta=None if target_beta is None else check.target_beta(target_beta),
         limit_state=limit_state,
-        beta_se=check.positive("beta_se", beta_se),
-        factor_se=check.positive("factor_se", factor_se),
+        beta_se=check.number("beta_se", beta_se),
+        factor_se=check.number("factor_se", factor_se),
         max_histories=options["max_histories"],
         seed=options["seed"],
     )
+    _core.check_goals(task.phi, task.target_beta, task.beta_se, task.factor_se)
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(
             f"executor must be a Dask Client or a concurrent.futures executor, got {check.brief(executor)}"
@@ -103,7 +105,7 @@ def _listed(cases: Iterable[Case] | Mapping[str, Scenario]) -> list[Case]:
     return listed
 
 
-def _warn_of_doubts(cases: list[Case], limit_state: str) -> None:
+def _warn_of_doubts(cases: list[Case], limit_state: LimitState) -> None:
     """Here, since a warning on a worker may never be seen. Each kind is given once, for its first case."""
     first: dict[str, tuple[Warning, list[str]]] = {}
     for case in cases:

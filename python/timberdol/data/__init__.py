@@ -14,9 +14,9 @@ delimiter, encoding, sheet, member:
     For when they are not found by themselves. `member` is a file in a zip archive.
 """
 
-from ._columns import read_column
 from ._creep_tests import CreepTests, read_creep_tests
 from ._histories import read_history
+from ._numbers import read_column
 from ._snow import SnowRecord, read_snow
 
 __all__ = ["CreepTests", "SnowRecord", "read_column", "read_creep_tests", "read_history", "read_snow"]

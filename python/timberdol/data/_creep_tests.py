@@ -4,9 +4,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .. import _checks as check
-from .. import _units
-from .._result import Result, result
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.result import Result, result
+
 from . import _survivors
 from ._tables import Sheet, open_sheet
 from ._time_columns import lengths
@@ -43,7 +44,7 @@ class CreepTests(Result):
                 raise ValueError(f"{name} must be one value or {time.size}, as time is, got {values.size}")
             object.__setattr__(self, name, np.broadcast_to(values, time.shape).copy())
         object.__setattr__(self, "ramp_rate", check.positive("ramp_rate", self.ramp_rate))
-        _units.unit_hours("time_unit", self.time_unit)
+        units.unit_hours("time_unit", self.time_unit)
         super().__post_init__()
 
     def __add__(self, other: "CreepTests") -> "CreepTests":
@@ -90,7 +91,7 @@ def read_creep_tests(
     time: str | int | None = None,
     survived: str | int | Literal[False] | None = None,
     failed: str | int | None = None,
-    end: _units.Duration | None = None,
+    end: units.Duration | None = None,
     **options: Any,
 ) -> CreepTests:
     """Constant-load tests, a row a specimen. The result prints how it told the survivors from the failures.

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .. import _units
-from .._checks import Array
-from .._history import LoadHistory
+from timberdol import LoadHistory
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.checks import Array
+
 from ._tables import Column, Sheet, open_sheet
 from ._tables.cells import cell_of
 from ._tables.column import objects
@@ -57,9 +58,7 @@ def _read(
     end: Any,
     time_unit: str | None,
 ) -> LoadHistory:
-    if _units.is_duration(duration) and not (
-        isinstance(duration, str) and sheet.lookup(duration) is not None
-    ):
+    if units.is_duration(duration) and not (isinstance(duration, str) and sheet.lookup(duration) is not None):
         if (time, until, end) != (None, None, None):
             raise ValueError(f"one duration for all steps goes without time, until and end, got {duration!r}")
         (values,) = sheet.columns(
@@ -153,7 +152,7 @@ def _refuse_other_steps(sheet: Sheet, duration: Any) -> None:
     if len(dated := sheet.dated()) == 1:
         (column,) = sheet.columns(dated)
         hours = np.diff(column.times(local=True)) / np.timedelta64(1, "h")
-        for index in np.flatnonzero(abs(hours / _units.hours("duration", duration) - 1) > _EVEN)[:1]:
+        for index in np.flatnonzero(abs(hours / units.hours("duration", duration) - 1) > _EVEN)[:1]:
             problem = (
                 f"which is not {duration} after the row before: leave out duration, so that the dates count"
             )
@@ -169,7 +168,7 @@ class _Clock:
 
     @property
     def hours(self) -> float:
-        return _units.unit_hours("time_unit", self.unit)
+        return units.unit_hours("time_unit", self.unit)
 
     @property
     def ticks(self) -> float:
@@ -212,7 +211,7 @@ def _until_end(end: Any, start: float, column: Column, row: int, clock: _Clock) 
 
 
 def _last_step(steps: Array, loads: Array, column: Column, row: int, clock: _Clock) -> float:
-    if steps.size and _even(steps).mean() >= 0.75 and np.median(steps) * clock.hours < 1.01 * _units.YEAR:
+    if steps.size and _even(steps).mean() >= 0.75 and np.median(steps) * clock.hours < 1.01 * units.YEAR:
         return float(np.median(steps))
     if steps.size and loads[-1] in (0, loads[-2]):
         return 0.0

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _units
-from .._checks import Array
+from timberdol._basics import units
+from timberdol._basics.checks import Array
+
 from ._tables import Column, Sheet
 from ._tables.table import words
 
@@ -129,7 +130,7 @@ class Fates:
 
     def _true_end(self, named: float) -> float:
         """The time at which the table shows that the test ended, if that is a little short of the one named."""
-        day = 24 / _units.unit_hours("time_unit", self._unit)
+        day = 24 / units.unit_hours("time_unit", self._unit)
         short = np.sort(self.times[(self.times >= named * (1 - _CALENDAR_SLACK)) & (self.times < named)])
         for time in short:
             whole_days = np.floor(time / day + 1e-9) * day
@@ -139,8 +140,8 @@ class Fates:
                 return float(whole_days if on_a_day else time)
         return named
 
-    def stop_at(self, end: _units.Duration) -> None:
-        named = _units.hours("end", end) / _units.unit_hours("time_unit", self._unit)
+    def stop_at(self, end: units.Duration) -> None:
+        named = units.hours("end", end) / units.unit_hours("time_unit", self._unit)
         limit = named if self._marked else self._true_end(named)
         reached = self.times >= limit * (1 - 1e-12)
         self.survived, self.times = self.survived | reached, np.minimum(self.times, limit)

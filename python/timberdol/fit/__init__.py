@@ -1,12 +1,25 @@
 """Maximum-likelihood fits of strength, snow and damage constants, with their errors. Needs SciPy."""
 
-from .._checks import extra
+from timberdol._basics.checks import extra
 
 extra("scipy", "fit")
 
-from ._damage import DamageFit, damage_model  # noqa: E402
-from ._distribution import DistributionFit, annual_maximum, distribution, ground_to_roof  # noqa: E402
-from ._snow import ProcessFit, event_shapes, snow_events, snow_process  # noqa: E402
+from ._damage import (
+    DamageFit,
+    damage_model,
+)
+from ._distribution import (
+    DistributionFit,
+    annual_maximum,
+    distribution,
+    ground_to_roof,
+)
+from ._snow import (
+    ProcessFit,
+    event_shapes,
+    snow_events,
+    snow_process,
+)
 
 __all__ = [
     "DamageFit",

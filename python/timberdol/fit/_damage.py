@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .. import _units
-from .._checks import AccuracyWarning, Array
-from .._distributions import Distribution, Lognormal, Normal
-from .._result import result
-from .._table import Table
-from ..damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
-from ..data import CreepTests
+from timberdol import Distribution, Lognormal, Normal, Table
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.checks import AccuracyWarning, Array
+from timberdol._basics.result import result
+from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
+from timberdol.data import CreepTests
+
 from . import _distribution
 from . import _likelihood as likelihood
 
@@ -83,7 +83,7 @@ class _Level:
 
     @classmethod
     def of(cls, tests: CreepTests, stress: float) -> "_Level":
-        unit, chosen = _units.unit_hours("time_unit", tests.time_unit), tests.stress == stress
+        unit, chosen = units.unit_hours("time_unit", tests.time_unit), tests.stress == stress
         ramp = stress / tests.ramp_rate * unit
         held, survived = tests.time[chosen] * unit - ramp, tests.survived[chosen]
         ends = held[survived & (held > ramp)]
@@ -120,11 +120,11 @@ class DamageFit(likelihood.Fit):
     strength: Distribution
     tests: CreepTests
 
-    def failures(self, times: Iterable[_units.Duration]) -> Table:
+    def failures(self, times: Iterable[units.Duration]) -> Table:
         """The failures by each of `times` that were observed, and that the model expects."""
-        unit, rows = _units.unit_hours("time_unit", self.tests.time_unit), []
+        unit, rows = units.unit_hours("time_unit", self.tests.time_unit), []
         for stress, time in itertools.product(np.unique(self.tests.stress), list(times)):
-            hours, chosen = _units.hours("times", time), self.tests.stress == stress
+            hours, chosen = units.hours("times", time), self.tests.stress == stress
             ended, survived = self.tests.time[chosen] * unit, self.tests.survived[chosen]
             held = np.minimum(hours, np.where(survived, ended, np.inf)) - stress / self.tests.ramp_rate * unit
             expected = _failed_by(self.model, self.strength.cdf, stress, held.clip(1e-12)).sum()
@@ -134,7 +134,7 @@ class DamageFit(likelihood.Fit):
             rows.append(
                 {
                     "stress": stress,
-                    "time": _units.text("times", time),
+                    "time": units.text("times", time),
                     "observed": observed,
                     "expected": expected,
                 }
@@ -143,7 +143,7 @@ class DamageFit(likelihood.Fit):
 
     def stress_ratios(self) -> Table:
         """Each specimen's stress ratio by equal rank, and its hours of hold, if it outlasted the ramp."""
-        unit, rows = _units.unit_hours("time_unit", self.tests.time_unit), []
+        unit, rows = units.unit_hours("time_unit", self.tests.time_unit), []
         for stress in np.unique(self.tests.stress):
             chosen = self.tests.stress == stress
             order = np.lexsort((self.tests.survived[chosen], self.tests.time[chosen]))

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .. import _checks as check
-from .._checks import AccuracyWarning, Array
-from .._distributions import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull, quantity
-from .._result import result
-from ..data import SnowRecord
+from timberdol import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull
+from timberdol._basics import checks as check
+from timberdol._basics.checks import AccuracyWarning, Array
+from timberdol._basics.result import result
+from timberdol.data import SnowRecord
+from timberdol.loads import Constant
+
 from . import _likelihood as likelihood
 
 _SCORES = np.linspace(-8, 8, 513)
@@ -240,7 +242,12 @@ def ground_to_roof(ground: Any, factor: Any = _ROOF_OVER_GROUND) -> Distribution
 
     Eq. 3 of Ellingwood et al. (1988), whose factor, for a semi-sheltered flat roof, is the default.
     """
-    ground = check.instance("ground", quantity("ground", ground), Distribution, "a distribution")
+    ground = check.instance(
+        "ground",
+        ground if isinstance(ground, int | float | str) else Constant(ground).value,
+        Distribution,
+        "a distribution",
+    )
     check.instance("factor", factor, Lognormal, "a Lognormal")
     if isinstance(ground, Lognormal):
         return Lognormal(mu=ground.mu + factor.mu, sigma=math.hypot(ground.sigma, factor.sigma))

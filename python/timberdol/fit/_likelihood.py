@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
-from .._checks import Array
-from .._result import Result, result
-from .._table import Table
+from timberdol import Table
+from timberdol._basics.checks import Array
+from timberdol._basics.result import Result, result
 
 #: A fit whose test gives a smaller p-value is called bad.
 SIGNIFICANCE = 0.01

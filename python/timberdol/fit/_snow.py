@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .. import loads
-from .._checks import Array
-from .._distributions import Exponential, Lognormal
-from .._result import Result, result
-from .._table import Table
-from ..data import SnowRecord
+from timberdol import Exponential, Lognormal, Table, loads
+from timberdol._basics import checks as check
+from timberdol._basics.checks import Array
+from timberdol._basics.result import Result, result
+from timberdol.data import SnowRecord
+
 from . import _distribution
 
 _SHAPES = ("falling", "triangular", "rising", "rectangular")

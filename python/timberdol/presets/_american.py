@@ -2,12 +2,11 @@
 
 import math
 
-from .. import _checks as check
-from .. import _units
-from .._distributions import Exponential, Lognormal, Normal, Weibull
-from .._scenario import Load, Scenario
-from ..damage import DamageModel, FoschiYao, Gerhards, Madison
-from ..loads import BernoulliPulses, Constant, Process, Pulses, ScaledSeasons
+from timberdol import Exponential, Load, Lognormal, Normal, Scenario, Weibull
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol.damage import DamageModel, FoschiYao, Gerhards, Madison
+from timberdol.loads import BernoulliPulses, Constant, Process, Pulses, ScaledSeasons
 
 #: The annual maximum roof snow load over the nominal one.
 _ANNUAL_SNOW = Lognormal(mean=0.2, cov=0.87)
@@ -93,7 +92,7 @@ def rosowsky_roof(*, model: str = "gerhards") -> Scenario:
 
 
 def peirce_hall(
-    *, shape: str = "rectangular", strength_cov: float | None = None, mean_duration: _units.Duration = "5 d"
+    *, shape: str = "rectangular", strength_cov: float | None = None, mean_duration: units.Duration = "5 d"
 ) -> Scenario:
     """The rafter of Fridley et al. (1996), under "rectangular" or "triangular" snow.
 
@@ -106,7 +105,7 @@ def peirce_hall(
     """
     snow: Process = _snow(13, 0.2)
     if check.choice("shape", shape, ("rectangular", "triangular")) == "triangular":
-        whole_days = -1 / math.expm1(-24 / _units.hours("mean_duration", mean_duration))
+        whole_days = -1 / math.expm1(-24 / units.hours("mean_duration", mean_duration))
         events = Pulses(
             magnitude=Lognormal(mean=1, cov=_ANNUAL_SNOW.cov),
             interval=Lognormal(mean=f"{whole_days / -math.log(1 - 0.25):.4g} d", cov=1),

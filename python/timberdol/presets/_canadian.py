@@ -1,10 +1,9 @@
 """Western hemlock under the Canadian model: Wu, Niu and Zhu (2020); Yang, Zidek and Wong (2019)."""
 
-from .. import _checks as check
-from .._distributions import Exponential, Gamma, Gumbel, Lognormal, Normal
-from .._scenario import Load, Scenario
-from ..damage import FoschiYao, FoschiYaoBayesian
-from ..loads import BernoulliPulses, Constant, Cyclic, Process, Pulses, Sustained
+from timberdol import Exponential, Gamma, Gumbel, Load, Lognormal, Normal, Scenario
+from timberdol._basics import checks as check
+from timberdol.damage import FoschiYao, FoschiYaoBayesian
+from timberdol.loads import BernoulliPulses, Constant, Cyclic, Process, Pulses, Sustained
 
 #: Wu's table 3, in MPa.
 _STRENGTHS = {"bending": Lognormal(mean=47.83, cov=0.41), "compression": Lognormal(mean=34.12, cov=0.246)}

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from .. import _checks as check
-from .._distributions import Beta, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
-from .._scenario import Load, Scenario
-from ..damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
-from ..loads import Constant, DailyWind, Gusts, Process, Pulses, Storms, Sustained
+from timberdol import Beta, Exponential, Gamma, Gumbel, Load, Lognormal, Normal, Scenario, Uniform, Weibull
+from timberdol._basics import checks as check
+from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
+from timberdol.loads import Constant, DailyWind, Gusts, Process, Pulses, Storms, Sustained
 
 #: Tables 2 to 4: each constant's estimate and standard deviation, their correlations, and what we assume.
 _MODELS: dict[str, tuple[type[DamageModel], dict[str, tuple[float, float]], list[Any], dict[str, Any]]] = {

@@ -4,10 +4,11 @@ import dataclasses
 import re
 from typing import Literal
 
-from ... import _checks as check
-from .._tables import Sheet
-from .._tables.cells import elapsed
-from .._tables.table import words
+from timberdol._basics import checks as check
+from timberdol.data._tables import Sheet
+from timberdol.data._tables.cells import elapsed
+from timberdol.data._tables.table import words
+
 from . import publishers, units
 from .publishers import Publisher
 from .series import Request, is_station

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Array
-from .._tables import Column, Sheet
-from .._tables.cells import is_date, is_missing
-from .._tables.column import Times
-from .._tables.table import words
+from timberdol._basics.checks import Array
+from timberdol.data._tables import Column, Sheet
+from timberdol.data._tables.cells import is_date, is_missing
+from timberdol.data._tables.column import Times
+from timberdol.data._tables.table import words
+
 from . import columns as snow_columns
 from . import publishers, units
 from .columns import SnowColumn

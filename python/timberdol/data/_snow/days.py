@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks as check
-from ..._checks import Array
-from ..._table import Table
-from .._tables.column import Times
+from timberdol import Table
+from timberdol._basics import checks as check
+from timberdol._basics.checks import Array
+from timberdol.data._tables.column import Times
+
 from . import screening, winters
 from .record import SnowRecord
 from .series import Series

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._tables import Column, Sheet
-from .._tables.cells import is_date
-from .._tables.column import Times, objects
-from .._tables.text import lines_containing
+from timberdol.data._tables import Column, Sheet
+from timberdol.data._tables.cells import is_date
+from timberdol.data._tables.column import Times, objects
+from timberdol.data._tables.text import lines_containing
+
 from . import units
 from .series import Request, Series, rows_of_station
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks as check
-from .._tables import Sheet, open_sheet
+from timberdol._basics import checks as check
+from timberdol.data._tables import Sheet, open_sheet
+
 from . import ghcn, screening, units
 from .daily_table import read_daily_table
 from .days import Days

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Array
-from ..._history import LoadHistory
-from ..._result import Result, result
-from ..._table import Table
-from .._tables.column import Times
+from timberdol import LoadHistory, Table
+from timberdol._basics.checks import Array
+from timberdol._basics.result import Result, result
+from timberdol.data._tables.column import Times
 
 
 class AnnualMaxima(dict[int, float]):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..._checks import Array
+from timberdol._basics.checks import Array
 
 #: From this depth, stations measure the water equivalent.
 MEASURABLE_DEPTH = 50

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks as check
-from ..._checks import Array
-from .._tables import Column, Sheet
-from .._tables.column import Times
-from .._tables.table import words
+from timberdol._basics import checks as check
+from timberdol._basics.checks import Array
+from timberdol.data._tables import Column, Sheet
+from timberdol.data._tables.column import Times
+from timberdol.data._tables.table import words
 
 
 @dataclasses.dataclass(frozen=True)

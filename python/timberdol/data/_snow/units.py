@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from ... import _checks as check
-from ..._checks import Array
+from timberdol._basics import checks as check
+from timberdol._basics.checks import Array
 
 KPA_PER_MM = 0.00980665
 _INCH = 25.4

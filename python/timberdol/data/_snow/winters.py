@@ -7,7 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..._checks import Array
+from timberdol._basics.checks import Array
+
 from .screening import MEASURABLE_DEPTH, SPIKE, nearby_max, runs
 
 #: A winter whose snow is never deeper than this may pass with no measurement of its water.

@@ -3,8 +3,9 @@
 import os
 from typing import Any
 
-from ... import _checks as check
-from ..._reading import decode, read_bytes
+from timberdol._basics import checks as check
+from timberdol._basics.reading import decode, read_bytes
+
 from .column import Column
 from .frames import FrameSheet, rows_of_array, typed_columns
 from .rows import RowSheet

@@ -10,8 +10,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _checks as check
-from ..._checks import Array
+from timberdol._basics import checks as check
+from timberdol._basics.checks import Array
+
 from . import cells as cell_types
 from . import dates
 from .cells import Cell

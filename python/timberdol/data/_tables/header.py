@@ -58,7 +58,11 @@ def _rows_above_data(head: list[Row], usual: int) -> tuple[int, int]:
 
 def _with_unit(name: str, unit: Cell) -> str:
     bare = str(unit).strip("()[] ")
-    return name if name.endswith((")", "]")) or cell_types.is_missing(bare) or not bare.strip("-=:+ ") else f"{name} ({bare})"
+    return (
+        name
+        if name.endswith((")", "]")) or cell_types.is_missing(bare) or not bare.strip("-=:+ ")
+        else f"{name} ({bare})"
+    )
 
 
 def find_header(head: list[Row]) -> tuple[int, list[str]]:

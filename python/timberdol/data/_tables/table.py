@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _checks as check
+from timberdol._basics import checks as check
+
 from . import cells as cell_types
 from .cells import Cell
 from .column import Column

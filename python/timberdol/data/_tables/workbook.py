@@ -6,8 +6,9 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from ... import _checks as check
-from ..._reading import ZIP_MARK
+from timberdol._basics import checks as check
+from timberdol._basics.reading import ZIP_MARK
+
 from . import cells as cell_types
 from .cells import Row
 from .rows import Rows

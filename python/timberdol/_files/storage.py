@@ -1,0 +1,155 @@
+"""Scenario files and result files."""
+
+import dataclasses
+import json
+import math
+import os
+from typing import Any, Literal, get_args, get_origin
+
+import numpy as np
+
+from timberdol._analyses.assessment import Assessment, further_service
+from timberdol._analyses.calibrate import Calibration, calibrate
+from timberdol._analyses.form import Form, form
+from timberdol._analyses.reliability import Reliability, reliability
+from timberdol._analyses.simulate import Simulation, simulate
+from timberdol._basics import checks as check
+from timberdol._basics.reading import decode, read_bytes
+from timberdol._basics.result import plain
+from timberdol._basics.writing import FilePath, check_ending, write_atomically
+from timberdol._model.history import LoadHistory
+from timberdol._model.scenario import Scenario
+
+from . import encoding, toml
+
+FORMAT = 1
+Saved = Reliability | Calibration | Simulation | Form
+_RESULTS: dict[str, Any] = {
+    kind.__name__.lower(): kind for kind in (Reliability, Calibration, Simulation, Form, Assessment)
+}
+_DTYPES = {"by_overload": np.bool_, "one_sided": np.bool_, "pulses_to_failure": np.uint32}
+
+
+def check_format(table: Any) -> dict[str, Any]:
+    """The table without its format version."""
+    if not isinstance(table, dict) or "format" not in table:
+        raise ValueError(f"it has no format version: it should start with format = {FORMAT}")
+    if type(version := table["format"]) is bool or version != FORMAT:
+        hint = ": that needs a later timberdol" if isinstance(version, int) and version > FORMAT else ""
+        raise ValueError(f"format must be the number {FORMAT}, got {check.brief(version)}{hint}")
+    return {key: value for key, value in table.items() if key != "format"}
+
+
+def strict(value: Any) -> Any:
+    """JSON has no infinity: the error of a one-sided bound is null."""
+    if isinstance(value, dict):
+        return {key: strict(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [strict(each) for each in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def result_text(found: Saved) -> str:
+    table = {"format": FORMAT, "kind": type(found).__name__.lower()} | found.to_dict()
+    table["scenario"] = encoding.encode(found.scenario)
+    if isinstance(found, Assessment):
+        table["past"] = {name: history.to_dict() for name, history in found.past.items()}
+    return (
+        "{\n"
+        + ",\n".join(
+            f' "{key}": {json.dumps(strict(value), allow_nan=False)}' for key, value in table.items()
+        )
+        + "\n}\n"
+    )
+
+
+def save(what: Scenario | Saved, path: FilePath) -> None:
+    """Writes a scenario as TOML, or a result as JSON with its scenario, seed and version.
+
+    The file is replaced whole or not at all.
+    """
+    if isinstance(what, Scenario):
+        text = toml.text({"format": FORMAT} | encoding.encode(what))
+    elif isinstance(what, Saved):
+        text = result_text(what)
+    else:
+        raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
+    check_ending(path, f"a {type(what).__name__}", ".toml" if isinstance(what, Scenario) else ".json")
+    write_atomically(path, text.encode())
+
+
+def load_scenario(path: FilePath) -> Scenario:
+    """Reads a scenario from TOML. A mistyped key gets its place and the nearest valid name."""
+    try:
+        return encoding.decode_scenario(check_format(toml.read(path)))
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def load_result(path: FilePath) -> Any:
+    """Reads a result that `save` wrote."""
+    try:
+        table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
+        kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
+        return kind(**{field.name: _field(field, table[field.name]) for field in dataclasses.fields(kind)})
+    except KeyError as error:
+        raise ValueError(f"{os.fspath(path)}: {error.args[0]} is missing") from None
+    except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise ValueError(f"{os.fspath(path)}: it is not a result that can be read: {error}") from None
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"it holds {constant}")
+
+
+def _field(field: dataclasses.Field[Any], value: Any) -> Any:
+    name, kind = field.name, field.type
+    if name == "scenario":
+        return encoding.decode_scenario(value)
+    if name == "past":
+        return {load: LoadHistory(**history) for load, history in value.items()}
+    if name in ("design_point", "sensitivities"):
+        return {variable: check.number(name, each) for variable, each in value.items()}
+    if kind in (int, int | None):
+        least = 1 if name == "lifetimes" else 0
+        return None if value is None and kind is not int else check.whole(name, value, least, 2**64 - 1)
+    if get_origin(kind) is Literal:
+        return check.choice(name, value, get_args(kind))
+    if kind in (bool, str):
+        return check.instance(name, value, kind, f"a {kind.__name__}")
+
+    def figure(each: Any) -> Any:
+        if _DTYPES.get(name) is np.bool_:
+            return check.instance(name, each, bool, "true or false")
+        return math.inf if each is None and name == "beta_se" else check.number(name, each)
+
+    # A field of any type has one figure, or one for each φ.
+    if kind is float or (kind is Any and not isinstance(value, list)):
+        return figure(value)
+    return np.array(
+        [figure(each) for each in check.instance(name, value, list, "a list")], _DTYPES.get(name, float)
+    )
+
+
+def repeat(found: Saved, *, workers: int | None = None) -> Any:
+    """Makes a result again from its scenario, options and seed.
+
+    The same release on the same kind of machine gives the same numbers. Another may differ within their error.
+    """
+    if isinstance(found, Form):
+        return form(found.scenario, found.phi)
+    if not isinstance(found, Saved):
+        raise TypeError(f"found must be one of {', '.join(_RESULTS)}, got {check.brief(found)}")
+    options: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed, "workers": workers}
+    if isinstance(found, Simulation):
+        options |= {name: getattr(found, name) for name in ("lifetimes", "method", "pulse_threshold")}
+        return simulate(found.scenario, found.phi, **options)
+    options["max_histories"] = found.max_histories
+    if isinstance(found, Assessment):
+        return further_service(
+            found.scenario, plain(found.phi), past=found.past, beta_se=found.target_se, **options
+        )
+    options["largest_pulses"] = found.largest_pulses
+    if isinstance(found, Calibration):
+        return calibrate(found.scenario, found.target_beta, factor_se=found.target_se, **options)
+    return reliability(found.scenario, found.phi, beta_se=found.target_se, **options)

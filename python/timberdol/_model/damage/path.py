@@ -1,0 +1,88 @@
+"""A member's damage along known steps of load."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from timberdol import _core
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.checks import Array
+from timberdol._basics.choices import LIMIT_STATES, LimitState
+from timberdol._basics.result import Result, result
+from timberdol._basics.runner import Runner
+
+
+@result
+class DamagePath(Result):
+    """`damage` is α after each step, at `time`, and 1 from failure on. Times are in `time_unit`.
+
+    `failure_time` is None if the member survives. For many histories it is an array, infinite for the survivors.
+    """
+
+    time: Array
+    damage: Array
+    failure_time: Any
+    time_unit: str
+
+    def _columns(self) -> Mapping[str, Any]:
+        rows = {"history": np.indices(self.damage.shape)[0].ravel()} if self.damage.ndim == 2 else {}
+        return rows | {"time": self.time.ravel(), "damage": self.damage.ravel()}
+
+    def _text(self) -> str:
+        if self.damage.ndim == 2:
+            return (
+                f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"
+            )
+        if self.failure_time is not None:
+            return f"Fails after {self.failure_time:.6g} {self.time_unit}"
+        return f"Survives {self.time[-1]:.6g} {self.time_unit}, with damage {self.damage[-1]:.4g}"
+
+
+DamagePath.__module__ = "timberdol"
+
+
+def checked_strength(strength: object) -> float | None:
+    return None if strength is None else check.number("strength", strength)
+
+
+def follow(
+    model: _core.Model,
+    stress_ratio: ArrayLike,
+    end_ratio: ArrayLike | None,
+    duration: Any,
+    time_unit: str | None,
+    strength: float | None,
+    limit_state: LimitState,
+    workers: int | None = None,
+) -> DamagePath:
+    check.choice("limit_state", limit_state, LIMIT_STATES)
+    start = check.stress_ratios("stress_ratio", stress_ratio)
+    end = start if end_ratio is None else check.stress_ratios("end_ratio", end_ratio)
+    steps = [start, end, units.hours_array("duration", duration, time_unit)]
+    shapes = {each.shape for each in steps}
+    try:
+        shape = (start.shape if len(shapes) == 1 else np.broadcast_shapes(*shapes)) or (1,)
+    except ValueError:
+        shape = ()
+    if not (1 <= len(shape) <= 2 and 0 < math.prod(shape) <= check.MAX_VALUES):
+        raise ValueError(
+            f"stress_ratio and duration must have one shape, 1-D or 2-D, of 1 to {check.MAX_VALUES:,} steps, "
+            f"got {start.shape} and {steps[2].shape}"
+        )
+    grid = shape if len(shape) == 2 else (1, *shape)
+    steps = [each.reshape(grid) if each.shape == shape else np.broadcast_to(each, grid) for each in steps]
+    with Runner(workers) as runner:
+        damage, hours = model.accumulate(steps, checked_strength(strength), limit_state, runner)
+    time_unit = time_unit or "h"
+    unit = units.unit_hours("time_unit", time_unit)
+    first = float(hours[0]) / unit if hours[0] < math.inf else None
+    return DamagePath(
+        time=(steps[2].cumsum(axis=1) / unit).reshape(shape),
+        damage=damage.reshape(shape),
+        failure_time=hours / unit if len(shape) == 2 else first,
+        time_unit=time_unit,
+    )

@@ -1,0 +1,201 @@
+"""A member, its loads and its design equation."""
+
+import dataclasses
+import functools
+import json
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from timberdol import _core
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.choices import LIMIT_STATES, LimitState, StressUnit
+from timberdol._basics.record import FrozenMap, Record, record
+
+from . import plausibility
+from .damage.model import DamageModel
+from .distributions import PARAMETER_NAMES
+from .loads.process import Process
+from .quantities import Quantity, describe, median, quantity
+
+_NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
+
+
+@record
+class Load(Record):
+    """One load of a scenario.
+
+    `weight` is its nominal effect relative to the other loads', `factor` its load factor, and `nominal` its nominal
+    value in the unit of `process`. `uncertainty` multiplies it, and is drawn once a member.
+    """
+
+    name: str = dataclasses.field(kw_only=False)
+    process: Process = dataclasses.field(kw_only=False)
+    weight: float = 1.0
+    factor: float = 1.0
+    nominal: float = 1.0
+    uncertainty: Quantity | None = None
+
+    def __post_init__(self) -> None:
+        self._set("name", str(check.instance("name", self.name, str, "a string")))
+        check.instance("process", self.process, Process, "a load process, such as loads.Constant(1.0)")
+        self._set("weight", check.number("weight", self.weight))
+        self._set("factor", check.number("factor", self.factor))
+        self._set("nominal", check.number("nominal", self.nominal))
+        if self.uncertainty is not None:
+            self._set("uncertainty", quantity("uncertainty", self.uncertainty))
+        _core.check_load(json.dumps(self._describe()))
+
+    def _describe(self) -> dict[str, Any]:
+        numbers = {
+            name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")
+        }
+        return numbers | {"name": self.name, "process": self.process._describe()}
+
+
+@record
+class Scenario(Record):
+    """A member designed to its limit, so that stress(t) = φ · nominal_strength · Σ wᵢXᵢ(t)/Nᵢ / Σ γᵢwᵢ.
+
+    strength:
+        Short-term strength. None if the damage model sets its own.
+    damage:
+        The damage model. None if only overload is asked about.
+    nominal_strength:
+        Left out, the 5% value of `strength`.
+    stress_unit:
+        The unit of the two strengths, if it is not that of a damage model whose constants are in stress.
+    strength_factor:
+        The strength in a constant service climate over that in the test. The nominal strength stays as it is.
+    strength_uncertainty:
+        X_R, or several such multipliers by name. They act against overload, and leave the damage rate alone.
+    load_uncertainty:
+        A multiplier of the sum of the loads.
+    damage_uncertainty:
+        Z_R. The member fails when Z_R·α reaches 1.
+    """
+
+    strength: Quantity | None
+    damage: DamageModel | None = None
+    loads: Sequence[Load]
+    nominal_strength: float | None = None
+    period: units.Duration = "50 y"
+    stress_unit: StressUnit | None = None
+    strength_factor: float = 1.0
+    strength_uncertainty: Quantity | Mapping[str, Quantity] | None = None
+    load_uncertainty: Quantity | None = None
+    damage_uncertainty: Quantity | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.loads, list | tuple) and all(isinstance(load, Load) for load in self.loads)):
+            raise TypeError(f"loads must be a list of Load, got {check.brief(self.loads)}")
+        self._set("loads", tuple(self.loads))
+        names = [load.name for load in self.loads]
+        if not names or len(set(names)) < len(names):
+            raise ValueError(f"loads must be one or more, with different names, got {check.brief(names)}")
+        if self.damage is not None:
+            check.instance("damage", self.damage, DamageModel, "a model from timberdol.damage")
+        if self.nominal_strength is not None:
+            self._set("nominal_strength", check.number("nominal_strength", self.nominal_strength))
+        self._set("period", units.text("period", self.period))
+        self._set("strength_factor", check.number("strength_factor", self.strength_factor))
+        for name in ("strength", "strength_uncertainty", "load_uncertainty", "damage_uncertainty"):
+            value = getattr(self, name)
+            if name == "strength_uncertainty" and isinstance(value, Mapping):
+                if value.keys() & PARAMETER_NAMES:
+                    raise ValueError(
+                        f"{name} must be a distribution, or multipliers by name, got {dict(value)}"
+                    )
+                self._set(name, FrozenMap({str(key): quantity(key, each) for key, each in value.items()}))
+            elif value is not None:
+                self._set(name, quantity(name, value))
+        if self.stress_unit is not None:
+            check.choice("stress_unit", self.stress_unit, units.PASCALS)
+        self._engine.has_fast_path()
+        self._check_implied_unit()
+
+    def _check_implied_unit(self) -> None:
+        unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
+        if unit is not None:
+            typical = median(self.nominal_strength if self.strength is None else self.strength)
+            if not units.is_strength_of_wood(typical * units.PASCALS[unit], unit_is_stated=False):
+                raise ValueError(
+                    f"stress_unit is needed, or a strength in {unit}: the damage model is in {unit}, and a strength of "
+                    f"{typical:.4g} {unit} is not likely, got None"
+                )
+
+    def _describe(self) -> dict[str, Any]:
+        multipliers = self.strength_uncertainty
+        if not isinstance(multipliers, Mapping):
+            multipliers = {} if multipliers is None else {"strength_uncertainty": multipliers}
+        plain = ("strength", "nominal_strength", "strength_factor", "load_uncertainty", "damage_uncertainty")
+        return {name: describe(getattr(self, name)) for name in plain} | {
+            "damage": self.damage._describe(self.stress_unit) if self.damage else None,
+            "loads": [load._describe() for load in self.loads],
+            "period": units.hours("period", self.period),
+            "strength_uncertainty": [(name, describe(value)) for name, value in sorted(multipliers.items())],
+        }
+
+    @functools.cached_property
+    def _doubts_of_loads(self) -> list[str]:
+        multipliers = self.strength_uncertainty
+        factors = (
+            dict(multipliers) if isinstance(multipliers, Mapping) else {"strength_uncertainty": multipliers}
+        )
+        factors |= {
+            name: getattr(self, name)
+            for name in ("strength_factor", "load_uncertainty", "damage_uncertainty")
+        }
+        hours, doubts = units.hours("period", self.period), list[str]()
+        for load, peak in zip(self.loads, self._engine.typical_peaks(), strict=True):
+            factors |= {
+                f"the {name} of {load.name!r}": getattr(load, name) for name in ("factor", "uncertainty")
+            }
+            doubts += [
+                f"in the load {load.name!r}, {each}" for each in load.process._doubts(hours) if load.weight
+            ]
+            # With none of these, the loads are in real units and have no nominal value.
+            if self.nominal_strength is None or load.nominal != 1 or load.factor != 1:
+                doubts += plausibility.of_nominal(load.name, load.nominal, peak, hours)
+        return [*plausibility.of_factors(factors), *doubts]
+
+    def _doubts(self, limit_state: LimitState) -> list[Warning]:
+        """What a user should hear before an analysis under `limit_state`."""
+        doubts: list[Warning] = [UserWarning(each) for each in self._doubts_of_loads]
+        if self.damage is not None and limit_state != "overload":
+            own, strength = self.damage._stress_unit, None
+            if own is not None and self.strength is not None:
+                strength = median(self.strength) * units.PASCALS[self.stress_unit or own] / units.PASCALS[own]
+            doubts += map(UserWarning, _doubts_of_model(self.damage, strength))
+            if not self._engine.has_fast_path():
+                doubts.append(check.AccuracyWarning(_NO_FAST_PATH))
+        return doubts
+
+    @functools.cached_property
+    def _description(self) -> str:
+        return json.dumps(self._describe())
+
+    @property
+    def _engine(self) -> _core.Engine:
+        return _compile(self._description)
+
+
+@functools.lru_cache(maxsize=32)
+def _compile(description: str) -> _core.Engine:
+    """An engine keeps the quantile tables that it has built, which makes a later call cheap."""
+    return _core.Engine(description)
+
+
+@functools.lru_cache(maxsize=256)
+def _doubts_of_model(model: DamageModel, strength: float | None) -> tuple[str, ...]:
+    return tuple(plausibility.of_model(model, strength))
+
+
+def checked(scenario: object, limit_state: LimitState, *, slow_is_expected: bool = False) -> _core.Engine:
+    """The engine of a scenario that is about to be analysed, after a warning for each doubt about it."""
+    scenario = check.instance("scenario", scenario, Scenario, "a Scenario")
+    for doubt in scenario._doubts(check.choice("limit_state", limit_state, LIMIT_STATES)):
+        if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
+            warnings.warn(doubt, stacklevel=3)
+    return scenario._engine
