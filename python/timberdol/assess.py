@@ -1,4 +1,4 @@
-"""An existing member under a known history."""
+"""The assessment of an existing member whose history of load is known."""
 
 from ._analyses.assessment import Assessment, damage_so_far, further_service
 

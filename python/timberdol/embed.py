@@ -1,4 +1,4 @@
-"""Creep rupture as one more variable in another reliability framework. Needs SciPy."""
+"""Creep rupture as one more variable in another reliability program. This module needs SciPy."""
 
 from ._analyses.embedding import LimitStateFunction, demand, limit_state_function
 

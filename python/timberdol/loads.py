@@ -1,6 +1,8 @@
-"""Load processes. Magnitudes are numbers or distributions, in any unit that the load's nominal value shares.
+"""Load processes, which say how a load varies through time.
 
-Times are durations such as ``"14 d"``, and most may be random: ``Exponential(mean="10 y")``.
+A magnitude is a number or a distribution. It may be in any unit, if the load's nominal value is in the same
+unit. A time is a duration such as ``"14 d"``. Most times may also be random, as in
+``Exponential(mean="10 y")``.
 """
 
 from ._model.loads import *  # noqa: F403

@@ -30,10 +30,33 @@ def damage_so_far(
     strength: float,
     stress_unit: StressUnit | None = None,
 ) -> Table:
-    """The damage and the residual strength, over the first, under each of `models`, side by side.
+    """Compute the damage that a known history of stress has caused, under several damage models.
 
-    `stress` and the short-term `strength` share a unit, which a model in stress needs named as `stress_unit`.
-    Random constants are taken at their medians.
+    Parameters
+    ----------
+    models : mapping of str to damage.DamageModel
+        The models to compare, by name. Random constants are taken at their medians.
+    stress : LoadHistory
+        The stress that the member has carried, in the unit of `strength`.
+    strength : float
+        The short-term strength of the member when it was new.
+    stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
+        The unit of `stress` and `strength`. It is needed if the constants of a model are in stress.
+
+    Returns
+    -------
+    Table
+        One row for each model, with the columns ``model``, ``damage``, ``residual_strength``,
+        ``failure_time`` and ``time_unit``. The residual strength is relative to that of the new member. The
+        time of failure is None if the member survives.
+
+    Examples
+    --------
+    >>> stress = td.LoadHistory(value=[4, 21, 4], duration=["40 y", "21 d", "45 y"], time_unit="y")
+    >>> models = {"Gerhards": td.presets.gerhards_select_structural(), "Madison": td.presets.madison_curve()}
+    >>> table = td.assess.damage_so_far(models, stress, strength=30)
+    >>> table["damage"].round(2).tolist()
+    [0.12, 0.23]
     """
     check.instance("stress", stress, LoadHistory, "a LoadHistory")
     check.instance("models", models, Mapping, "a mapping from names to damage models")  # type: ignore[type-abstract]
@@ -49,13 +72,70 @@ def damage_so_far(
 
 @result
 class Assessment(reliability.Reliability):
-    """β of further service, given survival until today. `survival` is the probability that it had of that."""
+    """The result of `further_service`: the reliability of a member that has survived until today.
+
+    It is a `Reliability` whose reference period starts today. The first six attributes and `survival` are
+    numbers if one φ was given, and arrays if a list was given.
+
+    Attributes
+    ----------
+    phi : float or ndarray
+        The resistance factor φ.
+    beta : float or ndarray
+        The reliability index β for the reference period.
+    beta_se : float or ndarray
+        The standard error of β, from the sampling alone.
+    pf : float or ndarray
+        The probability of failure within the reference period.
+    one_sided : bool or ndarray
+        Whether no history failed or all did. Then `beta` is only a bound, at 95% confidence, and `beta_se` is
+        infinite.
+    effective_histories : float or ndarray
+        About how many histories decide the estimate.
+    converged : bool
+        Whether every β has the error that was asked for, from enough effective histories to trust that error.
+    histories : int
+        The number of load histories that were sampled.
+    out_of_domain : float
+        The share of members that drew a damage constant outside its domain.
+    scenario : Scenario
+        The scenario that was analysed.
+    limit_state : str
+        What counted as failure.
+    target_se : float
+        The standard error of β that was asked for.
+    max_histories : int
+        The largest number of load histories that was allowed.
+    largest_pulses : int or None
+        The number of pulses that each load kept, or None if it kept all.
+    seed : int
+        The seed that was used. Give it as `rng` to get the same result again.
+    version : str
+        The version of timberdol that made the result.
+    survival : float or ndarray
+        The probability that the member, when new, would survive its past.
+    past : mapping of str to LoadHistory
+        The past loads, by name.
+
+    Examples
+    --------
+    >>> past = {"snow": td.LoadHistory(value=[0, 1.2, 0], duration=[10, 0.1, 20], time_unit="y")}
+    >>> found = td.assess.further_service(td.presets.glulam_roof(), 1.15, past=past, beta_se=0.01, rng=1)
+    >>> round(found.survival, 1)
+    1.0
+    """
 
     survival: Any
     past: Mapping[str, LoadHistory]
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures as plain numbers and lists."""
+        """Return the figures as plain numbers and lists.
+
+        Returns
+        -------
+        dict
+            The figures by name.
+        """
         return {name: value for name, value in super().to_dict().items() if name != "past"}
 
     def _text(self) -> str:
@@ -113,12 +193,55 @@ def further_service(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Assessment:
-    """β for the scenario's period from today, given that the member has survived its `past`.
+    """Estimate β for the further service of a member, given that it has survived its past.
 
-    `past` gives the history of a load by its name, in that load's unit. All histories end today, and a load was
-    absent before its history starts. A `Constant` load that is not named acted throughout, and so did the constant
-    part of a sum with a varying one. Each load's uncertainty applies to its past too. The member
-    carries its damage with it, and its survival speaks for its strength. The options are those of `reliability`.
+    The member keeps the damage of its past. Its survival is also evidence of its strength, because it rules
+    out the weakest members.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member as it was when new, and its future loads. The reference period starts today.
+    phi : float or array_like
+        The resistance factor φ of the design equation, or a list of them.
+    past : mapping of str to LoadHistory
+        The past of each load, by the load's name and in the unit of its process. All histories end today.
+    limit_state : str, default "either"
+        What counts as failure. `timberdol.reliability` explains the six limit states.
+    beta_se : float, default 0.002
+        Sampling goes on until the standard error of every β is this or less.
+    max_histories : int, default 4194304
+        The largest number of load histories to sample. It must be 1,024 or more.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    Assessment
+        β and the probability of failure, given survival until today, and the probability of that survival.
+
+    Notes
+    -----
+    A load that is named in `past` was absent before its history starts. The `uncertainty` of each load
+    applies to its past too.
+
+    A `Constant` load that is not named in `past` acted for the whole time, so leave the dead load out. The
+    constant part of a sum of a constant and a varying process also acted for the whole time. For such a sum,
+    give the history of the varying part alone.
+
+    Examples
+    --------
+    This roof has survived 30 years, in which the snow once stood at 1.2 times its nominal value.
+
+    >>> roof = td.presets.glulam_roof()
+    >>> past = {"snow": td.LoadHistory(value=[0, 1.2, 0], duration=[10, 0.1, 20], time_unit="y")}
+    >>> proven = td.assess.further_service(roof, phi=1.15, past=past, beta_se=0.01, rng=1)
+    >>> proven.beta > td.reliability(roof, phi=1.15, rng=1).beta
+    True
     """
     checked(scenario, limit_state)
     check.instance("past", past, Mapping, "a mapping from the names of loads to their histories")  # type: ignore[type-abstract]

@@ -30,7 +30,47 @@ def overload_bound(limit_state: LimitState) -> str:
 
 @result
 class Calibration(Result):
-    """The outcome of `calibrate`. `factor` is `phi_long_term` over `phi_overload`: λ, k_mod or K_DOL."""
+    """The result of `calibrate`.
+
+    Attributes
+    ----------
+    factor : float
+        The load-duration factor, `phi_long_term` over `phi_overload`. Codes call it k_mod, λ or K_DOL.
+    factor_se : float
+        The standard error of the factor, from the sampling alone.
+    phi_overload, phi_overload_se : float
+        The resistance factor that gives the target β against overload, and its standard error.
+    phi_long_term, phi_long_term_se : float
+        The resistance factor that gives the target β in `limit_state`, and its standard error.
+    converged : bool
+        Whether the errors that were asked for were reached.
+    histories : int
+        The number of load histories that were sampled.
+    out_of_domain : float
+        The share of members that drew a damage constant outside its domain.
+    scenario : Scenario
+        The scenario that was analysed.
+    target_beta : float
+        The target reliability index.
+    limit_state : str
+        The long-term limit state.
+    target_se : float
+        The standard error of the factor that was asked for.
+    max_histories : int
+        The largest number of load histories that was allowed.
+    largest_pulses : int or None
+        The number of pulses that each load kept, or None if it kept all.
+    seed : int
+        The seed that was used. Give it as `rng` to get the same result again.
+    version : str
+        The version of timberdol that made the result.
+
+    Examples
+    --------
+    >>> found = td.calibrate(td.presets.glulam_roof(design="lrfd"), target_beta=2.5, rng=1)
+    >>> round(found.phi_overload, 1), round(found.gamma_m, 1), found.converged
+    (0.9, 1.1, True)
+    """
 
     factor: float
     factor_se: float
@@ -83,10 +123,50 @@ def calibrate(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Calibration:
-    """The φ that gives `target_beta` against overload, the one that does in `limit_state`, and their ratio.
+    """Find the load-duration factor (k_mod, λ or K_DOL) that gives a target reliability.
 
-    Both come from the same histories. Sampling goes on until the factor's standard error is `factor_se` or less,
-    and each φ's relative error at most twice that. The other options are those of `reliability`.
+    Two resistance factors φ are found. One gives `target_beta` against overload alone. The other gives it in
+    `limit_state`, where the duration of the load counts. The load-duration factor is the second over the
+    first. Both come from the same load histories.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    target_beta : float
+        The target reliability index β for the scenario's reference period, from −3 to 8.
+    limit_state : str, default "either"
+        The long-term limit state. `reliability` explains the six. The default includes overload, so the
+        factor cannot exceed 1. Give "damage" to let a very short load exceed the short-term strength.
+    factor_se : float, default 0.001
+        Sampling goes on until the standard error of the factor is this or less, and the relative error of
+        each φ is at most twice this.
+    max_histories : int, default 4194304
+        The largest number of load histories to sample. It must be 1,024 or more.
+    largest_pulses : int, optional
+        If it is given, each load that has pulses keeps only this number of its largest ones.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    Calibration
+        The factor and the two values of φ, each with its standard error.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the errors that were asked for are not reached.
+
+    Examples
+    --------
+    >>> found = td.calibrate(td.presets.glulam_roof(design="lrfd"), target_beta=2.5, rng=1)
+    >>> round(found.phi_overload, 1), round(found.factor, 1)
+    (0.9, 0.7)
     """
     engine, target = checked(scenario, limit_state), check.target_beta(target_beta)
     tolerance = check.number("factor_se", factor_se)

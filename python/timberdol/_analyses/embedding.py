@@ -21,7 +21,26 @@ _SCORES = np.arange(-3.5, 6.01, 0.25)
 
 @record
 class LimitStateFunction(Record):
-    """What `limit_state_function` returns. Call it with an array whose last axis has the `variables`, or by name."""
+    """The limit-state function g that `limit_state_function` returns.
+
+    Call it with an array whose last axis holds the `variables` in their order, or with each variable by name.
+    It is negative where the member fails.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    phi : float
+        The resistance factor φ of the design equation.
+    limit_state : str
+        What counts as failure. `timberdol.reliability` explains the six limit states.
+
+    Examples
+    --------
+    >>> g = td.embed.limit_state_function(td.presets.glulam_roof(), phi=1.15)
+    >>> g(np.array([[0.0, 1.0, 3.0, 0.0], [2.5, 1.1, 2.0, 0.0]])) > 0
+    array([ True, False])
+    """
 
     scenario: Scenario
     phi: float
@@ -41,10 +60,24 @@ class LimitStateFunction(Record):
 
     @property
     def variables(self) -> dict[str, Any]:
-        """Each variable's frozen SciPy distribution. They are independent."""
+        """The frozen SciPy distribution of each variable, by name. The variables are independent."""
         return {name: from_description(table).to_scipy() for name, table in vars(self)["_described"].items()}
 
     def __call__(self, x: ArrayLike | None = None, /, **values: ArrayLike) -> Any:
+        """Evaluate g at one point or at many.
+
+        Parameters
+        ----------
+        x : array_like, optional
+            The points, with the `variables` along the last axis.
+        **values : array_like
+            Each variable by name, in place of `x`.
+
+        Returns
+        -------
+        float or ndarray
+            The value of g at each point. It has no unit.
+        """
         names = list(vars(self)["_described"])
         if x is None and values.keys() == set(names):
             x = np.stack(np.broadcast_arrays(*(check.array(name, values[name]) for name in names)), axis=-1)
@@ -62,11 +95,43 @@ class LimitStateFunction(Record):
 def limit_state_function(
     scenario: Scenario, phi: float, *, limit_state: LimitState = "either"
 ) -> LimitStateFunction:
-    """A vectorised, deterministic and finite g, which is negative where the member fails within the period.
+    """Build a limit-state function g of creep rupture, for use in another reliability program.
 
-    g is the strength less the strength that the lifetime just breaks, over the median strength. Its variables are
-    those drawn once a member, a normal score for each process's largest event, and `history_score` for all the rest
-    of the load history. That rest is taken as lognormal, with the moments of 48 fixed histories.
+    The function is vectorised, deterministic and finite. It is negative where the member fails within the
+    reference period.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    phi : float
+        The resistance factor φ of the design equation.
+    limit_state : str, default "either"
+        What counts as failure. `timberdol.reliability` explains the six limit states.
+
+    Returns
+    -------
+    LimitStateFunction
+        The function g. Its attribute `variables` gives the distribution of each of its variables.
+
+    Notes
+    -----
+    The demand is the short-term strength at which a member just fails in its lifetime. g is the strength
+    minus the demand, divided by the median strength.
+
+    The variables of g are those that are drawn once for each member, a standard normal score for the largest
+    event of each process, and ``history_score`` for the rest of the load history. The effect of that rest is
+    taken as lognormal, with the moments of 48 fixed histories. This is accurate where the largest events
+    decide, as under snow, and rougher where loads must coincide. Check the result against
+    `timberdol.reliability`.
+
+    Examples
+    --------
+    >>> g = td.embed.limit_state_function(td.presets.glulam_roof(), phi=1.15)
+    >>> list(g.variables)
+    ['snow_largest_score', 'dead', 'strength', 'history_score']
+    >>> g(snow_largest_score=2.5, dead=1.1, strength=2.0, history_score=0.0) < 0
+    True
     """
     return LimitStateFunction(scenario=scenario, phi=phi, limit_state=limit_state)
 
@@ -81,10 +146,40 @@ def demand(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """The short-term strength that a lifetime just breaks, as a frozen SciPy distribution.
+    """Find the distribution of the demand: the short-term strength with which a member just fails.
 
-    A member fails if its strength is below the demand, and the two are independent. It is tabulated from
-    `histories` weighted lifetimes out to an upper tail of 1e-9, and carries on from there as a lognormal does.
+    A member fails if its strength is below the demand, and the two are independent. The demand holds all the
+    loads and the damage constants, so creep rupture becomes one more variable in your own model.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period. Its damage model must not set its own strength, and
+        must not be a `Formula` or a `StrainEnergy` in stress.
+    phi : float
+        The resistance factor φ of the design equation.
+    limit_state : str, default "either"
+        What counts as failure. `timberdol.reliability` explains the six limit states.
+    histories : int, default 131072
+        The number of weighted lifetimes from which the distribution is tabulated.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    scipy.stats frozen distribution
+        The demand, in the unit of the scenario's strength. It is tabulated out to a probability of exceedance
+        of 1e-9. Beyond that, it goes on as a lognormal distribution does.
+
+    Examples
+    --------
+    >>> demand = td.embed.demand(td.presets.glulam_roof(), phi=1.15, histories=20_000, rng=1)
+    >>> round(float(demand.median()), 1)
+    1.3
     """
     checked(scenario, limit_state, slow_is_expected=True)
     phi, count = check.positive("phi", phi), check.whole("histories", histories, 1 << 12, 1 << 25)

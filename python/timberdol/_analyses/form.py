@@ -13,10 +13,32 @@ from timberdol._model.scenario import Scenario, checked
 
 @result
 class Form(Result):
-    """The outcome of `form`.
+    """The result of `form`.
 
-    `design_point` and `sensitivities` are keyed by variable; a sensitivity factor is positive for a resistance.
-    `residual` is ln(resistance/stress) at the design point.
+    Attributes
+    ----------
+    phi : float
+        The resistance factor φ, as given or as found.
+    beta : float
+        The reliability index β.
+    design_point : mapping of str to float
+        The most likely values at failure, by variable, each in its own unit.
+    sensitivities : mapping of str to float
+        The sensitivity factors, by variable. A factor is positive for a resistance.
+    residual : float
+        The value of ln(resistance/stress) at the design point, which should be close to zero.
+    iterations : int
+        The number of iterations of the search.
+    scenario : Scenario
+        The scenario that was analysed.
+    version : str
+        The version of timberdol that made the result.
+
+    Examples
+    --------
+    >>> found = td.form(td.presets.chinese_hemlock(load="office", method="chinese"), phi=0.5)
+    >>> round(found.beta, 2), found.sensitivities["strength"] > 0
+    (3.49, True)
     """
 
     phi: float
@@ -30,6 +52,7 @@ class Form(Result):
 
     @property
     def pf(self) -> float:
+        """The probability of failure, Φ(−β), where Φ is the standard normal distribution function."""
         return normal.pf_of(self.beta)
 
     def _columns(self) -> Mapping[str, Any]:
@@ -44,10 +67,37 @@ class Form(Result):
 
 
 def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | None = None) -> Form:
-    """FORM for the short-term limit state, at `phi` or at the φ that gives `target_beta`.
+    """Apply the first-order reliability method (FORM) to the short-term limit state.
 
-    The loads must be constants and at most one process whose lifetime maximum has a closed form. A search that
-    ends off the limit state raises `ConvergenceError`.
+    The damage model plays no part. Give exactly one of `phi` and `target_beta`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member and its loads. The loads must be constants, and at most one process whose lifetime maximum
+        has a closed form.
+    phi : float, optional
+        The resistance factor φ at which β is wanted.
+    target_beta : float, optional
+        The reliability index for which φ is wanted.
+
+    Returns
+    -------
+    Form
+        β and φ, with the design point and the sensitivity factors.
+
+    Raises
+    ------
+    ConvergenceError
+        If the search ends at a point that is not on the limit state.
+
+    Examples
+    --------
+    >>> floor = td.presets.chinese_hemlock(load="office", method="chinese")
+    >>> round(td.form(floor, phi=0.5).beta, 2)
+    3.49
+    >>> round(td.form(floor, target_beta=3.49).phi, 2)
+    0.5
     """
     engine = checked(scenario, "overload")
     if (phi is None) == (target_beta is None):

@@ -25,11 +25,51 @@ MAX_HISTORIES = 1 << 22
 
 @result
 class Reliability(Result):
-    """The outcome of `reliability`. The first six fields are numbers for one φ, and arrays for many.
+    """The result of `reliability`.
 
-    Where every history ended alike the estimate is `one_sided`: `beta` is then the 95% bound, and `beta_se` is
-    infinite. `converged` says that every β has the error asked for, from enough `effective_histories` to trust it.
-    `out_of_domain` is the share of members that draw a damage constant outside its domain.
+    The first six attributes are numbers if one φ was given, and arrays if a list was given.
+
+    Attributes
+    ----------
+    phi : float or ndarray
+        The resistance factor φ.
+    beta : float or ndarray
+        The reliability index β for the reference period.
+    beta_se : float or ndarray
+        The standard error of β, from the sampling alone.
+    pf : float or ndarray
+        The probability of failure within the reference period.
+    one_sided : bool or ndarray
+        Whether no history failed or all did. Then `beta` is only a bound, at 95% confidence, and `beta_se` is
+        infinite.
+    effective_histories : float or ndarray
+        About how many histories decide the estimate.
+    converged : bool
+        Whether every β has the error that was asked for, from enough effective histories to trust that error.
+    histories : int
+        The number of load histories that were sampled.
+    out_of_domain : float
+        The share of members that drew a damage constant outside its domain.
+    scenario : Scenario
+        The scenario that was analysed.
+    limit_state : str
+        What counted as failure.
+    target_se : float
+        The standard error of β that was asked for.
+    max_histories : int
+        The largest number of load histories that was allowed.
+    largest_pulses : int or None
+        The number of pulses that each load kept, or None if it kept all.
+    seed : int
+        The seed that was used. Give it as `rng` to get the same result again.
+    version : str
+        The version of timberdol that made the result.
+
+    Examples
+    --------
+    >>> found = td.reliability(td.presets.glulam_roof(), phi=[0.5, 0.8], rng=1)
+    >>> found.beta.round(1).tolist(), found.converged
+    ([3.6, 2.8], True)
     """
 
     phi: Any
@@ -51,7 +91,7 @@ class Reliability(Result):
 
     @property
     def confidence_interval(self) -> tuple[Any, Any]:
-        """The lower and upper end for β, at 95%."""
+        """The lower and the upper end of the 95% confidence interval of β."""
         half, safe = normal.T_95 * np.asarray(self.beta_se), np.asarray(self.pf) < 0.5
         low = np.where(self.one_sided & safe, self.beta, self.beta - half)
         high = np.where(self.one_sided & ~safe, self.beta, self.beta + half)
@@ -142,11 +182,91 @@ def reliability(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Reliability:
-    """β and P_f over the scenario's period at the resistance factor `phi`, or at many in one run.
+    """Estimate the reliability index β and the probability of failure, by importance sampling.
 
-    Sampling goes on until the standard error of every β is `beta_se` or less. If `max_histories` come first, the
-    result says so and an `AccuracyWarning` is given. With `largest_pulses`, each pulsed load keeps only so many.
-    The same `rng` gives the same result for any number of `workers`.
+    Both refer to the scenario's reference period.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    phi : float or array_like
+        The resistance factor φ of the design equation, or a list of them for one run. At φ = 0.8, the
+        factored load uses 80% of the nominal strength.
+    limit_state : {"either", "overload", "damage", "critical_pulse", "residual", "linear_residual"}
+        What counts as failure: see the Notes. The default is "either".
+    beta_se : float, default 0.002
+        Sampling goes on until the standard error of every β is this or less.
+    max_histories : int, default 4194304
+        The largest number of load histories to sample. It must be 1,024 or more.
+    largest_pulses : int, optional
+        If it is given, each load that has pulses keeps only this number of its largest ones.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    Reliability
+        β with its standard error, and the probability of failure. They are arrays if `phi` is a list.
+
+    Warns
+    -----
+    AccuracyWarning
+        If `max_histories` is reached before `beta_se`, if too few histories decide the estimate, or if β is
+        only a bound. The result's `converged` is then False.
+
+    See Also
+    --------
+    calibrate : Find the φ, and the load-duration factor, for a target β.
+
+    simulate : Count failures one by one, to see when and how they happen.
+
+    Notes
+    -----
+    Let σ be the stress over the member's short-term strength, and α the damage. X is the scenario's
+    `strength_uncertainty` and Z its `damage_uncertainty`; each is 1 if left out. There are six limit states:
+
+    "overload"
+        The member fails when σ exceeds X. This is the short-term limit state: the duration of the load plays
+        no part.
+
+    "damage"
+        The member fails when Zα reaches 1, which is creep rupture. A very short load may exceed the
+        short-term strength without causing that.
+
+    "either"
+        The member fails by overload or by damage, whichever comes first.
+
+    "critical_pulse"
+        The member fails when a single load event would fail an undamaged member. Damage is not carried from
+        one event to the next. Pulses that overlap are one event, and so is each stretch of steady load
+        between pulses.
+
+    "residual"
+        The member fails when σ/X exceeds its residual strength at the damage Zα. The residual strength is
+        relative to that of the new member, and follows from the damage model.
+
+    "linear_residual"
+        The member fails when σ/X exceeds 1 − Zα, as if the strength fell in proportion to the damage.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), eq. 24 for "residual" and eq. 25 for "linear_residual".
+
+    Examples
+    --------
+    >>> roof = td.presets.glulam_roof()
+    >>> round(td.reliability(roof, phi=0.8, rng=1).beta, 1)
+    2.8
+
+    Against overload alone, the same β allows a much higher stress.
+
+    >>> round(td.reliability(roof, phi=1.1, limit_state="overload", rng=1).beta, 1)
+    2.8
     """
     engine, phis = checked(scenario, limit_state), checked_phis(phi)
     options, request = sampling(

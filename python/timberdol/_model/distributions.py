@@ -25,9 +25,23 @@ PARAMETER_NAMES = DIMENSIONLESS | {"mean", "sd", "loc", "scale", "low", "high"}
 
 
 class Distribution(Record):
-    """A continuous distribution. The parameters that were not given are filled in.
+    """The base class of the continuous probability distributions.
 
-    A random duration is a distribution whose parameters are durations: ``Exponential(mean="10 y")``.
+    Build one of its subclasses, such as `Lognormal`, from its mean and spread or from its own parameters. The
+    parameters that you do not give are worked out, and you can read them as attributes.
+
+    Notes
+    -----
+    A random duration is a distribution whose parameters are durations, such as ``Exponential(mean="10 y")``.
+    Convert it with `in_unit` before you compute with it.
+
+    Examples
+    --------
+    >>> strength = td.Lognormal(mean=40, cov=0.25)
+    >>> isinstance(strength, td.Distribution)
+    True
+    >>> round(strength.sd, 1), round(strength.ppf(0.05), 1)
+    (10.0, 25.9)
     """
 
     def __post_init__(self) -> None:
@@ -66,7 +80,18 @@ class Distribution(Record):
         return _core.Distribution(json.dumps(self._describe()))
 
     def in_unit(self, time_unit: TimeUnit) -> Self:
-        """This random duration as a distribution of plain numbers in `time_unit`."""
+        """Convert a random duration to a distribution of plain numbers.
+
+        Parameters
+        ----------
+        time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+            The unit of those numbers.
+
+        Returns
+        -------
+        Distribution
+            A distribution of the same family.
+        """
         if not self._is_duration:
             raise TypeError(f"in_unit is for a random duration, got {self!r}")
         described = self._describe(units.unit_hours("time_unit", time_unit))
@@ -81,23 +106,73 @@ class Distribution(Record):
         return check.shaped(self._native.quantiles(chances.ravel(), above), chances)
 
     def cdf(self, x: ArrayLike) -> Any:
-        """The probability below `x`."""
+        """Return the probability of a value below `x`.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of `x`.
+        """
         return self._probabilities(x, above=False)
 
     def sf(self, x: ArrayLike) -> Any:
-        """The probability above `x`, with full accuracy in the upper tail."""
+        """Return the probability of a value above `x`, with full accuracy in the upper tail.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, in the shape of `x`.
+        """
         return self._probabilities(x, above=True)
 
     def ppf(self, p: ArrayLike) -> Any:
-        """The value with probability `p` below it."""
+        """Return the quantile that has the probability `p` below it.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The quantiles, in the shape of `p`.
+        """
         return self._quantiles(p, above=False)
 
     def isf(self, p: ArrayLike) -> Any:
-        """The value with probability `p` above it."""
+        """Return the value that is exceeded with the probability `p`.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The values, in the shape of `p`.
+        """
         return self._quantiles(p, above=True)
 
     def to_scipy(self) -> Any:
-        """The same distribution as a frozen one of SciPy."""
+        """Convert the distribution for use with SciPy.
+
+        Returns
+        -------
+        scipy.stats frozen distribution
+            The same distribution.
+        """
         stats = check.extra("scipy.stats", "fit")
         self._native.parameters()
         return self._in_scipy(stats)
@@ -115,7 +190,25 @@ class _WithMoments(Distribution):
 
 @record
 class Normal(_WithMoments):
-    """By `mean`, with `cov` or `sd`."""
+    """The normal distribution.
+
+    Give `mean` with either `cov` or `sd`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+
+    Examples
+    --------
+    >>> dead = td.Normal(mean=1.05, cov=0.1)
+    >>> round(dead.sd, 3), round(dead.ppf(0.95), 2)
+    (0.105, 1.22)
+    """
 
     def _in_scipy(self, stats: Any) -> Any:
         return stats.norm(self.mean, self.sd)
@@ -123,7 +216,29 @@ class Normal(_WithMoments):
 
 @record
 class Lognormal(_WithMoments):
-    """By `mean` with `cov` or `sd`, or by `mu` and `sigma`, the mean and sd of its natural logarithm."""
+    """The lognormal distribution, whose natural logarithm is normal.
+
+    Give `mean` with either `cov` or `sd`, or give `mu` and `sigma`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    mu : float, optional
+        The mean of the natural logarithm.
+    sigma : float, optional
+        The standard deviation of the natural logarithm.
+
+    Examples
+    --------
+    >>> strength = td.Lognormal(mean=40, cov=0.25)
+    >>> round(strength.sigma, 3), round(strength.ppf(0.05), 1)
+    (0.246, 25.9)
+    """
 
     mu: Parameter = None
     sigma: Parameter = None
@@ -134,16 +249,56 @@ class Lognormal(_WithMoments):
 
 @record
 class Gumbel(_WithMoments):
-    """Of largest values. By `mean` with `cov` or `sd`, or by `loc` and `scale`."""
+    """The Gumbel distribution of largest values.
+
+    Give `mean` with either `cov` or `sd`, or give `loc` and `scale`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    loc : float or duration, optional
+        The location, which is the most likely value.
+    scale : float or duration, optional
+        The scale, in the unit of the variable.
+
+    Notes
+    -----
+    The probability of a value below x is exp(−exp(−(x − loc)/scale)).
+
+    Examples
+    --------
+    The characteristic value of an annual maximum snow load is its 98% quantile.
+
+    >>> round(td.Gumbel(mean=0.6, cov=0.4).ppf(0.98), 2)
+    1.22
+    """
 
     loc: Parameter = None
     scale: Parameter = None
 
     @classmethod
     def from_return_values(cls, values: Mapping[float, float]) -> Self:
-        """The annual maximum with these values, keyed by return period in years.
+        """Find the distribution of the annual maximum from loads with known return periods.
 
-        Two fix it; more are fitted by least squares. Eq. 9 of Wu et al. (2020).
+        Parameters
+        ----------
+        values : mapping of float to float
+            The load for each return period in years, such as ``{10: 0.25, 100: 0.45}``. Two loads fix the
+            distribution. More are fitted by least squares.
+
+        Returns
+        -------
+        Gumbel
+            The distribution of the annual maximum.
+
+        References
+        ----------
+        Wu, Niu and Zhu (2020), eq. 9.
         """
         periods = check.array("the return periods", list(values), 1 + 1e-9)
         if len(periods) < 2:
@@ -158,7 +313,35 @@ class Gumbel(_WithMoments):
 
 @record
 class Weibull(_WithMoments):
-    """By `mean` with `cov` or `sd`, or by `shape` and `scale`. It starts at `loc`, 0 if left out."""
+    """The Weibull distribution, with two or three parameters.
+
+    Give `mean` with either `cov` or `sd`, or give `shape` and `scale`. You may add `loc` to both forms.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    shape : float, optional
+        The shape parameter, which has no unit.
+    scale : float or duration, optional
+        The scale, in the unit of the variable.
+    loc : float or duration, optional
+        The lowest possible value. It is 0 if left out.
+
+    Notes
+    -----
+    The probability of a value below x is 1 − exp(−((x − loc)/scale)^shape).
+
+    Examples
+    --------
+    >>> strength = td.Weibull(shape=3.57, scale=6580)
+    >>> round(strength.mean), round(strength.cov, 2)
+    (5927, 0.31)
+    """
 
     shape: Parameter = None
     scale: Parameter = None
@@ -170,7 +353,29 @@ class Weibull(_WithMoments):
 
 @record
 class Gamma(_WithMoments):
-    """By `mean` with `cov` or `sd`, or by `shape` and `scale`."""
+    """The gamma distribution.
+
+    Give `mean` with either `cov` or `sd`, or give `shape` and `scale`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    shape : float, optional
+        The shape parameter, which equals 1/cov².
+    scale : float or duration, optional
+        The scale, which equals mean/shape.
+
+    Examples
+    --------
+    >>> live = td.Gamma(mean=0.5, cov=0.5)
+    >>> round(live.shape, 1), round(live.scale, 3)
+    (4.0, 0.125)
+    """
 
     shape: Parameter = None
     scale: Parameter = None
@@ -181,7 +386,25 @@ class Gamma(_WithMoments):
 
 @record
 class Exponential(_WithMoments):
-    """By `mean` or by `scale`, which is the same."""
+    """The exponential distribution, which is that of the time between the events of a Poisson process.
+
+    Give either `mean` or `scale`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov, sd : float, optional
+        Leave these out. The coefficient of variation is always 1, so the standard deviation equals the mean.
+    scale : float or duration, optional
+        Another name for the mean.
+
+    Examples
+    --------
+    >>> tenancy = td.Exponential(mean="10 y")
+    >>> round(tenancy.in_unit("y").ppf(0.5), 2)
+    6.93
+    """
 
     scale: Parameter = None
 
@@ -191,7 +414,28 @@ class Exponential(_WithMoments):
 
 @record
 class Beta(_WithMoments):
-    """By `mean` with `cov` or `sd`, or by `a` and `b`. It runs from `low` to `high`, 0 to 1 if left out."""
+    """The beta distribution, for a variable between two bounds.
+
+    Give `mean` with either `cov` or `sd`, or give `a` and `b`. You may add the bounds to both forms.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    a, b : float, optional
+        The two shape parameters.
+    low, high : float or duration, optional
+        The lower and the upper bound. They are 0 and 1 if left out.
+
+    Examples
+    --------
+    >>> round(td.Beta(a=2, b=6, low=0, high=10).mean, 2)
+    2.5
+    """
 
     a: Parameter = None
     b: Parameter = None
@@ -204,7 +448,26 @@ class Beta(_WithMoments):
 
 @record
 class Uniform(_WithMoments):
-    """By `mean` with `cov` or `sd`, or by `low` and `high`."""
+    """The uniform distribution.
+
+    Give `mean` with either `cov` or `sd`, or give `low` and `high`.
+
+    Parameters
+    ----------
+    mean : float or duration, optional
+        The mean.
+    cov : float, optional
+        The coefficient of variation, sd/mean, as a fraction.
+    sd : float or duration, optional
+        The standard deviation, in the unit of the mean.
+    low, high : float or duration, optional
+        The lower and the upper bound.
+
+    Examples
+    --------
+    >>> round(td.Uniform(low="1 d", high="3 d").in_unit("h").mean, 1)
+    48.0
+    """
 
     low: Parameter = None
     high: Parameter = None
@@ -215,9 +478,25 @@ class Uniform(_WithMoments):
 
 @record
 class Tabulated(Distribution):
-    """Any distribution, by its quantiles at evenly spaced standard normal scores.
+    """Any distribution, given by its quantiles at evenly spaced standard normal scores.
 
-    A distribution of SciPy or OpenTURNS becomes one of these when it is put into a description.
+    A distribution of SciPy or OpenTURNS becomes one of these when you put it into a scenario, a load or a
+    damage model. You seldom need to build one yourself.
+
+    Parameters
+    ----------
+    lowest_score, highest_score : float
+        The standard normal scores of the first and the last quantile. The score of a probability p is Φ⁻¹(p),
+        where Φ is the standard normal distribution function.
+    values : sequence of float
+        The quantiles, in rising order.
+
+    Examples
+    --------
+    >>> scores = np.linspace(-6, 6, 49)
+    >>> table = td.Tabulated(lowest_score=-6, highest_score=6, values=40 * np.exp(0.2 * scores))
+    >>> round(table.ppf(0.5), 1)
+    40.0
     """
 
     lowest_score: float

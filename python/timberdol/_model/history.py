@@ -8,19 +8,37 @@ import numpy as np
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import Array
+from timberdol._basics.choices import TimeUnit
 from timberdol._basics.result import Result, result
 
 
 @result
 class LoadHistory(Result):
-    """Steps, one after another, each of `duration` in `time_unit`.
+    """A known load through time, as steps that follow one another.
 
-    The load is `value` at a step's start and moves steadily to `end_value`, the same if left out.
+    Parameters
+    ----------
+    value : array_like
+        The load at the start of each step, in any unit. It must be zero or more.
+    duration : array_like
+        The length of each step, or one length for all. Give numbers in `time_unit`, or durations such as
+        ``"14 d"``. They are kept as numbers in `time_unit`.
+    time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+        The unit of `duration` and `start`.
+    end_value : array_like, optional
+        The load at the end of each step. The load moves linearly from `value` to it. If it is left out, the
+        load is constant within each step.
+
+    Examples
+    --------
+    >>> history = td.LoadHistory(value=[4, 24, 4], duration=[300, 21, 44], time_unit="d")
+    >>> history.start.tolist()
+    [0.0, 300.0, 321.0]
     """
 
     value: Any
     duration: Any
-    time_unit: str
+    time_unit: TimeUnit
     end_value: Any = None
 
     def __post_init__(self) -> None:
@@ -41,7 +59,7 @@ class LoadHistory(Result):
 
     @property
     def start(self) -> Array:
-        """The time at which each step starts."""
+        """The time at which each step starts, in `time_unit`."""
         return np.concatenate([[0.0], np.cumsum(self.duration)[:-1]])
 
     def _columns(self) -> Mapping[str, Any]:

@@ -51,7 +51,24 @@ def quantity(field: str, value: object) -> float | Distribution:
 
 @record
 class RandomDuration(Record):
-    """A distribution of plain numbers, such as one of SciPy's, as a duration in `time_unit`."""
+    """A random duration, made from a distribution of plain numbers and a unit of time.
+
+    Use it for a distribution of SciPy or OpenTURNS. The distributions of timberdol take durations directly,
+    as in ``Exponential(mean="10 y")``.
+
+    Parameters
+    ----------
+    distribution : distribution
+        A continuous distribution of plain numbers.
+    time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+        The unit of those numbers.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> tenancy = td.RandomDuration(stats.gamma(2, scale=4), time_unit="y")
+    >>> live = td.loads.Sustained(magnitude=td.Gamma(mean=0.5, cov=0.6), interval=tenancy)
+    """
 
     distribution: Quantity = dataclasses.field(kw_only=False)
     time_unit: TimeUnit

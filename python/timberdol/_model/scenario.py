@@ -24,10 +24,34 @@ _NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so t
 
 @record
 class Load(Record):
-    """One load of a scenario.
+    """One load of a scenario, with its place in the design equation.
 
-    `weight` is its nominal effect relative to the other loads', `factor` its load factor, and `nominal` its nominal
-    value in the unit of `process`. `uncertainty` multiplies it, and is drawn once a member.
+    Parameters
+    ----------
+    name : str
+        The name of the load. Each load of a scenario needs a different one.
+    process : loads.Process
+        How the load varies through time, in any unit.
+    weight : float, default 1
+        The effect of the nominal load, relative to those of the other loads. For example, the weights 1 and 4
+        mean that the nominal snow load causes four times the stress of the nominal dead load.
+    factor : float, default 1
+        The load factor γ. For a companion load, give the combination factor ψ here.
+    nominal : float, default 1
+        The nominal (characteristic) value of the load, in the unit of `process`.
+    uncertainty : float or distribution, optional
+        A multiplier of this load, such as a roof shape factor. It is drawn once for each member.
+
+    See Also
+    --------
+    Scenario : The design equation in which these numbers appear.
+
+    Examples
+    --------
+    >>> snow = td.loads.BernoulliPulses(annual_max=td.Gumbel(mean=0.6, cov=0.4), pulses_per_year=6)
+    >>> load = td.Load("snow", snow, weight=4, factor=1.5, nominal=1.22)
+    >>> load.factor
+    1.5
     """
 
     name: str = dataclasses.field(kw_only=False)
@@ -56,24 +80,62 @@ class Load(Record):
 
 @record
 class Scenario(Record):
-    """A member designed to its limit, so that stress(t) = φ · nominal_strength · Σ wᵢXᵢ(t)/Nᵢ / Σ γᵢwᵢ.
+    """A timber member, its loads, and the equation by which it was designed.
 
-    strength:
-        Short-term strength. None if the damage model sets its own.
-    damage:
-        The damage model. None if only overload is asked about.
-    nominal_strength:
-        Left out, the 5% value of `strength`.
-    stress_unit:
-        The unit of the two strengths, if it is not that of a damage model whose constants are in stress.
-    strength_factor:
-        The strength in a constant service climate over that in the test. The nominal strength stays as it is.
-    strength_uncertainty:
-        X_R, or several such multipliers by name. They act against overload, and leave the damage rate alone.
-    load_uncertainty:
+    The member is designed exactly to its limit, so you need no section size. A scenario cannot be changed:
+    make a variant with `dataclasses.replace`.
+
+    Parameters
+    ----------
+    strength : float, distribution or None
+        The short-term strength, in any unit of stress. Give None if the damage model sets its own strength.
+    damage : damage.DamageModel, optional
+        The damage model. Leave it out if you ask only about overload.
+    loads : sequence of Load
+        One load or more, with different names. The loads are independent of each other.
+    nominal_strength : float, optional
+        The nominal (characteristic) strength, in the unit of `strength`. If it is left out, it is the 5%
+        quantile of `strength`.
+    period : str or timedelta, default "50 y"
+        The reference period, to which the probability of failure refers.
+    stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
+        The unit of the two strengths. It matters only for a damage model whose constants are in stress. If it
+        is left out, the strengths are taken to be in that model's unit.
+    strength_factor : float, default 1
+        The strength in a constant service climate over the strength in the test. It does not change the
+        nominal strength.
+    strength_uncertainty : float, distribution or mapping, optional
+        The model uncertainty X_R, which multiplies the strength, or several such multipliers by name. They
+        act in the check against overload, and do not change the rate of damage.
+    load_uncertainty : float or distribution, optional
         A multiplier of the sum of the loads.
-    damage_uncertainty:
-        Z_R. The member fails when Z_R·α reaches 1.
+    damage_uncertainty : float or distribution, optional
+        The model uncertainty Z_R of the damage α. The member fails when Z_R·α reaches 1.
+
+    Notes
+    -----
+    The stress at the time t follows from the design equation::
+
+        stress(t) = φ · nominal_strength · Σ wᵢXᵢ(t)/Nᵢ / Σ γᵢwᵢ
+
+    Here φ is the resistance factor, which you give to an analysis. For the load i, Xᵢ(t) is its process, Nᵢ
+    its nominal value, wᵢ its weight and γᵢ its load factor. In the Eurocode format, φ is k_mod/γ_m. In the US
+    format of load and resistance factor design, it stands for the product λφ.
+
+    Examples
+    --------
+    >>> dead = td.loads.Constant(td.Normal(mean=1, cov=0.1))
+    >>> snow = td.loads.BernoulliPulses(
+    ...     annual_max=td.Lognormal(mean=0.2, cov=0.87), pulses_per_year=6, season="182 d", probability=0.4
+    ... )
+    >>> roof = td.Scenario(
+    ...     strength=td.Weibull(shape=6.817, scale=3.393),
+    ...     damage=td.damage.Gerhards(a=40, b=49.75, time_unit="d"),
+    ...     loads=[td.Load("dead", dead, weight=1), td.Load("snow", snow, weight=4)],
+    ...     nominal_strength=1,
+    ... )
+    >>> round(td.reliability(roof, phi=0.8, rng=1).beta, 1)
+    2.8
     """
 
     strength: Quantity | None

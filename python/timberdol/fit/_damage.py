@@ -206,7 +206,7 @@ def damage_model(
 
     def build(point: Array) -> DamageModel:
         return kind(
-            **{each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}, **fixed
+            **fixed | {each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}
         )
 
     def hazards(point: Array) -> Array:

@@ -49,9 +49,9 @@ def danish_damage(model: str = "gerhards", *, statistical_uncertainty: bool = Fa
     with its other correlations; we take 0.96, the nearest two-digit value that they can.
     """
     kind, estimates, correlation, assumed = _MODELS[check.choice("model", model, _MODELS)]
-    options = assumed | {"time_unit": "h"}
+    options: dict[str, Any] = assumed | {"time_unit": "h"}
     if not check.flag("statistical_uncertainty", statistical_uncertainty):
-        return kind(**{name: mean for name, (mean, _) in estimates.items()}, **options)
+        return kind(**options | {name: mean for name, (mean, _) in estimates.items()})
     constants: dict[str, Any] = {name: Normal(mean=mean, sd=sd) for name, (mean, sd) in estimates.items()}
     return kind(**constants, **options, correlation=correlation)
 

@@ -9,14 +9,56 @@ from .model import DamageModel
 
 @record
 class FoschiYao(DamageModel):
-    """The Canadian model, dα/dt = a·xᵇ + c·xⁿ·α.
+    """The Canadian damage model of Foschi and Yao, dα/dt = a·xᵇ + c·xⁿ·α.
 
-    Without a `stress_unit`, x is σ − threshold: eq. 13 of Sørensen et al. (2002). With one, x is that times the
-    strength: eq. 5 of Rosowsky and Fridley (1992).
+    Here α is the damage, t is the time, and σ is the stress over the member's short-term strength. Without a
+    `stress_unit`, x is σ − threshold. With one, x is that difference times the strength, so it is a stress.
 
-    Give one of `a`; `ramp_rate`, the rate of loading in the short-term test, in `stress_unit` (or stress ratio)
-    per `time_unit`; or `ramp_time`, that test's duration. From a ramp, `a` follows by their eq. 6. Each member's
-    time is stretched by exp(ε), where ε is normal with the standard deviation `scatter`.
+    Give exactly one of `a`, `ramp_rate` and `ramp_time`. The last two describe the short-term test, from
+    which `a` then follows.
+
+    Parameters
+    ----------
+    a : float or distribution, optional
+        The rate constant of the first term, per `time_unit`.
+    b : float or distribution
+        The exponent of x in the first term.
+    c : float or distribution
+        The rate constant of the second term, per `time_unit`.
+    n : float or distribution
+        The exponent of x in the second term.
+    threshold : float or distribution
+        The stress ratio below which no damage occurs.
+    ramp_rate : float or distribution, optional
+        The rate of loading in the short-term test, in `stress_unit` per `time_unit`. Without a `stress_unit`,
+        it is in stress ratio per `time_unit`.
+    ramp_time : duration or random duration, optional
+        The duration of the short-term test, such as ``"5 min"``.
+    scatter : float or distribution, default 0
+        The standard deviation of a normal error ε. Each member's time is stretched by the factor exp(ε).
+    time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+        The unit of time to which the constants refer.
+    stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
+        The unit of stress of the constants. Leave it out if they are for stress ratios.
+    correlation : sequence of (str, str, float), optional
+        Correlations between the normal scores of random constants, such as ``[("a", "b", 0.9)]``.
+
+    Notes
+    -----
+    With the rate of loading k, the short-term test gives a = k(b + 1)/[strength·(1 − threshold)]^(b + 1). In
+    stress ratios, the strength is 1.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), eq. 13, for the form in stress ratios.
+
+    Rosowsky and Fridley (1992), eq. 5 for the form in stress, and eq. 6 for `a`.
+
+    Examples
+    --------
+    >>> model = td.damage.FoschiYao(b=27.3, c=9.78, n=5.44, threshold=0.5, ramp_time="5 min", time_unit="h")
+    >>> round(model.stress_ratio("10 y"), 2)
+    0.64
     """
 
     a: Quantity | None = None
@@ -35,10 +77,45 @@ class FoschiYao(DamageModel):
 
 @record
 class FoschiYaoBayesian(DamageModel):
-    """dα/dt = (a·x)ᵇ + (c·x)ⁿ·α, where x is the stress above σ₀ times the strength. Yang, Zidek and Wong (2019).
+    """The Canadian damage model in the form dα/dt = (a·x)ᵇ + (c·x)ⁿ·α, which sets its own strength.
 
-    `threshold_odds` is σ₀/(1 − σ₀), and so lognormal where the logit of σ₀ is normal. The strength is where the
-    member fails at `ramp_rate`, in `stress_unit` per `time_unit`, so a scenario gives ``strength=None``.
+    Here α is the damage and t is the time. x is the stress minus σ₀τ, where σ₀ is the threshold as a stress
+    ratio and τ is the short-term strength. τ is the stress at which the member fails in a test at
+    `ramp_rate`, so a scenario with this model has ``strength=None``.
+
+    Parameters
+    ----------
+    a : float or distribution
+        The coefficient of x in the first term, for `stress_unit` and `time_unit`.
+    b : float or distribution
+        The exponent of the first term.
+    c : float or distribution
+        The coefficient of x in the second term, for `stress_unit` and `time_unit`.
+    n : float or distribution
+        The exponent of the second term.
+    threshold_odds : float or distribution
+        The ratio σ₀/(1 − σ₀). It is lognormal if the logit of σ₀ is normal.
+    ramp_rate : float or distribution
+        The rate of loading in the short-term test, in `stress_unit` per `time_unit`.
+    time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+        The unit of time to which the constants refer.
+    stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}
+        The unit of stress of the constants.
+    correlation : sequence of (str, str, float), optional
+        Correlations between the normal scores of random constants, such as ``[("a", "b", 0.9)]``.
+
+    References
+    ----------
+    Yang, Zidek and Wong (2019).
+
+    Examples
+    --------
+    >>> model = td.damage.FoschiYaoBayesian(
+    ...     a=5.5e-4, b=24.5, c=2.8e-10, n=0.37, threshold_odds=1.16,
+    ...     ramp_rate=388_440, time_unit="h", stress_unit="psi",
+    ... )
+    >>> round(model.strength(), -2)
+    5500.0
     """
 
     a: Quantity
@@ -52,5 +129,11 @@ class FoschiYaoBayesian(DamageModel):
     _kind = "foschi_yao_bayesian"
 
     def strength(self) -> float:
-        """The short-term strength, in `stress_unit`, of the member whose constants are the medians."""
+        """Return the short-term strength of the member whose constants are the medians.
+
+        Returns
+        -------
+        float
+            The strength in `stress_unit`.
+        """
         return self._native.own_strength() or 0.0

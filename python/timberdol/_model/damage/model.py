@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -24,16 +24,33 @@ _NOT_CONSTANTS = ("time_unit", "stress_unit", "correlation")
 
 @record
 class DamageModel(Record):
-    """A law for the damage α, which runs from 0 to 1.
+    """The base class of the damage models, which say how the damage α grows from 0 to 1.
 
-    Any constant may be a distribution, drawn once a member. `correlation` holds triples such as
-    ``("a", "b", 0.9)``, between the normal scores of two random constants.
+    Any constant of a model may be a distribution. It is then drawn once for each member.
 
-    The methods here describe one member, so they need fixed constants: see `median`. They take `strength`, in
-    the model's `stress_unit`, if it has one.
+    Parameters
+    ----------
+    correlation : sequence of (str, str, float), optional
+        Correlations between the normal scores of random constants, such as ``[("a", "b", 0.9)]``.
+
+    Notes
+    -----
+    The methods describe one member, so they need fixed constants. Call `median` first if some are random. If
+    the model has a `stress_unit`, the methods also need the member's `strength` in that unit.
+
+    A random constant that is drawn outside its domain is moved to the edge of the domain. Results give the
+    share of such members as `out_of_domain`.
+
+    Examples
+    --------
+    >>> model = td.presets.danish_damage("gerhards")
+    >>> isinstance(model, td.damage.DamageModel)
+    True
+    >>> round(model.median().stress_ratio("10 y"), 2)
+    0.66
     """
 
-    correlation: Any = ()
+    correlation: Sequence[tuple[str, str, float]] | Mapping[tuple[str, str], float] = ()
 
     _kind: ClassVar[str]
     _durations: ClassVar[tuple[str, ...]] = ()
@@ -45,7 +62,7 @@ class DamageModel(Record):
         self._check()
 
     def _check(self) -> None:
-        pairs = self.correlation
+        pairs: Any = self.correlation
         try:
             triples = (
                 [(*names, value) for names, value in pairs.items()] if isinstance(pairs, Mapping) else pairs
@@ -84,7 +101,13 @@ class DamageModel(Record):
         return _core.Model(json.dumps(self._describe()))
 
     def median(self) -> Self:
-        """The model with every constant at its median, and no scatter."""
+        """Fix every constant at its median, and remove the scatter.
+
+        Returns
+        -------
+        DamageModel
+            A model of the same class, with nothing random in it.
+        """
         fixed = {name: quantities.median(value) for name, value in self._constants().items()}
         return dataclasses.replace(
             self, **fixed | ({"scatter": 0} if "scatter" in fixed else {}), correlation=()
@@ -93,23 +116,70 @@ class DamageModel(Record):
     def time_to_failure(
         self, stress_ratio: ArrayLike, *, time_unit: TimeUnit, strength: float | None = None
     ) -> Any:
-        """The life of a new member at a constant stress ratio, in `time_unit`. Infinite under a threshold."""
+        """Return the life of a new member under a constant stress.
+
+        Parameters
+        ----------
+        stress_ratio : array_like
+            The stress over the short-term strength.
+        time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
+            The unit of the answer.
+        strength : float, optional
+            The member's short-term strength in the model's `stress_unit`. Only a model in stress needs it.
+
+        Returns
+        -------
+        float or ndarray
+            The time to failure in `time_unit`. It is infinite below the model's threshold.
+        """
         ratios = check.stress_ratios("stress_ratio", stress_ratio)
         hours = self._native.time_to_failure(ratios.ravel(), checked_strength(strength))
         with np.errstate(over="ignore"):
             return check.shaped(hours / units.unit_hours("time_unit", time_unit), ratios)
 
     def stress_ratio(
-        self, duration: Any, *, time_unit: TimeUnit | None = None, strength: float | None = None
+        self,
+        duration: ArrayLike | units.Duration,
+        *,
+        time_unit: TimeUnit | None = None,
+        strength: float | None = None,
     ) -> Any:
-        """The constant stress ratio that fails a new member in `duration`: durations, or numbers in `time_unit`."""
+        """Return the constant stress ratio under which a new member fails after `duration`.
+
+        Parameters
+        ----------
+        duration : duration or array_like
+            One or more durations such as ``"10 y"``, or numbers in `time_unit`.
+        time_unit : {"s", "min", "h", "d", "w", "mo", "y"}, optional
+            The unit of `duration`, if that is given as numbers.
+        strength : float, optional
+            The member's short-term strength in the model's `stress_unit`. Only a model in stress needs it.
+
+        Returns
+        -------
+        float or ndarray
+            The stress over the short-term strength.
+        """
         hours = units.hours_array("duration", duration, time_unit)
         if not hours.all():
             raise ValueError(f"duration must be positive, got {check.brief(duration)}")
         return check.shaped(self._native.stress_ratio(hours.ravel(), checked_strength(strength)), hours)
 
     def residual_strength(self, damage: ArrayLike, *, strength: float | None = None) -> Any:
-        """The short-term strength at a damage α, over that of the new member. 0 at α = 1."""
+        """Return the short-term strength of a damaged member, over that of the new member.
+
+        Parameters
+        ----------
+        damage : array_like
+            The damage α, from 0 to 1.
+        strength : float, optional
+            The member's short-term strength in the model's `stress_unit`. Only a model in stress needs it.
+
+        Returns
+        -------
+        float or ndarray
+            The share of the strength that is left. It is 0 at α = 1.
+        """
         damages = check.array("damage", damage, 0, 1)
         return check.shaped(
             self._native.residual_strength(damages.ravel(), checked_strength(strength)), damages
@@ -122,9 +192,22 @@ class DamageModel(Record):
         time_unit: TimeUnit = "min",
         strength: float | None = None,
     ) -> DamagePath:
-        """The damage under a stress ratio that rises steadily, passing 1 after `duration`, in steps of 0.005 to 2.
+        """Follow the damage in a short-term test, in which the stress rises at a constant rate.
 
-        The path's `failure_time` over `duration` is the stress ratio at which the model fails the member.
+        Parameters
+        ----------
+        duration : str or timedelta, default "5 min"
+            The time after which the stress ratio passes 1. The ratio goes on to 2, in steps of 0.005.
+        time_unit : {"s", "min", "h", "d", "w", "mo", "y"}, default "min"
+            The unit of the times in the result.
+        strength : float, optional
+            The member's short-term strength in the model's `stress_unit`. Only a model in stress needs it.
+
+        Returns
+        -------
+        DamagePath
+            The damage after each step. Its `failure_time` over `duration` is the stress ratio at which the
+            model fails the member.
         """
         ratios = np.linspace(0, 2, 401)
         step = units.hours("duration", duration) / units.unit_hours("time_unit", time_unit) * ratios[1]

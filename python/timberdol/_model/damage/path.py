@@ -18,9 +18,26 @@ from timberdol._basics.runner import Runner
 
 @result
 class DamagePath(Result):
-    """`damage` is α after each step, at `time`, and 1 from failure on. Times are in `time_unit`.
+    """The damage of a member along a known history, as `accumulate` returns it.
 
-    `failure_time` is None if the member survives. For many histories it is an array, infinite for the survivors.
+    Attributes
+    ----------
+    time : ndarray
+        The time at the end of each step, in `time_unit`. For many histories it has one row for each.
+    damage : ndarray
+        The damage α after each step, in the shape of `time`. It is 1 from failure on.
+    failure_time : float, None or ndarray
+        The time of failure in `time_unit`, or None if the member survives. For many histories it is an array,
+        which is infinite for the survivors.
+    time_unit : str
+        The unit of the times.
+
+    Examples
+    --------
+    >>> model = td.presets.gerhards_select_structural()
+    >>> path = td.accumulate(model, stress_ratio=[0.6, 0.8], duration=[300, 14], time_unit="d")
+    >>> path.damage.round(3).tolist(), round(path.failure_time, 1)
+    ([0.012, 1.0], 301.2)
     """
 
     time: Array

@@ -23,7 +23,19 @@ _EXCEEDANCES = 1000
 
 
 class Process(Record):
-    """A load through time. Processes add with ``+``. A value drawn under zero is no load."""
+    """The base class of the load processes, which say how a load varies through time.
+
+    Processes add with ``+``. A value that is drawn below zero counts as no load. Magnitudes may be in any
+    unit, if the nominal value of the `Load` is in the same unit.
+
+    Examples
+    --------
+    >>> live = td.loads.Sustained(magnitude=td.Gamma(mean=0.5, cov=0.6), interval="10 y")
+    >>> isinstance(live, td.loads.Process)
+    True
+    >>> live.sample("50 y", time_unit="y", rng=1).start.tolist()
+    [0.0, 10.0, 20.0, 30.0, 40.0]
+    """
 
     #: The fields that are numbers or distributions, fixed durations, and fixed or random durations.
     _quantities: ClassVar[tuple[str, ...]] = ()
@@ -70,7 +82,22 @@ class Process(Record):
         return _core.Engine(json.dumps(scenario))
 
     def sample(self, period: units.Duration, *, time_unit: TimeUnit = "d", rng: Rng = None) -> LoadHistory:
-        """One whole history, from the start of a season."""
+        """Draw one realisation of the load, from the start of a season.
+
+        Parameters
+        ----------
+        period : str or timedelta
+            The length of the history, such as ``"50 y"``.
+        time_unit : {"s", "min", "h", "d", "w", "mo", "y"}, default "d"
+            The unit of the times in the history.
+        rng : int or numpy.random.Generator, optional
+            The seed of the random numbers. If it is left out, each call draws a new seed.
+
+        Returns
+        -------
+        LoadHistory
+            The whole history.
+        """
         unit = units.unit_hours("time_unit", time_unit)
         with Runner(1, False) as runner:
             _, hours, start, end = self._alone(period).sample_history(seed_from(rng), runner)
@@ -79,16 +106,46 @@ class Process(Record):
         )
 
     def maxima(self, period: units.Duration = "1 y", *, count: int = 10_000, rng: Rng = None) -> Array:
-        """The largest load in each of `count` independent periods: annual maxima, or lifetime ones."""
+        """Draw the largest load in each of many independent periods.
+
+        Parameters
+        ----------
+        period : str or timedelta, default "1 y"
+            The length of each period. The default gives annual maxima, and ``"50 y"`` gives lifetime maxima.
+        count : int, default 10000
+            The number of periods.
+        rng : int or numpy.random.Generator, optional
+            The seed of the random numbers. If it is left out, each call draws a new seed.
+
+        Returns
+        -------
+        ndarray
+            The `count` maxima, in the unit of the process.
+        """
         count = check.whole("count", count, 1, _MAX_SAMPLES)
         with Runner() as runner:
             return self._alone(period).sample_maxima(count, False, seed_from(rng), runner)
 
     def characteristic_value(self, probability: float = 0.98, *, period: units.Duration = "1 y") -> float:
-        """The load that the maximum in `period` stays under with `probability`.
+        """Return a quantile of the largest load in a period.
 
-        It comes from a fixed, evenly spread sample with a thousand maxima or more beyond it. Its error is thus at
-        most that of 3% in the probability of exceedance, and far less where one event makes the maximum.
+        Parameters
+        ----------
+        probability : float, default 0.98
+            The probability that the largest load stays below the value.
+        period : str or timedelta, default "1 y"
+            The period. With both defaults, the value has a return period of 50 years.
+
+        Returns
+        -------
+        float
+            The characteristic value, in the unit of the process.
+
+        Notes
+        -----
+        The value comes from a fixed, evenly spread sample that has a thousand maxima or more beyond it. Its
+        error therefore corresponds to at most 3% of the probability of exceedance. The error is far smaller
+        where a single event makes the maximum.
         """
         tail = min(check.fraction("probability", probability), 1 - probability)
         if _EXCEEDANCES / tail > _MAX_SAMPLES / 2:
@@ -100,7 +157,22 @@ class Process(Record):
 
 @record
 class Sum(Process):
-    """Independent processes that act together. ``a + b`` makes one."""
+    """Independent load processes that act together.
+
+    The expression ``a + b`` makes one.
+
+    Parameters
+    ----------
+    parts : sequence of Process
+        From 1 to 32 processes, all in the same unit.
+
+    Examples
+    --------
+    >>> sustained = td.loads.Sustained(magnitude=td.Gamma(mean=0.5, cov=0.6), interval="10 y")
+    >>> crowds = td.loads.Pulses(magnitude=0.3, interval=td.Exponential(mean="1 y"), duration="2 d")
+    >>> sustained + crowds == td.loads.Sum([sustained, crowds])
+    True
+    """
 
     parts: tuple[Process, ...] = dataclasses.field(kw_only=False)
 

@@ -16,14 +16,46 @@ _MISSED_SHARE = 0.075
 
 @record
 class Pulses(Process):
-    """Separate events: snow packages, snowfalls, crowds.
+    """A load of separate events, such as snow packages, snowfalls or crowds.
 
-    Give `interval`, from start to start, or `gap`, from one's end to the next one's start; exponential intervals
-    make a Poisson process. Give `duration`, or `duration_per_magnitude` for pulses that last in proportion to
-    their peak. `shape` is "rectangular", "triangular" (peak in the middle), "falling" or "rising". Where pulses
-    overlap they "add", or the larger governs ("max"). They start only in the first `season` of each year,
-    and the first of a season, or of the period, comes after one wait. With a
-    `step` they start, change and end on that grid, and the top step is the peak.
+    Give exactly one of `interval` and `gap`, and exactly one of `duration` and `duration_per_magnitude`.
+
+    Parameters
+    ----------
+    magnitude : float or distribution
+        The peak of a pulse, in the unit of the load.
+    interval : duration or random duration, optional
+        The time from the start of one pulse to the start of the next. Exponential intervals make a Poisson
+        process.
+    gap : duration or random duration, optional
+        The time from the end of one pulse to the start of the next.
+    duration : duration or random duration, optional
+        The length of a pulse.
+    duration_per_magnitude : duration or random duration, optional
+        The length of a pulse for each unit of its peak, for pulses that last in proportion to their peak.
+    shape : {"rectangular", "triangular", "falling", "rising"}, default "rectangular"
+        The shape of a pulse. A triangular pulse has its peak in the middle, a falling one at the start, and a
+        rising one at the end.
+    overlap : {"add", "max"}, default "add"
+        Whether pulses that overlap add up, or the larger one governs.
+    season : str or timedelta, optional
+        If it is given, pulses start only within this first part of each year.
+    step : str or timedelta, optional
+        If it is given, pulses start, change and end on a grid with this spacing. The highest step of a pulse
+        is its peak.
+
+    Notes
+    -----
+    The first pulse of a season, or of the period, comes only after one whole interval or gap. For a load that
+    acts in every interval from the start, use `Cyclic`.
+
+    Examples
+    --------
+    >>> crowds = td.loads.Pulses(
+    ...     magnitude=td.Exponential(mean=0.3), interval=td.Exponential(mean="1 y"), duration="2 d"
+    ... )
+    >>> round(crowds.characteristic_value(0.98), 1)
+    1.2
     """
 
     magnitude: Quantity

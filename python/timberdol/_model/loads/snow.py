@@ -13,9 +13,37 @@ from .pulses import Pulses
 
 @record
 class BernoulliPulses(Process):
-    """Rectangular pulses in the equal slots of a season, each there with `probability`.
+    """Rectangular pulses in the equal time slots of a season, as a model of snow.
 
-    Their size is such that a year's largest follows `annual_max`: eq. 4 of Ellingwood et al. (1988).
+    The size of the pulses is such that the largest load of a year follows `annual_max`.
+
+    Parameters
+    ----------
+    annual_max : float or distribution
+        The annual maximum load.
+    pulses_per_year : int
+        The number of slots in the season. A pulse lasts for one slot.
+    season : str or timedelta, default "1 y"
+        The length of the season, which opens at the start of each year.
+    probability : float, default 1
+        The probability that a slot has a pulse.
+
+    Notes
+    -----
+    Let n be the number of slots, p the probability, F the distribution function of the annual maximum, and u
+    a uniform random number from 0 to 1. A slot is empty if u < 1 − p. Otherwise it carries the load F⁻¹(uⁿ).
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988), eq. 4.
+
+    Examples
+    --------
+    >>> snow = td.loads.BernoulliPulses(
+    ...     annual_max=td.Gumbel(mean=0.6, cov=0.4), pulses_per_year=6, season="182 d", probability=0.4
+    ... )
+    >>> round(snow.characteristic_value(0.98), 1)
+    1.2
     """
 
     annual_max: Quantity
@@ -38,9 +66,30 @@ class BernoulliPulses(Process):
 
 @record
 class ScaledSeasons(Process):
-    """A year of `pulses` at a time, scaled so that its peak is a draw from `annual_max`.
+    """Years of pulses, each scaled so that its peak is a draw from a given annual maximum.
 
-    Fridley et al. (1996) compare pulse shapes so: the same extremes, other times under load.
+    Use it to compare pulse shapes: the extreme loads stay the same, and only the time under load differs.
+
+    Parameters
+    ----------
+    pulses : Pulses
+        The process that gives the course of the load within a year.
+    annual_max : float or distribution
+        The annual maximum load.
+
+    References
+    ----------
+    Fridley, Hunt and Senft (1996).
+
+    Examples
+    --------
+    >>> falls = td.loads.Pulses(
+    ...     magnitude=td.Lognormal(mean=1, cov=0.8), interval=td.Exponential(mean="15 d"),
+    ...     duration="5 d", shape="falling", season="150 d",
+    ... )
+    >>> snow = td.loads.ScaledSeasons(pulses=falls, annual_max=td.Gumbel(mean=0.6, cov=0.4))
+    >>> round(float(snow.maxima(count=2000, rng=1).mean()), 1)
+    0.6
     """
 
     pulses: Pulses
@@ -54,10 +103,28 @@ class ScaledSeasons(Process):
 
 @record
 class ResampledWinters(Process):
-    """One of the recorded `winters`, each a load for every `step`, drawn for each year.
+    """A snow load that takes one of the recorded winters at random for each year.
 
-    No year then passes the record's largest, which flatters a high β. With an `annual_max`, each winter is scaled
-    to that distribution's value of the same rank, so that the tail goes on.
+    Parameters
+    ----------
+    winters : sequence of array_like
+        The recorded winters. Each is a list with one load for every `step`.
+    step : str or timedelta, default "1 d"
+        The time for which each value acts.
+    annual_max : float or distribution, optional
+        If it is given, each winter is scaled to the value of this distribution that has the same rank. The
+        upper tail then goes on beyond the record.
+
+    Notes
+    -----
+    Without `annual_max`, no year exceeds the largest load of the record. A high reliability index is then
+    overestimated, which is unsafe.
+
+    Examples
+    --------
+    >>> snow = td.loads.ResampledWinters(winters=[[0.2, 0.9, 0.4], [0.1, 0.5, 0.3]], step="30 d")
+    >>> round(float(snow.maxima(count=100, rng=1).max()), 1)
+    0.9
     """
 
     winters: tuple[tuple[float, ...], ...]

@@ -13,7 +13,19 @@ from .process import Process
 
 @record
 class Constant(Process):
-    """One value for the whole life, drawn once a member."""
+    """A load that keeps one value for the whole life, such as a dead load.
+
+    Parameters
+    ----------
+    value : float or distribution
+        The load. If it is random, it is drawn once for each member.
+
+    Examples
+    --------
+    >>> dead = td.loads.Constant(td.Normal(mean=1, cov=0.1))
+    >>> round(dead.characteristic_value(0.5), 2)
+    1.0
+    """
 
     value: Quantity = dataclasses.field(kw_only=False)
     _quantities = ("value",)
@@ -29,7 +41,21 @@ class Constant(Process):
 
 @record
 class Sustained(Process):
-    """A load that is always there, and takes a new `magnitude` after each `interval`."""
+    """A load that is always present and changes from time to time, such as the furniture on a floor.
+
+    Parameters
+    ----------
+    magnitude : float or distribution
+        The load, which is drawn anew after each interval.
+    interval : duration or random duration
+        The time between two changes.
+
+    Examples
+    --------
+    >>> live = td.loads.Sustained(magnitude=td.Gamma(mean=0.5, cov=0.6), interval=td.Exponential(mean="10 y"))
+    >>> round(float(live.sample("50 y", time_unit="y", rng=1).duration.sum()))
+    50
+    """
 
     magnitude: Quantity
     interval: TimeQuantity
@@ -42,9 +68,30 @@ class Sustained(Process):
 
 @record
 class Cyclic(Process):
-    """A load that acts for the first `duration` of every `cycle`, with a new `magnitude` after each `interval`.
+    """A load that acts for the first part of every cycle, such as four hours of each week.
 
-    The extraordinary floor load of Wu et al. (2020). Its repeats are taken in closed form.
+    The damage of the repeated cycles is computed in closed form, so many cycles cost little.
+
+    Parameters
+    ----------
+    magnitude : float or distribution
+        The load, which is drawn anew after each interval.
+    interval : duration or random duration
+        The time between two changes of the magnitude.
+    duration : str or timedelta
+        The time for which the load acts in each cycle.
+    cycle : str or timedelta
+        The length of a cycle.
+
+    References
+    ----------
+    Wu, Niu and Zhu (2020), who model the extraordinary floor load in this way.
+
+    Examples
+    --------
+    >>> weekly = td.loads.Cyclic(magnitude=0.2, interval="10 y", duration="4 h", cycle="1 w")
+    >>> weekly.sample("2 w", time_unit="h", rng=1).duration.tolist()
+    [4.0, 164.0, 4.0, 164.0]
     """
 
     magnitude: Quantity

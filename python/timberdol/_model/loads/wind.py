@@ -14,11 +14,34 @@ from .process import Process
 
 @record
 class Gusts(Record):
-    """Turbulence at two-second steps, from the spectrum fS/σ² = 6.8n/(1 + 10.2n)^(5/3), n = fL/U.
+    """The turbulence of the wind, at steps of two seconds.
 
-    `intensity` is the sd of the speed over its mean; the default is 1/ln(10/0.05), for a height of 10 m over a
-    roughness of 0.05 m. L is `length_scale` in m, and U `reference_speed` in m/s. The pressure is the mean times
-    1 + 2u/U if `linearised`, and (1 + u/U)² if not.
+    Parameters
+    ----------
+    intensity : float, default 0.189
+        The standard deviation of the wind speed over its mean. The default is 1/ln(10/0.05), for a height of
+        10 m over a roughness length of 0.05 m.
+    length_scale : float, default 100
+        The length scale L of the turbulence, in m.
+    reference_speed : float, default 25
+        The mean wind speed U of the spectrum, in m/s.
+    linearised : bool, default True
+        If True, the pressure is the mean pressure times 1 + 2u/U, where u/U is the turbulent part of the
+        speed over the mean speed. If False, it is the mean pressure times (1 + u/U)².
+
+    Notes
+    -----
+    The turbulence is Gaussian. Its spectral density S at the frequency f follows from::
+
+        fS/σ² = 6.8n/(1 + 10.2n)^(5/3),  n = fL/U
+
+    Here σ² is the variance of the speed. All of it is placed between 1/600 Hz and 1/4 Hz.
+
+    Examples
+    --------
+    >>> wind = td.loads.DailyWind(speed=td.Weibull(mean=5.9, sd=3.3), gusts=td.loads.Gusts(intensity=0.25))
+    >>> wind.gusts.length_scale
+    100.0
     """
 
     intensity: float = 1 / math.log(10 / 0.05)
@@ -38,10 +61,39 @@ def _gusts(given: object) -> dict[str, Any]:
 
 @record
 class Storms(Process):
-    """Wind pressure in Poisson storms, with gusts. Section 2.2 of Sørensen et al. (2002).
+    """Wind pressure in storms that arrive as a Poisson process, with gusts.
 
-    A storm lasts `duration_per_peak` times its `peak`, the largest of its ten-minute means. Each other mean lies
-    the share `drop` of the way from the peak down to `threshold`.
+    A storm is a series of ten-minute mean pressures. The largest of them is the peak of the storm.
+
+    Parameters
+    ----------
+    mean_interval : str or timedelta
+        The mean time between two storms.
+    peak : float or distribution
+        The largest ten-minute mean pressure of a storm, in any unit of pressure.
+    duration_per_peak : duration or random duration
+        The length of a storm for each unit of its peak.
+    drop : float or distribution
+        A share from 0 to 1. Each other ten-minute mean lies this share of the way from the peak down to
+        `threshold`.
+    threshold : float
+        The lowest mean pressure in a storm, in the unit of `peak`.
+    gusts : Gusts, optional
+        The turbulence. Each ten-minute mean has its own record of gusts.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 2.2.
+
+    Examples
+    --------
+    >>> wind = td.loads.Storms(
+    ...     mean_interval="39 d", peak=td.Gumbel(mean=230, cov=0.44),
+    ...     duration_per_peak=td.Exponential(mean="17.6 min"), drop=td.Beta(mean=0.58, sd=0.28),
+    ...     threshold=105.6,
+    ... )
+    >>> round(wind.gusts.intensity, 3)
+    0.189
     """
 
     mean_interval: Duration
@@ -65,10 +117,32 @@ class Storms(Process):
 
 @record
 class DailyWind(Process):
-    """Everyday wind pressure in Pa, from a mean `speed` in m/s. Eq. 37 of Sørensen et al. (2002).
+    """The everyday wind pressure in Pa, from a mean wind speed and its gusts.
 
-    The speed is drawn anew after each `interval`, with one ten-minute record of gusts that repeats until then.
-    `air_density` is in kg/m³.
+    Parameters
+    ----------
+    speed : float or distribution
+        The mean wind speed, in m/s. It is drawn anew after each interval.
+    air_density : float, default 1.25
+        The density of the air, in kg/m³.
+    interval : str or timedelta, default "1 d"
+        The time between two changes of the mean speed.
+    gusts : Gusts, optional
+        The turbulence. One ten-minute record of gusts repeats until the speed changes.
+
+    Notes
+    -----
+    The mean pressure is ρv²/2, where ρ is the density of the air and v the mean speed.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), eq. 37.
+
+    Examples
+    --------
+    >>> history = td.loads.DailyWind(speed=20).sample("10 min", time_unit="s", rng=1)
+    >>> round(float(np.average(history.value, weights=history.duration)), -1)
+    250.0
     """
 
     speed: Quantity
