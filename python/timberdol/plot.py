@@ -1,8 +1,11 @@
-"""Pictures. Each function takes `ax=`, draws on a new figure without it, and returns the axes. Needs matplotlib."""
+"""Plots of results. This module needs matplotlib.
+
+Each function draws on the axes `ax`, or on a new figure if none are given, and returns the axes.
+"""
 
 import itertools
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,8 +16,10 @@ from timberdol._basics.choices import StressUnit
 from timberdol.damage import DamageModel
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from timberdol import Sweep
-    from timberdol.fit import DamageFit
+    from timberdol.fit import DamageFit, DistributionFit
 
 __all__ = [
     "beta_phi",
@@ -25,6 +30,10 @@ __all__ = [
     "sweep",
     "time_to_failure",
 ]
+
+T = TypeVar("T")
+#: One thing to draw, a list of them, or a mapping from their labels.
+OneOrMore: TypeAlias = T | Sequence[T] | Mapping[str, T]
 
 _pyplot = check.extra("matplotlib.pyplot", "plot")
 _LIVES = {"1 s": 1 / 3600, "1 min": 1 / 60, "1 h": 1, "1 d": 24, "1 mo": 730.5, "1 y": 8766, "50 y": 438_300}
@@ -40,7 +49,7 @@ def _styles() -> Iterator[dict[str, Any]]:
     )
 
 
-def _axes(ax: Any, x: str, y: str) -> Any:
+def _axes(ax: "Axes | None", x: str, y: str) -> "Axes":
     if ax is None:
         ax = _pyplot.subplots(figsize=(6, 4), layout="constrained")[1]
     ax.set(xlabel=x, ylabel=y)
@@ -61,8 +70,30 @@ def _named(given: Any, kind: type, name: Any) -> dict[str, Any]:
     return {label: check.instance(label, one, kind, f"a {kind.__name__}") for label, one in given.items()}
 
 
-def beta_phi(curves: Any, *, calibration: Calibration | None = None, ax: Any = None) -> Any:
-    """β against φ, with 95% bands. `curves` is a result of `reliability`, a list of them, or a mapping from labels."""
+def beta_phi(
+    curves: OneOrMore[Reliability], *, calibration: Calibration | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the reliability index β against the resistance factor φ, with 95% confidence bands.
+
+    Parameters
+    ----------
+    curves : Reliability, or a list or mapping of them
+        Results of `timberdol.reliability`. The keys of a mapping become the labels.
+    calibration : Calibration, optional
+        If it is given, its target β and its two values of φ are marked.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> curve = td.reliability(td.presets.glulam_roof(), phi=[0.6, 0.8, 1.0], rng=1)
+    >>> ax = td.plot.beta_phi({"roof": curve})
+    """
     ax = _axes(ax, "Resistance factor φ (–)", "Reliability index β (–)")
     named = _named(curves, Reliability, lambda curve: curve.limit_state.replace("_", " "))
     for (label, curve), style in zip(named.items(), _styles(), strict=False):
@@ -101,8 +132,26 @@ def beta_phi(curves: Any, *, calibration: Calibration | None = None, ax: Any = N
     return ax
 
 
-def sweep(found: "Sweep", *, ax: Any = None) -> Any:
-    """The β-φ curve of each case of a sweep, with its target."""
+def sweep(found: "Sweep", *, ax: "Axes | None" = None) -> "Axes":
+    """Plot β against φ for each case of a sweep, with the target β.
+
+    Parameters
+    ----------
+    found : Sweep
+        A result of `timberdol.sweep`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> cases = td.Case.grid(td.presets.glulam_roof, model=["SS", "EK"])
+    >>> ax = td.plot.sweep(td.sweep(cases, target_beta=2.5, rng=1))
+    """
     ax = _axes(ax, "Resistance factor φ (–)", "Reliability index β (–)")
     names = list(dict.fromkeys(found.curves.columns["case"]))
     phis, betas = (found.curves[column].reshape(len(names), -1) for column in ("phi", "beta"))
@@ -125,11 +174,33 @@ def sweep(found: "Sweep", *, ax: Any = None) -> Any:
 
 
 def time_to_failure(
-    models: Any, *, tests: "DamageFit | None" = None, strength: float | None = None, ax: Any = None
-) -> Any:
-    """Stress ratio against life for one model, a list or a mapping from labels, each at its median constants.
+    models: OneOrMore[DamageModel],
+    *,
+    tests: "DamageFit | None" = None,
+    strength: float | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot the constant stress ratio against the time to failure, for one damage model or several.
 
-    `tests` is a fit, whose specimens are drawn at their equal-rank stress ratios. `strength` is for models in stress.
+    Parameters
+    ----------
+    models : damage.DamageModel, or a list or mapping of them
+        The models, each drawn at its median constants. The keys of a mapping become the labels.
+    tests : fit.DamageFit, optional
+        A fit whose specimens are drawn too, at their equal-rank stress ratios.
+    strength : float, optional
+        The short-term strength, for models whose constants are in stress, in their `stress_unit`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = td.plot.time_to_failure([td.presets.madison_curve(), td.presets.gerhards_select_structural()])
     """
     ax = _axes(ax, "Time to failure (logarithmic)", "Stress over short-term strength (–)")
     if tests is not None:
@@ -162,15 +233,36 @@ def time_to_failure(
 
 def damage_paths(
     history: LoadHistory,
-    models: Any,
+    models: OneOrMore[DamageModel],
     *,
     strength: float = 1.0,
     stress_unit: StressUnit | None = None,
-    ax: Any = None,
-) -> Any:
-    """The stress ratio, and under it each model's damage on a logarithmic scale. `ax` is a pair.
+    ax: "Iterable[Axes] | None" = None,
+) -> "tuple[Axes, Axes]":
+    """Plot a history of the stress ratio, and below it the damage on a logarithmic scale.
 
-    `history` is of the stress, as for `assess.damage_so_far`, or without a `strength` of the stress ratio.
+    Parameters
+    ----------
+    history : LoadHistory
+        The stress, in the unit of `strength`. If `strength` is left out, it is the stress ratio.
+    models : damage.DamageModel, or a list or mapping of them
+        The models, each taken at its median constants. The keys of a mapping become the labels.
+    strength : float, default 1
+        The short-term strength of the new member.
+    stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
+        The unit of `history` and `strength`. It is needed if the constants of a model are in stress.
+    ax : pair of matplotlib.axes.Axes, optional
+        The upper and the lower axes. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    tuple of matplotlib.axes.Axes
+        The axes of the stress ratio, and those of the damage.
+
+    Examples
+    --------
+    >>> stress = td.LoadHistory(value=[4, 21, 4], duration=[300, 21, 44], time_unit="d")
+    >>> top, bottom = td.plot.damage_paths(stress, td.presets.madison_curve(), strength=30)
     """
     check.instance("history", history, LoadHistory, "a LoadHistory")
     ratios = np.column_stack([history.value, history.end_value]).ravel() / check.positive(
@@ -206,8 +298,25 @@ def damage_paths(
     return top, bottom
 
 
-def pf_over_time(simulations: Any, *, ax: Any = None) -> Any:
-    """The probability of having failed, with 95% bands, for one result of `simulate`, a list or a mapping."""
+def pf_over_time(simulations: OneOrMore[Simulation], *, ax: "Axes | None" = None) -> "Axes":
+    """Plot the probability of failure up to each age, with 95% confidence bands.
+
+    Parameters
+    ----------
+    simulations : Simulation, or a list or mapping of them
+        Results of `timberdol.simulate`. The keys of a mapping become the labels.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = td.plot.pf_over_time(td.simulate(td.presets.glulam_roof(), 1.15, lifetimes=50_000, rng=1))
+    """
     ax = _axes(ax, "Time (years)", "Probability of failure (–)")
     named = _named(
         simulations, Simulation, lambda run: f"{run.limit_state.replace('_', ' ')}, φ = {run.phi:g}"
@@ -224,8 +333,28 @@ def pf_over_time(simulations: Any, *, ax: Any = None) -> Any:
     return ax
 
 
-def pulses_to_failure(simulation: Simulation, *, most: int = 6, ax: Any = None) -> Any:
-    """How many load events did measurable damage to the members that failed. The last bar is `most` or more."""
+def pulses_to_failure(simulation: Simulation, *, most: int = 6, ax: "Axes | None" = None) -> "Axes":
+    """Plot how many load events caused measurable damage to the members that failed.
+
+    Parameters
+    ----------
+    simulation : Simulation
+        A result of `timberdol.simulate` with one failure or more. Its `pulse_threshold` says how much damage
+        is measurable.
+    most : int, default 6
+        The last bar stands for this number of events or more.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = td.plot.pulses_to_failure(td.simulate(td.presets.glulam_roof(), 1.15, lifetimes=50_000, rng=1))
+    """
     check.whole(
         "the failures in simulation",
         check.instance("simulation", simulation, Simulation, "a Simulation").failures,
@@ -248,8 +377,31 @@ def pulses_to_failure(simulation: Simulation, *, most: int = 6, ax: Any = None) 
     return ax
 
 
-def probability(fits: Any, *, label: str = "Value (unit of the data)", ax: Any = None) -> Any:
-    """A probability plot of one fit of a distribution, or of a list or mapping of fits to the same values."""
+def probability(
+    fits: "OneOrMore[DistributionFit]", *, label: str = "Value (unit of the data)", ax: "Axes | None" = None
+) -> "Axes":
+    """Plot data and their fitted distributions on normal probability paper.
+
+    Parameters
+    ----------
+    fits : fit.DistributionFit, or a list or mapping of them
+        Fits to the same values. The keys of a mapping become the labels.
+    label : str, optional
+        The label of the horizontal axis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. If they are left out, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> strengths = td.data.read_column("strength.csv", "MOR")
+    >>> fits = [td.fit.distribution(strengths, family) for family in ("weibull", "lognormal")]
+    >>> ax = td.plot.probability(fits, label="Bending strength (MPa)")
+    """
     from timberdol.fit import DistributionFit
 
     named: dict[str, DistributionFit] = _named(

@@ -1,16 +1,18 @@
-"""Several estimates side by side."""
+"""Studies that put several estimates side by side."""
 
 import dataclasses
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from timberdol import Lognormal, Scenario, Table, calibrate, reliability
 from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, Runner, seed_from
+from timberdol._basics.writing import FilePath
 from timberdol.damage import FoschiYaoBayesian
 
 __all__ = ["Posterior", "code_factors", "load_ratios", "posterior", "shortcuts"]
@@ -29,9 +31,26 @@ _CODE_FACTORS = {
 
 
 def code_factors() -> Table:
-    """The load-duration factors of four codes, to compare with.
+    """List the load-duration factors of four design codes, for comparison.
 
-    They were read in secondary sources and in Wu et al. (2020), not in the standards: check them before use.
+    The values were read in secondary sources and in Wu et al. (2020), not in the standards. Check them before
+    you use them.
+
+    Returns
+    -------
+    Table
+        The columns ``code``, ``symbol``, ``load``, ``value`` and ``source``, for Eurocode 5, CSA O86, the NDS
+        and GB 50005.
+
+    References
+    ----------
+    Wu, Niu and Zhu (2020).
+
+    Examples
+    --------
+    >>> table = td.studies.code_factors()
+    >>> table["value"][table["symbol"] == "k_mod"].tolist()
+    [0.6, 0.7, 0.8, 0.9, 1.1]
     """
     return Table._of(
         {"code": code, "symbol": symbol, "load": load, "value": value, "source": "secondary"}
@@ -48,9 +67,38 @@ def shortcuts(
     rng: Rng = None,
     **options: Any,
 ) -> Table:
-    """β in full, beside the short cuts of Rosowsky and Fridley (1992): the largest pulses, and the critical one.
+    """Compare β from the full load history with β from two simplified methods.
 
-    `options` go to `reliability`.
+    One method keeps only the largest pulses of each load. The other asks whether a single critical pulse
+    fails an undamaged member.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    phi : float
+        The resistance factor φ of the design equation.
+    largest_pulses : iterable of int, default (1, 2, 5)
+        The numbers of pulses to keep. Each gives one row.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    **options
+        Further arguments of `timberdol.reliability`, such as `beta_se`.
+
+    Returns
+    -------
+    Table
+        One row for each method, with the columns ``method``, ``beta``, ``beta_se`` and ``pf``.
+
+    References
+    ----------
+    Rosowsky and Fridley (1992).
+
+    Examples
+    --------
+    >>> table = td.studies.shortcuts(td.presets.glulam_roof(), phi=0.8, largest_pulses=[1], rng=1)
+    >>> table["method"].tolist(), table["beta"].round(1).tolist()
+    (['full', 'largest 1', 'critical pulse'], [2.8, 2.8, 2.8])
     """
     seed, phi = seed_from(rng), check.positive("phi", phi)
     ways: dict[str, dict[str, Any]] = {"full": {}}
@@ -72,9 +120,37 @@ def load_ratios(
     rng: Rng = None,
     **options: Any,
 ) -> Table:
-    """A calibration for each of `ratios`, the weight of the named `load` over that of all the others.
+    """Calibrate a scenario for several ratios of one load to the others.
 
-    The columns hold φ, γ_m = 1/φ overload, γ* = 1/φ long term, and the factor. `options` go to `calibrate`.
+    Parameters
+    ----------
+    scenario : Scenario
+        The member, its loads and the reference period.
+    target_beta : float
+        The target reliability index.
+    load : str
+        The name of the load whose weight is varied.
+    ratios : iterable of float
+        The weight of that load over the sum of the weights of all other loads.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    **options
+        Further arguments of `timberdol.calibrate`, such as `factor_se`.
+
+    Returns
+    -------
+    Table
+        One row for each ratio. The columns are ``ratio``, ``phi_overload``, ``phi_long_term``, their
+        reciprocals ``gamma_m`` (γ_m) and ``gamma_star`` (γ*), ``factor`` and ``factor_se``.
+
+    Examples
+    --------
+    The factor is lower where more of the load is permanent.
+
+    >>> roof = td.presets.glulam_roof(design="lrfd")
+    >>> table = td.studies.load_ratios(roof, target_beta=2.5, load="snow", ratios=[0.25, 4], rng=1)
+    >>> bool(table["factor"][0] < table["factor"][1])
+    True
     """
     check.choice("load", load, (each.name for each in scenario.loads))
     others = check.positive(
@@ -94,7 +170,36 @@ def load_ratios(
 
 @result
 class Posterior(Result):
-    """The outcome of `posterior`: one row of `draws` for each, and the posterior means with their intervals."""
+    """The result of `posterior`.
+
+    Attributes
+    ----------
+    draws : Table
+        One row for each draw, with the columns ``pf``, ``beta``, ``beta_se``, ``factor`` and ``factor_se``.
+    level : float
+        The probability that each credible interval holds.
+    pf : float
+        The posterior mean of the probability of failure.
+    pf_interval : tuple of float
+        The credible interval of the probability of failure.
+    factor : float
+        The posterior mean of the load-duration factor.
+    factor_interval : tuple of float
+        The credible interval of the load-duration factor.
+
+    Examples
+    --------
+    These draws are made up.
+
+    >>> example = np.array([-7.5, 0.5, 3.2, 0.2, -22, 0.3, -1, 0.2, 0.15, 0.05])
+    >>> draws = example * np.random.default_rng(1).normal(1, 0.002, (2, 10))
+    >>> floor = td.presets.hemlock_floor_bayesian()
+    >>> found = td.studies.posterior(
+    ...     floor, draws, phi=1.2, target_beta=2, beta_se=0.05, factor_se=0.02, rng=1
+    ... )
+    >>> found.factor_interval[0] <= found.factor <= found.factor_interval[1]
+    True
+    """
 
     draws: Table
     level: float
@@ -104,7 +209,13 @@ class Posterior(Result):
     factor_interval: tuple[float, float]
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures as plain numbers and lists."""
+        """Return the figures as plain numbers and lists.
+
+        Returns
+        -------
+        dict
+            The figures by name.
+        """
         return super().to_dict() | {"draws": self.draws.to_dict()}
 
     def _columns(self) -> dict[str, Any]:
@@ -121,7 +232,7 @@ class Posterior(Result):
 
 def posterior(
     scenario: Scenario,
-    draws: Any,
+    draws: FilePath | ArrayLike,
     *,
     phi: float,
     target_beta: float,
@@ -132,10 +243,54 @@ def posterior(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Posterior:
-    """P_f at `phi`, and the factor at `target_beta`, for each posterior draw of a `FoschiYaoBayesian` model.
+    """Find the probability of failure and the load-duration factor for each posterior draw of a model.
 
-    `draws` is a file or an array with a row for each, as the abcADM package writes them: the mean and the standard
-    deviation of ln a, ln b, ln c, ln n and logit σ₀, in that order.
+    Parameters
+    ----------
+    scenario : Scenario
+        A scenario whose damage model is a `FoschiYaoBayesian`.
+    draws : str, path-like or array_like
+        A file or an array with a row for each draw and ten columns, as the abcADM package writes them. The
+        columns are the mean and the standard deviation of ln a, then those of ln b, ln c, ln n and logit σ₀.
+        Here a, b, c and n are the model's constants, and σ₀ is its threshold.
+    phi : float
+        The resistance factor at which the probability of failure is found.
+    target_beta : float
+        The target reliability index for which the load-duration factor is found.
+    level : float, default 0.95
+        The probability that each credible interval holds.
+    beta_se : float, default 0.005
+        The standard error to reach for the β of each draw.
+    factor_se : float, default 0.003
+        The standard error to reach for the factor of each draw.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    Posterior
+        The results of each draw, and their means with credible intervals.
+
+    References
+    ----------
+    Yang, Zidek and Wong (2019).
+
+    Examples
+    --------
+    These draws are made up.
+
+    >>> example = np.array([-7.5, 0.5, 3.2, 0.2, -22, 0.3, -1, 0.2, 0.15, 0.05])
+    >>> draws = example * np.random.default_rng(1).normal(1, 0.002, (2, 10))
+    >>> floor = td.presets.hemlock_floor_bayesian()
+    >>> found = td.studies.posterior(
+    ...     floor, draws, phi=1.2, target_beta=2, beta_se=0.05, factor_se=0.02, rng=1
+    ... )
+    >>> len(found.draws), 0.01 < found.pf < 0.1
+    (2, True)
     """
     from timberdol.data._numbers import read_matrix
 

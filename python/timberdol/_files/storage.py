@@ -64,9 +64,23 @@ def result_text(found: Saved) -> str:
 
 
 def save(what: Scenario | Saved, path: FilePath) -> None:
-    """Writes a scenario as TOML, or a result as JSON with its scenario, seed and version.
+    """Write a scenario or a result to a file.
 
-    The file is replaced whole or not at all.
+    The file is replaced whole or not at all, so an interrupted write leaves the old one.
+
+    Parameters
+    ----------
+    what : Scenario, Reliability, Calibration, Simulation, Form or assess.Assessment
+        A scenario is written as TOML. A result is written as JSON, with its scenario, its seed and the
+        version of timberdol.
+    path : str or path-like
+        The file to write. Use the ending ``.toml`` for a scenario and ``.json`` for a result.
+
+    Examples
+    --------
+    >>> td.save(td.presets.glulam_roof(), "roof.toml")
+    >>> td.load_scenario("roof.toml").period
+    '50 y'
     """
     if isinstance(what, Scenario):
         text = toml.text({"format": FORMAT} | encoding.encode(what))
@@ -79,7 +93,31 @@ def save(what: Scenario | Saved, path: FilePath) -> None:
 
 
 def load_scenario(path: FilePath) -> Scenario:
-    """Reads a scenario from TOML. A mistyped key gets its place and the nearest valid name."""
+    """Read a scenario from a TOML file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its keys are the names of the arguments of the Python classes.
+
+    Returns
+    -------
+    Scenario
+        The scenario.
+
+    Raises
+    ------
+    ValueError
+        If the file is not a valid scenario. For a mistyped key, the message gives its place and the nearest
+        valid name.
+
+    Examples
+    --------
+    >>> roof = td.presets.glulam_roof()
+    >>> td.save(roof, "roof.toml")
+    >>> td.load_scenario("roof.toml") == roof
+    True
+    """
     try:
         return encoding.decode_scenario(check_format(toml.read(path)))
     except ValueError as error:
@@ -87,7 +125,25 @@ def load_scenario(path: FilePath) -> Scenario:
 
 
 def load_result(path: FilePath) -> Any:
-    """Reads a result that `save` wrote."""
+    """Read a result that `save` wrote.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The JSON file.
+
+    Returns
+    -------
+    Reliability, Calibration, Simulation, Form or assess.Assessment
+        The result, with its scenario.
+
+    Examples
+    --------
+    >>> found = td.reliability(td.presets.glulam_roof(), phi=0.8, rng=1)
+    >>> td.save(found, "roof.json")
+    >>> td.load_result("roof.json") == found
+    True
+    """
     try:
         table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
         kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
@@ -132,9 +188,28 @@ def _field(field: dataclasses.Field[Any], value: Any) -> Any:
 
 
 def repeat(found: Saved, *, workers: int | None = None) -> Any:
-    """Makes a result again from its scenario, options and seed.
+    """Compute a result again from its scenario, its options and its seed.
 
-    The same release on the same kind of machine gives the same numbers. Another may differ within their error.
+    The same release on the same kind of machine gives the same numbers. Another release or machine may give
+    numbers that differ within their standard error.
+
+    Parameters
+    ----------
+    found : Reliability, Calibration, Simulation, Form or assess.Assessment
+        The result to repeat.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+
+    Returns
+    -------
+    Reliability, Calibration, Simulation, Form or assess.Assessment
+        A new result of the same class.
+
+    Examples
+    --------
+    >>> found = td.reliability(td.presets.glulam_roof(), phi=0.8, rng=1)
+    >>> td.repeat(found) == found
+    True
     """
     if isinstance(found, Form):
         return form(found.scenario, found.phi)

@@ -25,7 +25,25 @@ COLUMNS = ("case", "weight", "phi", "beta", "beta_se", "pf", "one_sided", *CALIB
 
 @record
 class Case(Record):
-    """A scenario in a sweep. Its `weight` counts in the best φ, and its `labels` become columns of the table."""
+    """One scenario of a `sweep`, with a name and a weight.
+
+    Parameters
+    ----------
+    name : str
+        The name of the case. Each case of a sweep needs a different one.
+    scenario : Scenario
+        The member and its loads.
+    weight : float, default 1
+        How much the case counts in the search for the best φ or the best factor.
+    labels : mapping, optional
+        Values that describe the case. Each becomes a column of the sweep's table.
+
+    Examples
+    --------
+    >>> cases = td.Case.grid(td.presets.glulam_roof, strength=["SF", "MM"], model=["SS", "EK"])
+    >>> len(cases), cases[0].name
+    (4, 'strength=SF, model=SS')
+    """
 
     name: str = dataclasses.field(kw_only=False)
     scenario: Scenario = dataclasses.field(kw_only=False)
@@ -42,7 +60,20 @@ class Case(Record):
 
     @classmethod
     def grid(cls, build: Callable[..., Scenario], **axes: Iterable[Any]) -> list["Case"]:
-        """A case for each combination of the `axes`, whose values go to `build` by name and become labels."""
+        """Make a case for each combination of some values.
+
+        Parameters
+        ----------
+        build : callable
+            A function that takes one value of each axis, by name, and returns a `Scenario`.
+        **axes : iterable
+            The values of each argument of `build`. They also become the labels of the cases.
+
+        Returns
+        -------
+        list of Case
+            The cases, each named after its values.
+        """
         values = [list(axis) for axis in axes.values()]
         check.whole("the number of cases", math.prod(map(len, values)), 1, MAX_CASES)
         combinations = (dict(zip(axes, chosen, strict=True)) for chosen in itertools.product(*values))

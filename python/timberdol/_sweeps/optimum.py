@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,12 +16,34 @@ from .cases import OFFSETS
 
 @result
 class Optimum(Result):
-    """The `value` of `quantity` that makes the weighted mean of (β − `target_beta`)² least.
+    """The one φ or load-duration factor that best meets a target β over the cases of a sweep.
 
-    `rms` is the root of that mean, and `cases` has each case's β there. `se` covers the sampling error alone.
+    The best value makes the weighted mean of (β − `target_beta`)² least.
+
+    Attributes
+    ----------
+    quantity : {"phi", "factor"}
+        What was optimised.
+    value : float
+        The best value of that quantity.
+    se : float
+        The standard error of the value, from the sampling alone.
+    target_beta : float
+        The target reliability index.
+    rms : float
+        The square root of that weighted mean, at the best value.
+    cases : Table
+        The β of each case at the best value.
+
+    Examples
+    --------
+    >>> cases = td.Case.grid(td.presets.glulam_roof, design=["lrfd"], model=["SS", "EK"])
+    >>> best = td.sweep(cases, target_beta=2.5, rng=1).best_factor()
+    >>> best.quantity, round(best.value, 1)
+    ('factor', 0.7)
     """
 
-    quantity: str
+    quantity: Literal["phi", "factor"]
     value: float
     se: float
     target_beta: float
@@ -29,7 +51,13 @@ class Optimum(Result):
     cases: Table
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures as plain numbers and lists."""
+        """Return the figures as plain numbers and lists.
+
+        Returns
+        -------
+        dict
+            The figures by name.
+        """
         return super().to_dict() | {"cases": self.cases.to_dict()}
 
     def _columns(self) -> dict[str, Any]:
@@ -45,9 +73,25 @@ class Optimum(Result):
 
 @result
 class Sweep(Table):
-    """The outcome of `sweep`: a row for each case, or for each case and φ. A case that failed has its `error`.
+    """The result of `sweep`: a table with a row for each case, or for each case and φ.
 
-    `curves` is the β-φ curve of each case that did not fail.
+    Attributes
+    ----------
+    columns : mapping of str to tuple
+        The columns by name. They hold each case's name, labels and weight, its results, and ``converged``.
+        The column ``error`` has the message of a case that failed, and None for the others.
+    curves : Table
+        The curve of β against φ for each case that did not fail.
+    target_beta : float or None
+        The target reliability index, or None for a sweep over given values of φ.
+    seed : int
+        The seed that was used. Give it as `rng` to get the same result again.
+
+    Examples
+    --------
+    >>> found = td.sweep({"roof": td.presets.glulam_roof()}, phi=[0.5, 0.8], rng=1)
+    >>> found["beta"].round(1).tolist()
+    [3.6, 2.8]
     """
 
     curves: Table
@@ -55,11 +99,30 @@ class Sweep(Table):
     seed: int
 
     def best_phi(self, target_beta: float | None = None) -> Optimum:
-        """The one long-term φ for all cases. The target is the sweep's own if left out."""
+        """Find the one long-term φ that best meets a target β in all cases.
+
+        Parameters
+        ----------
+        target_beta : float, optional
+            The target reliability index. If it is left out, the sweep's own target is used.
+
+        Returns
+        -------
+        Optimum
+            The best φ, and the β that it gives in each case.
+        """
         return self._best("phi", target_beta)
 
     def best_factor(self) -> Optimum:
-        """The one load-duration factor for all cases, each of which keeps its own φ against overload."""
+        """Find the one load-duration factor that best meets the target β in all cases.
+
+        Each case keeps its own φ against overload. The sweep must have been run with a `target_beta`.
+
+        Returns
+        -------
+        Optimum
+            The best factor, and the β that it gives in each case.
+        """
         if self.target_beta is None:
             raise ValueError("best_factor needs a sweep with a target_beta, and this one has phi")
         return self._best("factor", None)
@@ -68,7 +131,7 @@ class Sweep(Table):
         both = zip(self.columns[name], self.columns["error"], strict=True)
         return np.array([value for value, error in both if error is None])
 
-    def _best(self, quantity: str, target_beta: float | None) -> Optimum:
+    def _best(self, quantity: Literal["phi", "factor"], target_beta: float | None) -> Optimum:
         target = check.number("target_beta", self.target_beta if target_beta is None else target_beta)
         count = check.whole(
             "the number of cases that did not fail",

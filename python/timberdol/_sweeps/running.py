@@ -46,15 +46,54 @@ def sweep(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Sweep:
-    """Calibrates every case to `target_beta`, or finds its β at each `phi`.
+    """Calibrate many scenarios to a target β, or find their β at given values of φ.
 
-    checkpoint:
-        A file that takes each case as it finishes. The same sweep resumes from it, and another is refused.
-    executor:
-        A Dask `Client` or any `concurrent.futures` executor, in place of `workers` local threads. The numbers are
-        the same.
+    Give exactly one of `target_beta` and `phi`.
 
-    A case that fails is reported in the column `error`, and tried again on resuming.
+    Parameters
+    ----------
+    cases : iterable of Case, or mapping of str to Scenario
+        The scenarios, each with a different name.
+    target_beta : float, optional
+        The target reliability index, to which each case is calibrated.
+    phi : float or array_like, optional
+        The resistance factors at which the β of each case is wanted.
+    limit_state : str, default "either"
+        What counts as failure. `timberdol.reliability` explains the six limit states.
+    beta_se : float, default 0.005
+        The standard error to reach for each β.
+    factor_se : float, default 0.002
+        The standard error to reach for each load-duration factor.
+    max_histories : int, default 4194304
+        The largest number of load histories to sample for one estimate.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    checkpoint : str or path-like, optional
+        A file to which each case is written when it finishes. The same sweep resumes from this file after an
+        interruption. A different sweep is refused.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run the cases, in place of local threads. It does not change the result.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    Sweep
+        A table with a row for each case, or for each case and φ.
+
+    Notes
+    -----
+    If a case fails, the others go on. The failure is reported in the column ``error``, and the case is tried
+    again when the sweep resumes.
+
+    Examples
+    --------
+    >>> cases = td.Case.grid(td.presets.glulam_roof, design=["lrfd"], model=["SS", "EK"])
+    >>> found = td.sweep(cases, target_beta=2.5, rng=1)
+    >>> found["model"].tolist(), round(found.best_factor().value, 1)
+    (['SS', 'EK'], 0.7)
     """
     listed = _listed(cases)
     if (phi is None) == (target_beta is None):

@@ -11,9 +11,10 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from timberdol import Distribution, Lognormal, Normal, Table
 from timberdol._basics import checks as check
@@ -110,9 +111,42 @@ def _failed_by(
 
 @result
 class DamageFit(likelihood.Fit):
-    """A fitted `model`, and the `uncertain_model` whose constants have their statistical uncertainty.
+    """The result of `damage_model`.
 
-    `strength` is the short-term strength that was fitted along with it.
+    Attributes
+    ----------
+    parameters : mapping of str to float
+        The estimates, by name.
+    standard_errors : mapping of str to float
+        The standard error of each estimate.
+    correlation : ndarray
+        The correlation matrix of the estimates, in the order of `parameters`.
+    log_likelihood : float
+        The natural logarithm of the likelihood at its maximum.
+    aic : float
+        Akaike's information criterion. Among fits to the same data, a lower value is better.
+    p_value : float or None
+        The p-value of a χ² test of the fit, or None if there are too few data. Below 0.01, the fit is bad.
+    model : damage.DamageModel
+        The fitted model, with its constants per hour.
+    uncertain_model : damage.DamageModel
+        The same model with random constants, which carry the statistical uncertainty of the fit.
+    strength : Distribution
+        The short-term strength that was fitted together with the model, in the tests' unit of stress.
+    tests : data.CreepTests
+        The tests to which the model was fitted.
+
+    Examples
+    --------
+    These tests are made up: 200 specimens are loaded to 32 MPa at 600 MPa/h, and held for a year.
+
+    >>> specimens, strengths = 50 * np.random.default_rng(1).weibull(4.5, (2, 200))
+    >>> held = td.presets.danish_damage().median().time_to_failure(32 / specimens, time_unit="h")
+    >>> hours = np.where(specimens < 32, specimens / 600, 32 / 600 + held)
+    >>> tests = td.data.read_creep_tests(hours, time_unit="h", ramp_rate=600, stress=32, end="1 y")
+    >>> found = td.fit.damage_model(tests, "gerhards", strengths=strengths, strength_family="weibull")
+    >>> list(found.parameters), type(found.model).__name__
+    (['a', 'b'], 'GerhardsRegression')
     """
 
     model: DamageModel
@@ -121,7 +155,19 @@ class DamageFit(likelihood.Fit):
     tests: CreepTests
 
     def failures(self, times: Iterable[units.Duration]) -> Table:
-        """The failures by each of `times` that were observed, and that the model expects."""
+        """Compare the observed numbers of failures with those that the model expects.
+
+        Parameters
+        ----------
+        times : iterable of str or timedelta
+            Times from the start of loading, such as ``["1 h", "30 d"]``.
+
+        Returns
+        -------
+        Table
+            The failures up to each time at each stress, in the columns ``stress``, ``time``, ``observed`` and
+            ``expected``.
+        """
         unit, rows = units.unit_hours("time_unit", self.tests.time_unit), []
         for stress, time in itertools.product(np.unique(self.tests.stress), list(times)):
             hours, chosen = units.hours("times", time), self.tests.stress == stress
@@ -142,7 +188,14 @@ class DamageFit(likelihood.Fit):
         return Table._of(rows)
 
     def stress_ratios(self) -> Table:
-        """Each specimen's stress ratio by equal rank, and its hours of hold, if it outlasted the ramp."""
+        """Estimate the stress ratio of each specimen that outlasted the ramp, by the equal-rank assumption.
+
+        Returns
+        -------
+        Table
+            The columns ``stress``, ``hours`` (the time under constant load), ``stress_ratio`` and
+            ``survived``.
+        """
         unit, rows = units.unit_hours("time_unit", self.tests.time_unit), []
         for stress in np.unique(self.tests.stress):
             chosen = self.tests.stress == stress
@@ -169,17 +222,60 @@ class DamageFit(likelihood.Fit):
 
 def damage_model(
     tests: CreepTests,
-    model: str,
+    model: Literal["gerhards", "barrett_foschi", "foschi_yao"],
     *,
-    strengths: Any,
+    strengths: ArrayLike,
     threshold: float = 0.5,
-    strength_family: str = "lognormal",
+    strength_family: Literal["lognormal", "weibull", "normal"] = "lognormal",
 ) -> DamageFit:
-    """Fits "gerhards", "barrett_foschi" or "foschi_yao" to constant-load `tests`.
+    """Fit the constants of a damage model to constant-load tests, by maximum likelihood.
 
-    `strengths` are those of a matched sample in ramp tests at the same rate, in the same unit of stress; they follow
-    the `strength_family`, "lognormal", "weibull" or "normal". The `threshold` is held fixed, since tests of a few
-    years say little of it. Equal rank puts all scatter down to strength, so the model has none of its own.
+    Parameters
+    ----------
+    tests : data.CreepTests
+        The constant-load tests, from `timberdol.data.read_creep_tests`.
+    model : {"gerhards", "barrett_foschi", "foschi_yao"}
+        The damage model to fit.
+    strengths : array_like
+        The short-term strengths of a matched sample, from ramp tests at the same rate of loading. They must
+        be in the tests' unit of stress.
+    threshold : float, default 0.5
+        The stress ratio below which no damage occurs. It is held fixed, because tests of a few years say
+        little about it. Gerhards' model has no threshold.
+    strength_family : {"lognormal", "weibull", "normal"}, default "lognormal"
+        The family of the distribution of the strengths.
+
+    Returns
+    -------
+    DamageFit
+        The model, the standard errors of its constants and a test of the fit.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tests do not determine one of the constants.
+
+    Notes
+    -----
+    The fit rests on the equal-rank assumption: specimens fail in the order of their strengths. The share that
+    has failed by the time t under the stress τ is then the share whose strength is below τ/σ(t). Here σ(t) is
+    the model's stress ratio for the life t. The assumption explains all scatter by the strength, so the
+    fitted model has no scatter of its own.
+
+    Specimens that fail in the ramp and specimens that survive both count. The standard errors allow for the
+    strengths being a sample too.
+
+    Examples
+    --------
+    These tests are made up: 200 specimens are loaded to 32 MPa at 600 MPa/h, and held for a year.
+
+    >>> specimens, strengths = 50 * np.random.default_rng(1).weibull(4.5, (2, 200))
+    >>> held = td.presets.danish_damage().median().time_to_failure(32 / specimens, time_unit="h")
+    >>> hours = np.where(specimens < 32, specimens / 600, 32 / 600 + held)
+    >>> tests = td.data.read_creep_tests(hours, time_unit="h", ramp_rate=600, stress=32, end="1 y")
+    >>> found = td.fit.damage_model(tests, "gerhards", strengths=strengths, strength_family="weibull")
+    >>> round(found.parameters["a"], 1)
+    0.9
     """
     kind, constants = _MODELS[check.choice("model", model, _MODELS)]
     strengths = _distribution.sample("strengths", strengths, 1e-300)
@@ -205,9 +301,10 @@ def damage_model(
         fixed["ramp_time"] = f"{np.median(strengths) / tests.ramp_rate:.4g} {tests.time_unit}"
 
     def build(point: Array) -> DamageModel:
-        return kind(
-            **fixed | {each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}
-        )
+        free: dict[str, Any] = {
+            each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)
+        }
+        return kind(**free, **fixed)
 
     def hazards(point: Array) -> Array:
         """The chance of failing in each cell, having reached it."""

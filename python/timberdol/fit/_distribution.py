@@ -4,9 +4,10 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from timberdol import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull
@@ -17,6 +18,8 @@ from timberdol.data import SnowRecord
 from timberdol.loads import Constant
 
 from . import _likelihood as likelihood
+
+FamilyName: TypeAlias = Literal["lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"]
 
 _SCORES = np.linspace(-8, 8, 513)
 #: The ratio of roof to ground snow load: median 0.47, with the sigma that table 1 of Ellingwood et al. (1988) uses.
@@ -88,13 +91,48 @@ def family_for(name: str, values: Array) -> Family:
 
 @result
 class DistributionFit(likelihood.Fit):
-    """A fitted `distribution`. `characteristic_value` is its quantile at `probability`.
+    """The result of `distribution` and of `annual_maximum`.
 
-    `snowless` is the share of zeros in a fit of annual maxima. The parameters are then those of the other winters.
+    Attributes
+    ----------
+    parameters : mapping of str to float
+        The estimates, by name.
+    standard_errors : mapping of str to float
+        The standard error of each estimate.
+    correlation : ndarray
+        The correlation matrix of the estimates, in the order of `parameters`.
+    log_likelihood : float
+        The natural logarithm of the likelihood at its maximum.
+    aic : float
+        Akaike's information criterion. Among fits to the same data, a lower value is better.
+    p_value : float or None
+        The p-value of a χ² test of the fit, or None if there are too few data. Below 0.01, the fit is bad.
+    distribution : Distribution
+        The fitted distribution, in the unit of the data.
+    family : str
+        The family that was fitted.
+    values : ndarray
+        The data, in rising order.
+    lower_tail : float or None
+        The share of the lowest values that counted in full, or None if all did.
+    probability : float
+        The probability of a value below the characteristic value.
+    characteristic_value : float
+        The quantile of the fitted distribution at `probability`.
+    characteristic_se : float
+        The standard error of the characteristic value.
+    snowless : float
+        The share of zeros in a fit of annual maxima. The parameters are then those of the other winters.
+
+    Examples
+    --------
+    >>> found = td.fit.distribution([31, 35, 38, 40, 43, 47, 52, 58], "lognormal")
+    >>> list(found.parameters), round(found.characteristic_value, 1)
+    (['mu', 'sigma'], 30.7)
     """
 
     distribution: Distribution
-    family: str
+    family: FamilyName
     values: Array
     lower_tail: float | None
     probability: float
@@ -124,16 +162,42 @@ def sample(field: str, values: Any, low: float = -math.inf) -> Array:
 
 
 def distribution(
-    values: Any, family: str, *, lower_tail: float | None = None, probability: float = 0.05
+    values: ArrayLike | Mapping[Any, float],
+    family: FamilyName,
+    *,
+    lower_tail: float | None = None,
+    probability: float = 0.05,
 ) -> DistributionFit:
-    """Fits "lognormal", "weibull", "weibull3" (with a location of zero or more), "normal", "gumbel" or "gamma".
+    """Fit a distribution to a sample, such as the results of strength tests, by maximum likelihood.
 
-    With `lower_tail`, such as 0.15, only that share of the values counts in full. Of the others it counts only
-    that they are larger.
+    Parameters
+    ----------
+    values : array_like or mapping
+        Five values or more, in any unit.
+    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}
+        The family of the distribution. "weibull3" is a Weibull distribution with a location of zero or more.
+    lower_tail : float, optional
+        If it is given, such as 0.15, only this share of the lowest values counts in full. The others are
+        censored: it counts only that they are larger. This suits a strength, because failures come from its
+        lower tail.
+    probability : float, default 0.05
+        The probability of a value below the characteristic value.
+
+    Returns
+    -------
+    DistributionFit
+        The distribution, its characteristic value, their standard errors and a test of the fit.
+
+    Examples
+    --------
+    >>> strengths = td.data.read_column("strength.csv", "MOR")
+    >>> found = td.fit.distribution(strengths, "weibull")
+    >>> round(found.distribution.scale), round(found.characteristic_value)
+    (50, 26)
     """
     values, probability = sample("values", values), check.fraction("probability", probability)
     shape = family_for(
-        check.choice("family", family, ("lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma")),
+        check.choice("family", family, get_args(FamilyName)),
         values,
     )
     used = values
@@ -197,8 +261,35 @@ def _test(fitted: Distribution, used: Array, count: int, parameters: int) -> flo
     return likelihood.p_value(chi_square, cells - 1 - parameters)
 
 
-def annual_maximum(maxima: Any, family: str = "lognormal", *, probability: float = 0.98) -> DistributionFit:
-    """Fits annual maxima, as values or by winter. Winters of zero keep their share, and the rest follow `family`."""
+def annual_maximum(
+    maxima: Any, family: FamilyName = "lognormal", *, probability: float = 0.98
+) -> DistributionFit:
+    """Fit a distribution to annual maximum snow loads, by maximum likelihood.
+
+    Winters without snow keep their share of the probability. The other winters follow `family`.
+
+    Parameters
+    ----------
+    maxima : array_like, mapping or data.SnowRecord
+        The largest load of each winter, as values or by winter, or a record from which to take them. Five
+        winters or more must have snow.
+    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}, default "lognormal"
+        The family of the distribution.
+    probability : float, default 0.98
+        The probability of an annual maximum below the characteristic value. The default gives the load with a
+        return period of 50 years.
+
+    Returns
+    -------
+    DistributionFit
+        The distribution and its characteristic value, in the unit of `maxima`, which is kPa for a record.
+
+    Examples
+    --------
+    >>> found = td.fit.annual_maximum([0.4, 0.9, 0.6, 0.0, 1.3, 0.7, 0.5, 0.8, 1.0, 0.6], "gumbel")
+    >>> found.snowless, round(found.characteristic_value, 1)
+    (0.1, 1.4)
+    """
     if isinstance(maxima, SnowRecord):
         maxima = maxima.annual_maxima()
     if isinstance(getattr(maxima, "record", None), SnowRecord) and len(maxima) == len(maxima.record.winters):
@@ -237,10 +328,33 @@ def annual_maximum(maxima: Any, family: str = "lognormal", *, probability: float
     )
 
 
-def ground_to_roof(ground: Any, factor: Any = _ROOF_OVER_GROUND) -> Distribution:
-    """The annual maximum on a roof: that on the `ground` times an independent lognormal `factor`.
+def ground_to_roof(ground: Any, factor: Lognormal = _ROOF_OVER_GROUND) -> Distribution:
+    """Convert the annual maximum snow load on the ground to that on a roof.
 
-    Eq. 3 of Ellingwood et al. (1988), whose factor, for a semi-sheltered flat roof, is the default.
+    The roof load is the ground load times an independent lognormal factor.
+
+    Parameters
+    ----------
+    ground : distribution
+        The annual maximum load on the ground.
+    factor : Lognormal, optional
+        The roof load over the ground load. The default is for a semi-sheltered flat roof. It has the median
+        0.47, and its logarithm has the standard deviation 0.42.
+
+    Returns
+    -------
+    Distribution
+        The annual maximum load on the roof, in the unit of `ground`.
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988), eq. 3.
+
+    Examples
+    --------
+    >>> roof = td.fit.ground_to_roof(td.Lognormal(mu=0, sigma=0.5))
+    >>> round(roof.ppf(0.5), 2)
+    0.47
     """
     ground = check.instance(
         "ground",

@@ -93,7 +93,13 @@ class Fit(Result):
     p_value: float | None
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures as plain numbers and lists."""
+        """Return the figures as plain numbers and lists.
+
+        Returns
+        -------
+        dict
+            The figures by name.
+        """
         return {
             k: v
             for k, v in super().to_dict().items()

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -45,10 +45,37 @@ def _shape(daily: Array) -> str:
 
 
 def snow_events(record: SnowRecord, *, split: bool = True) -> Table:
-    """The runs of days with snow in the usable winters, `split` at each new snowfall as in Fridley et al. (1996).
+    """List the snow events of a daily record.
 
-    `day` counts from the start of the winter, and `peak` is in kPa. The `shape` is "falling" with the peak on the
-    first or second day, "rising" with it on the last, "triangular" with it between, and "rectangular" if constant.
+    An event is a run of days with snow. Only the usable winters are searched.
+
+    Parameters
+    ----------
+    record : data.SnowRecord
+        The record, from `timberdol.data.read_snow`.
+    split : bool, default True
+        Whether each new snowfall starts a new event, as in Fridley et al. (1996).
+
+    Returns
+    -------
+    Table
+        One row for each event. ``winter`` names its winter, ``day`` is its first day counted from the start
+        of that winter, ``days`` is its length, ``peak`` is in kPa, and ``shape`` is explained in the Notes.
+
+    Notes
+    -----
+    An event is "falling" if its peak is on the first or second day, "rising" if the peak is on the last day,
+    and "triangular" if the peak lies between. It is "rectangular" if the load is constant.
+
+    References
+    ----------
+    Fridley, Hunt and Senft (1996).
+
+    Examples
+    --------
+    >>> events = td.fit.snow_events(td.data.read_snow("station.csv"))
+    >>> list(events.columns)
+    ['winter', 'day', 'days', 'peak', 'shape']
     """
     return Table._of(
         {"winter": winter, "day": day, "days": len(daily), "peak": daily.max(), "shape": _shape(daily)}
@@ -57,7 +84,24 @@ def snow_events(record: SnowRecord, *, split: bool = True) -> Table:
 
 
 def event_shapes(record: SnowRecord) -> dict[str, float]:
-    """The share of each shape among the `snow_events`."""
+    """Find the share of each shape among the `snow_events` of a record.
+
+    Parameters
+    ----------
+    record : data.SnowRecord
+        The record, from `timberdol.data.read_snow`.
+
+    Returns
+    -------
+    dict of str to float
+        The shares of "falling", "triangular", "rising" and "rectangular" events. They add up to 1.
+
+    Examples
+    --------
+    >>> shares = td.fit.event_shapes(td.data.read_snow("station.csv"))
+    >>> max(shares, key=shares.get)
+    'falling'
+    """
     shapes = [_shape(daily) for _, _, daily, _ in _events(record, True)]
     check.whole("the number of snow events", len(shapes), 1, check.MAX_VALUES)
     return {shape: shapes.count(shape) / len(shapes) for shape in _SHAPES}
@@ -65,9 +109,23 @@ def event_shapes(record: SnowRecord) -> dict[str, float]:
 
 @result
 class ProcessFit(Result):
-    """A fitted `process` in kPa, the fit of the annual maximum, and the other `estimates` with their errors.
+    """The result of `snow_process`.
 
-    `nominal` is the 50-year ground snow load of the annual maximum's fit.
+    Attributes
+    ----------
+    process : loads.Process
+        The fitted ground snow load, in kPa.
+    annual_max : DistributionFit
+        The fit of the annual maximum.
+    estimates : Table
+        The other estimates of the process, with their standard errors.
+
+    Examples
+    --------
+    >>> snow = td.fit.snow_process(td.data.read_snow("station.csv"))
+    >>> load = td.Load("snow", snow.process, factor=1.5, nominal=snow.nominal)
+    >>> load.nominal == snow.annual_max.characteristic_value
+    True
     """
 
     process: loads.Process
@@ -76,10 +134,17 @@ class ProcessFit(Result):
 
     @property
     def nominal(self) -> float:
+        """The ground snow load with a return period of 50 years, in kPa, from the fit of the annual maximum."""
         return self.annual_max.characteristic_value
 
     def to_dict(self) -> dict[str, Any]:
-        """Its figures as plain numbers and lists."""
+        """Return the figures as plain numbers and lists.
+
+        Returns
+        -------
+        dict
+            The figures by name.
+        """
         return {"annual_max": self.annual_max.to_dict(), "estimates": self.estimates.to_dict()}
 
     def _columns(self) -> Mapping[str, Any]:
@@ -100,7 +165,7 @@ class _Estimates:
         self.rows.append({"parameter": name, "estimate": np.mean(values), "standard_error": error})
         return float(np.mean(values))
 
-    def distribution(self, name: str, values: Any, family: str) -> Any:
+    def distribution(self, name: str, values: Any, family: _distribution.FamilyName) -> Any:
         found = _distribution.distribution(_distribution.sample(f"the record's {name}s", values), family)
         for parameter, value in found.parameters.items():
             row = {"parameter": f"{name} {parameter}", "estimate": value}
@@ -117,17 +182,50 @@ def _season(record: SnowRecord) -> slice:
     return slice(first, min(last + 1, 365))
 
 
-def snow_process(record: SnowRecord, kind: str = "resampled", *, family: str = "lognormal") -> ProcessFit:
-    """A load process for the record's station, whose annual maximum is of `family`.
+def snow_process(
+    record: SnowRecord,
+    kind: Literal["resampled", "bernoulli", "triangular", "packages"] = "resampled",
+    *,
+    family: _distribution.FamilyName = "lognormal",
+) -> ProcessFit:
+    """Fit a snow load process to the daily record of a station.
 
-    "resampled":
-        The record's own winters, scaled to the fitted annual maximum.
-    "bernoulli":
-        Rectangular pulses, as long as the time that a winter spends above half its peak.
-    "triangular":
-        Snowfalls that fall away daily and add up, scaled to the fitted annual maximum.
-    "packages":
-        Poisson packages of triangular shape, whose length goes with their peak. The peaks are of `family`.
+    Parameters
+    ----------
+    record : data.SnowRecord
+        The record, from `timberdol.data.read_snow`. It needs five usable winters or more.
+    kind : {"resampled", "bernoulli", "triangular", "packages"}, default "resampled"
+        The kind of process: see the Notes.
+    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}, default "lognormal"
+        The family of the distribution of the annual maximum.
+
+    Returns
+    -------
+    ProcessFit
+        The process in kPa, its nominal value, and the estimates behind it.
+
+    Notes
+    -----
+    There are four kinds of process:
+
+    "resampled"
+        The record's own winters, scaled to the fitted annual maximum. This kind assumes least.
+
+    "bernoulli"
+        Rectangular pulses. Each is as long as the time that a winter spends above half its peak.
+
+    "triangular"
+        Snowfalls that decrease from day to day and add up, scaled to the fitted annual maximum.
+
+    "packages"
+        Triangular snow packages that arrive as a Poisson process, and last in proportion to their peak. The
+        peaks follow `family`.
+
+    Examples
+    --------
+    >>> snow = td.fit.snow_process(td.data.read_snow("station.csv"), "bernoulli")
+    >>> type(snow.process).__name__
+    'BernoulliPulses'
     """
     check.choice("kind", kind, ("resampled", "bernoulli", "triangular", "packages"))
     check.instance("record", record, SnowRecord, "a record from read_snow")

@@ -1,4 +1,7 @@
-"""The scenarios and constants of the papers. Each is only a function that builds one from the public parts."""
+"""The scenarios and constants of published studies.
+
+Each preset is only a function that builds a scenario, or a part of one, from the public classes.
+"""
 
 from ._american import (
     gerhards_edge_knots,

@@ -1,6 +1,7 @@
 """Ellingwood, Hendrickson and Murphy (1988); Rosowsky and Fridley (1992); Fridley, Hunt and Senft (1996)."""
 
 import math
+from typing import Literal
 
 from timberdol import Exponential, Load, Lognormal, Normal, Scenario, Weibull
 from timberdol._basics import checks as check
@@ -15,17 +16,62 @@ _GLULAM = {"SF": Weibull(shape=6.817, scale=3.393), "MM": Weibull(shape=4.087, s
 
 
 def madison_curve() -> Madison:
-    """The Madison curve for small clear specimens, per day. Eq. 6 of Ellingwood et al. (1988)."""
+    """Return the Madison curve for small clear specimens, with its constants per day.
+
+    Returns
+    -------
+    damage.Madison
+        The damage model.
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988), eq. 6.
+
+    Examples
+    --------
+    >>> round(td.presets.madison_curve().stress_ratio("10 y"), 2)
+    0.62
+    """
     return Madison(a=1.5e4, b=21.6, threshold=0.18, time_unit="d")
 
 
 def gerhards_select_structural() -> Gerhards:
-    """Select Structural lumber (SS), per day. Eq. 7 of Ellingwood et al. (1988)."""
+    """Return the model of Gerhards for Select Structural lumber (SS), with its constants per day.
+
+    Returns
+    -------
+    damage.Gerhards
+        The damage model.
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988), eq. 7.
+
+    Examples
+    --------
+    >>> round(td.presets.gerhards_select_structural().stress_ratio("10 y"), 2)
+    0.64
+    """
     return Gerhards(a=40.0, b=49.75, time_unit="d")
 
 
 def gerhards_edge_knots() -> Gerhards:
-    """Douglas-fir 2 × 4s with edge knots (EK), per day. Eq. 7 of Ellingwood et al. (1988)."""
+    """Return the model of Gerhards for Douglas-fir 2 × 4s with edge knots (EK), with its constants per day.
+
+    Returns
+    -------
+    damage.Gerhards
+        The damage model.
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988), eq. 7.
+
+    Examples
+    --------
+    >>> round(td.presets.gerhards_edge_knots().stress_ratio("10 y"), 2)
+    0.5
+    """
     return Gerhards(a=21.72, b=26.95, time_unit="d")
 
 
@@ -44,17 +90,44 @@ def _snow(pulses_per_year: int, probability: float) -> BernoulliPulses:
 
 def glulam_roof(
     *,
-    strength: str = "SF",
-    model: str = "SS",
+    strength: Literal["SF", "MM"] = "SF",
+    model: Literal["SS", "EK"] = "SS",
     pulses_per_year: int = 6,
     probability: float = 0.4,
-    design: str = "working_stress",
+    design: Literal["working_stress", "lrfd"] = "working_stress",
 ) -> Scenario:
-    """The glulam roof beam of Ellingwood et al. (1988).
+    """Build the glulam roof beam of Ellingwood et al. (1988), under dead load and snow for 50 years.
 
-    `strength` is their data set "SF" or "MM", and `model` their damage constants "SS" or "EK". "working_stress"
-    `design` has the allowable stress as nominal strength and is meant for φ = 1.15. "lrfd" has the 5% strength and
-    the load factors 1.2 and 1.6.
+    The nominal snow load is four times the dead load. The strength is the modulus of rupture over the
+    allowable stress.
+
+    Parameters
+    ----------
+    strength : {"SF", "MM"}, default "SF"
+        Which of the paper's two data sets of strength to use.
+    model : {"SS", "EK"}, default "SS"
+        The constants of Gerhards' model: for Select Structural lumber, or for lumber with edge knots.
+    pulses_per_year : int, default 6
+        The number of time slots in the snow season of 182 days.
+    probability : float, default 0.4
+        The probability that a slot has snow.
+    design : {"working_stress", "lrfd"}, default "working_stress"
+        Working stress design has the allowable stress as the nominal strength, and is meant for φ = 1.15.
+        Load and resistance factor design ("lrfd") has the 5% strength and the load factors 1.2 and 1.6.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Ellingwood, Hendrickson and Murphy (1988).
+
+    Examples
+    --------
+    >>> td.reliability(td.presets.glulam_roof(), phi=1.15, rng=1).beta
+    2.1...
     """
     factored = check.choice("design", design, ("working_stress", "lrfd")) == "lrfd"
     edge_knots = check.choice("model", model, ("SS", "EK")) == "EK"
@@ -66,11 +139,30 @@ def glulam_roof(
     )
 
 
-def rosowsky_roof(*, model: str = "gerhards") -> Scenario:
-    """A roof that fits table 1 of Rosowsky and Fridley (1992) at φ = 1.15. They state neither strength nor load.
+def rosowsky_roof(*, model: Literal["gerhards", "madison", "foschi_yao"] = "gerhards") -> Scenario:
+    """Build a roof that reproduces table 1 of Rosowsky and Fridley (1992) at φ = 1.15.
 
-    `model` is "madison", "gerhards" or "foschi_yao". The last has their median constants for hemlock, put into
-    stress ratios at a strength of 6,936 psi.
+    The paper states neither the strength nor the load, so both were chosen to fit its results.
+
+    Parameters
+    ----------
+    model : {"gerhards", "madison", "foschi_yao"}, default "gerhards"
+        The damage model. "foschi_yao" has the paper's median constants for hemlock, converted to stress
+        ratios at a strength of 6,936 psi.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Rosowsky and Fridley (1992), table 1.
+
+    Examples
+    --------
+    >>> td.reliability(td.presets.rosowsky_roof(model="madison"), phi=1.15, rng=1).beta
+    2.1...
     """
     strength, n = 6936, 1.29
     models: dict[str, DamageModel] = {
@@ -92,16 +184,46 @@ def rosowsky_roof(*, model: str = "gerhards") -> Scenario:
 
 
 def peirce_hall(
-    *, shape: str = "rectangular", strength_cov: float | None = None, mean_duration: units.Duration = "5 d"
+    *,
+    shape: Literal["rectangular", "triangular"] = "rectangular",
+    strength_cov: float | None = None,
+    mean_duration: units.Duration = "5 d",
 ) -> Scenario:
-    """The rafter of Fridley et al. (1996), under "rectangular" or "triangular" snow.
+    """Build the rafter of Fridley et al. (1996), under dead load and snow. Its strength is in psi.
 
-    The strength is their Weibull, shape 3.57 and scale 6,580 psi. They also state a mean of 5,330 psi and a COV of
-    0.42, which does not agree with that: give `strength_cov` to use that mean instead.
+    Parameters
+    ----------
+    shape : {"rectangular", "triangular"}, default "rectangular"
+        The shape of the snow events.
+    strength_cov : float, optional
+        If it is given, the strength is a Weibull distribution with a mean of 5,330 psi and this coefficient
+        of variation. If not, it has the shape 3.57 and the scale 6,580 psi.
+    mean_duration : str or timedelta, default "5 d"
+        The mean duration of a triangular event.
 
-    They give no parameters for the triangular events. Here `mean_duration` is that of an event, the intervals have
-    a COV of 1 and are such that about a quarter of the season's days have snow, and each season is scaled to the
-    annual maximum of the rectangular model.
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    Notes
+    -----
+    The paper gives the shape and the scale above. It also states a mean of 5,330 psi and a coefficient of
+    variation of 0.42, which do not agree with them. Give ``strength_cov=0.42`` to follow that second
+    statement.
+
+    The paper gives no parameters for the triangular events. Here the intervals between events have a
+    coefficient of variation of 1, and their mean is such that about a quarter of the season's days have snow.
+    Each season is scaled to the annual maximum of the rectangular model.
+
+    References
+    ----------
+    Fridley, Hunt and Senft (1996).
+
+    Examples
+    --------
+    >>> td.reliability(td.presets.peirce_hall(), phi=0.713, rng=1).pf
+    0.01...
     """
     snow: Process = _snow(13, 0.2)
     if check.choice("shape", shape, ("rectangular", "triangular")) == "triangular":

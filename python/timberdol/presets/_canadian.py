@@ -1,5 +1,7 @@
 """Western hemlock under the Canadian model: Wu, Niu and Zhu (2020); Yang, Zidek and Wong (2019)."""
 
+from typing import Literal
+
 from timberdol import Exponential, Gamma, Gumbel, Load, Lognormal, Normal, Scenario
 from timberdol._basics import checks as check
 from timberdol.damage import FoschiYao, FoschiYaoBayesian
@@ -14,9 +16,24 @@ _FLOORS = {"office": ((0.193, 0.461), (0.178, 0.687)), "residential": ((0.252, 0
 
 
 def foschi_yao_hemlock() -> FoschiYao:
-    """Random constants for western hemlock, in MPa and hours. Table 3 of Wu et al. (2020).
+    """Return the model of Foschi and Yao with random constants for western hemlock, in MPa and hours.
 
-    About 1.1% of members draw a threshold of 1 or more. They take no damage, and fail by overload alone.
+    About 1.1% of the members draw a threshold of 1 or more. They take no damage, and fail by overload alone.
+
+    Returns
+    -------
+    damage.FoschiYao
+        The damage model.
+
+    References
+    ----------
+    Wu, Niu and Zhu (2020), table 3.
+
+    Examples
+    --------
+    >>> model = td.presets.foschi_yao_hemlock()
+    >>> round(model.median().stress_ratio("10 y", strength=45), 1)
+    0.6
     """
     return FoschiYao(
         b=Lognormal(mean=37.161, cov=0.281),
@@ -43,16 +60,53 @@ def _residential_loads() -> list[Load]:
 
 
 def hemlock_floor() -> Scenario:
-    """A hemlock joist in bending under the Canadian residential floor load."""
+    """Build a hemlock joist in bending, under the Canadian residential floor load for 50 years.
+
+    The strength is in MPa. The live load is a sustained load plus short pulses, and its nominal value is four
+    times the dead load. The load factors are 1.25 and 1.5.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Wu, Niu and Zhu (2020), table 3, for the strength and the damage constants.
+
+    Examples
+    --------
+    >>> round(td.reliability(td.presets.hemlock_floor(), phi=0.6, beta_se=0.01, rng=1).beta, 1)
+    3.8
+    """
     return Scenario(strength=_STRENGTHS["bending"], damage=foschi_yao_hemlock(), loads=_residential_loads())
 
 
 def hemlock_floor_bayesian() -> Scenario:
-    """That floor with the example constants of Yang, Zidek and Wong (2019), in psi and hours.
+    """Build the floor of `hemlock_floor` with the example constants of Yang et al. (2019), in psi and hours.
 
-    The scenario is that of their damage-models repository: a nominal strength of 3,000 psi, a mean dead load of 1.05
-    and 50 years. It is not the default of their abcADM package, which has 2,722 psi, 1.0 and 30 years. The constants
-    are the authors' example from a preliminary analysis, and not a fit to their published hemlock tests.
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    Notes
+    -----
+    The scenario is that of the authors' repository damage-models: a nominal strength of 3,000 psi, a mean
+    dead load of 1.05, and 50 years. It is not the default of their abcADM package, which has 2,722 psi, 1.0
+    and 30 years.
+
+    The constants are the authors' example from a preliminary analysis. They are not a fit to their published
+    hemlock tests.
+
+    References
+    ----------
+    Yang, Zidek and Wong (2019).
+
+    Examples
+    --------
+    >>> round(td.reliability(td.presets.hemlock_floor_bayesian(), phi=1.2, beta_se=0.005, rng=1).pf, 2)
+    0.04
     """
     damage = FoschiYaoBayesian(
         a=Lognormal(mu=-7.5, sigma=0.5),
@@ -77,20 +131,46 @@ def _live_history(load: str, snow: Gumbel) -> Process:
 
 def chinese_hemlock(
     *,
-    load: str = "snow",
+    load: Literal["snow", "office", "residential", "dead"] = "snow",
     live_to_dead: float = 1.0,
-    action: str = "bending",
-    method: str = "canadian",
+    action: Literal["bending", "compression"] = "bending",
+    method: Literal["canadian", "chinese"] = "canadian",
     snow: tuple[float, float, float] = (0.25, 0.40, 0.45),
 ) -> Scenario:
-    """Hemlock under Chinese loads, as in Wu et al. (2020). Their γ* is 1/φ.
+    """Build a hemlock member under Chinese loads, as in Wu et al. (2020).
 
-    `load` is "snow", "office", "residential", or "dead" alone, and `action` "bending" or "compression". The
-    "canadian" `method` follows the damage through a load history. The "chinese" one is their eq. 1, for `form`:
-    the 50-year maximum against a strength times K_A, K_P and K_Q3.
+    The strength is in MPa. The paper's partial factor γ* is 1/φ.
 
-    `snow` is the tabulated pressure of the return periods 10, 50 and 100 years; the default is Beijing's. The first
-    and the last fix the annual maximum, as in their table 6, and the middle one is the nominal.
+    Parameters
+    ----------
+    load : {"snow", "office", "residential", "dead"}, default "snow"
+        The variable load that acts with the dead load. "dead" means the dead load alone.
+    live_to_dead : float, default 1
+        The nominal variable load over the nominal dead load.
+    action : {"bending", "compression"}, default "bending"
+        Which strength applies.
+    method : {"canadian", "chinese"}, default "canadian"
+        The Canadian method follows the damage through a load history. The Chinese method is the paper's eq.
+        1, and is meant for `timberdol.form`. It compares the 50-year maximum load with the strength times the
+        random factors K_A, K_P and K_Q3.
+    snow : tuple of three floats, default (0.25, 0.40, 0.45)
+        The tabulated snow pressures for the return periods of 10, 50 and 100 years. The default is that of
+        Beijing. The first and the last fix the annual maximum, as in the paper's table 6. The middle one is
+        the nominal load.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Wu, Niu and Zhu (2020).
+
+    Examples
+    --------
+    >>> round(td.form(td.presets.chinese_hemlock(load="snow", method="chinese"), phi=0.5).beta, 2)
+    2.84
     """
     alone = check.choice("load", load, (*_MAXIMA, "dead")) == "dead"
     strength = _STRENGTHS[check.choice("action", action, _STRENGTHS)]

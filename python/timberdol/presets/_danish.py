@@ -1,12 +1,27 @@
 """Sørensen, Stang and Svensson (2002). φ is k_mod/γ_m, and their long-term limit state is "damage"."""
 
 import math
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from timberdol import Beta, Exponential, Gamma, Gumbel, Load, Lognormal, Normal, Scenario, Uniform, Weibull
 from timberdol._basics import checks as check
 from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
 from timberdol.loads import Constant, DailyWind, Gusts, Process, Pulses, Storms, Sustained
+
+Model: TypeAlias = Literal["gerhards", "barrett_foschi", "foschi_yao"]
+Shape: TypeAlias = Literal["rectangular", "triangular"]
+Use: TypeAlias = Literal["office", "residence"]
+
+
+class Options(TypedDict, total=False):
+    """What every Danish scenario takes. `danish_snow` explains them."""
+
+    model: Model
+    strength_cov: float
+    damage_cov: float
+    statistical_uncertainty: bool
+    dead_to_variable: float
+
 
 #: Tables 2 to 4: each constant's estimate and standard deviation, their correlations, and what we assume.
 _MODELS: dict[str, tuple[type[DamageModel], dict[str, tuple[float, float]], list[Any], dict[str, Any]]] = {
@@ -41,17 +56,43 @@ _IMPOSED_NOMINAL = {"office": 2.97, "residence": 2.10}
 _VARIABLE_FACTOR = 1.5
 
 
-def danish_damage(model: str = "gerhards", *, statistical_uncertainty: bool = False) -> DamageModel:
-    """Constants for Nordic spruce, per hour: "gerhards", "barrett_foschi" or "foschi_yao". Tables 2 to 4.
+def danish_damage(model: Model = "gerhards", *, statistical_uncertainty: bool = False) -> DamageModel:
+    """Return a damage model for Nordic spruce, with its constants per hour.
 
-    With `statistical_uncertainty` they are correlated normals. The threshold of 0.5 is the report's typical value,
-    and the 5-minute ramp of Foschi-Yao is assumed. Table 4 prints ρ(C, D) = 0.98, which no variables can have along
-    with its other correlations; we take 0.96, the nearest two-digit value that they can.
+    Parameters
+    ----------
+    model : {"gerhards", "barrett_foschi", "foschi_yao"}, default "gerhards"
+        Which damage model to return.
+    statistical_uncertainty : bool, default False
+        If True, the constants are correlated normal variables, with the uncertainty of their estimates.
+
+    Returns
+    -------
+    damage.DamageModel
+        A `GerhardsRegression`, a `BarrettFoschiRegression` or a `FoschiYao`.
+
+    Notes
+    -----
+    The threshold of 0.5 is the report's typical value. The short-term test of five minutes in the Foschi-Yao
+    model is our assumption.
+
+    Table 4 prints the correlation ρ(C, D) = 0.98, which cannot hold together with its other correlations. We
+    use 0.96, the nearest two-digit value that can.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), tables 2 to 4.
+
+    Examples
+    --------
+    >>> round(td.presets.danish_damage("barrett_foschi").median().stress_ratio("1 y"), 2)
+    0.71
     """
     kind, estimates, correlation, assumed = _MODELS[check.choice("model", model, _MODELS)]
     options: dict[str, Any] = assumed | {"time_unit": "h"}
     if not check.flag("statistical_uncertainty", statistical_uncertainty):
-        return kind(**options | {name: mean for name, (mean, _) in estimates.items()})
+        options |= {name: mean for name, (mean, _) in estimates.items()}
+        return kind(**options)
     constants: dict[str, Any] = {name: Normal(mean=mean, sd=sd) for name, (mean, sd) in estimates.items()}
     return kind(**constants, **options, correlation=correlation)
 
@@ -59,7 +100,7 @@ def danish_damage(model: str = "gerhards", *, statistical_uncertainty: bool = Fa
 def _scenario(
     variable: list[Load],
     *,
-    model: str = "gerhards",
+    model: Model = "gerhards",
     strength_cov: float = 0.2,
     damage_cov: float = 0.0,
     statistical_uncertainty: bool = False,
@@ -87,7 +128,7 @@ def _annual_value(peak: Gumbel, per_year: float) -> float:
     return float(peak.isf(-math.log(0.98) / per_year))
 
 
-def _snow(shape: str, duration_factor: float) -> Load:
+def _snow(shape: Shape, duration_factor: float) -> Load:
     peak, per_year = Gumbel(mean=0.33, sd=0.21), 1.175
     packages = Pulses(
         magnitude=peak,
@@ -124,46 +165,156 @@ def _wind(process: Process | None, weight: float, factor: float) -> Load:
     )
 
 
-def danish_snow(*, shape: str = "rectangular", duration_factor: float = 1.0, **options: Any) -> Scenario:
-    """Poisson snow packages, "rectangular" or "triangular", in kN/m². Section 4.1.
+def danish_snow(
+    *, shape: Shape = "rectangular", duration_factor: float = 1.0, **options: Unpack[Options]
+) -> Scenario:
+    """Build the Danish scenario of snow packages that arrive as a Poisson process, in kN/m².
 
-    `duration_factor` scales their length, as in table 8. Packages that overlap do not add up.
+    Packages that overlap do not add up. In every Danish scenario, φ is k_mod/γ_m. To follow the report,
+    analyse them with ``limit_state="damage"``.
 
-    Every Danish scenario takes these `options`: `model` and `statistical_uncertainty` as in `danish_damage`;
-    `strength_cov`, V_R, 0.2 if left out; `damage_cov`, V_Z; and `dead_to_variable`, (1 − κ)/κ.
+    Parameters
+    ----------
+    shape : {"rectangular", "triangular"}, default "rectangular"
+        The shape of a snow package through time.
+    duration_factor : float, default 1
+        A multiplier of the duration of the packages, as in the report's table 8.
+    **options
+        The options below, which every Danish scenario takes.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    Other Parameters
+    ----------------
+    model : {"gerhards", "barrett_foschi", "foschi_yao"}, default "gerhards"
+        The damage model, as in `danish_damage`.
+    statistical_uncertainty : bool, default False
+        Whether the damage constants are random, as in `danish_damage`.
+    strength_cov : float, default 0.2
+        The coefficient of variation V_R of the short-term strength.
+    damage_cov : float, default 0
+        The coefficient of variation V_Z of the model uncertainty of the damage.
+    dead_to_variable : float, default 0
+        The nominal dead load over the nominal variable load. It is (1 − κ)/κ, where κ is the variable share
+        of the load.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 4.1.
+
+    Examples
+    --------
+    >>> roof = td.presets.danish_snow(shape="triangular")
+    >>> round(td.calibrate(roof, target_beta=3.2, limit_state="damage", factor_se=0.003, rng=1).factor, 1)
+    0.8
     """
     return _scenario([_snow(shape, duration_factor)], **options)
 
 
-def danish_wind(**options: Any) -> Scenario:
-    """Storms with gusts, in Pa. Section 4.2; `options` as in `danish_snow`.
+def danish_wind(**options: Unpack[Options]) -> Scenario:
+    """Build the Danish scenario of storms with gusts, in Pa.
 
-    The report gives neither the mean storm pressure nor its gust model in full. We assume 230 Pa, 1.76 ten-minute
-    periods per Pa, the default `Gusts`, and a nominal pressure with a gust of 3.5 standard deviations.
+    Parameters
+    ----------
+    **options
+        The options of every Danish scenario: see `danish_snow`.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    Notes
+    -----
+    The report gives neither the mean storm pressure nor its gust model in full. We assume a mean of 230 Pa, a
+    duration of 1.76 ten-minute periods per Pa, the default `Gusts`, and a nominal pressure that includes a
+    gust of 3.5 standard deviations.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 4.2.
+
+    Examples
+    --------
+    >>> wall = td.presets.danish_wind(model="barrett_foschi")
+    >>> wall.loads[0].process.peak.mean
+    230.0
     """
     return _scenario([_wind(None, 1, _VARIABLE_FACTOR)], **options)
 
 
 def danish_snow_and_wind(
-    *, shape: str = "rectangular", wind_to_snow: float = 1.0, psi: float = 0.5, **options: Any
+    *, shape: Shape = "rectangular", wind_to_snow: float = 1.0, psi: float = 0.5, **options: Unpack[Options]
 ) -> Scenario:
-    """Snow with the daily companion wind, designed by eq. 38. Section 4.3; `options` as in `danish_snow`.
+    """Build the Danish scenario of snow with the daily wind as a companion load.
 
-    `wind_to_snow` is the ratio of the two characteristic load effects, which the report does not give.
+    Parameters
+    ----------
+    shape : {"rectangular", "triangular"}, default "rectangular"
+        The shape of a snow package through time.
+    wind_to_snow : float, default 1
+        The effect of the characteristic wind load over that of the characteristic snow load. The report does
+        not give it.
+    psi : float, default 0.5
+        The combination factor ψ of the wind, which is its factor in the design equation.
+    **options
+        The options of every Danish scenario: see `danish_snow`.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 4.3, with the design by eq. 38.
+
+    Examples
+    --------
+    >>> [(load.name, load.factor) for load in td.presets.danish_snow_and_wind().loads]
+    [('snow', 1.5), ('wind', 0.5)]
     """
     weight = check.non_negative("wind_to_snow", wind_to_snow)
     wind = _wind(DailyWind(speed=Weibull(mean=5.9, sd=3.3)), weight, check.positive("psi", psi))
     return _scenario([_snow(shape, 1), wind], **options)
 
 
-def jcss_imposed(use: str = "office", *, area: float = 5.0, kappa: float = 1.778) -> Process:
-    """The floor load of an "office" or a "residence" in the Danish report, in kN/m². Section 2.3 and table 1.
+def jcss_imposed(use: Use = "office", *, area: float = 5.0, kappa: float = 1.778) -> Process:
+    """Return the imposed floor load of the Danish report, in kN/m².
 
-    These are the values of Sørensen et al. (2002), not those of the JCSS model code. The report has a reference area
-    A₀ of 2 m², where the JCSS code has 20 m², so an office of 20 m² gets less than half the JCSS scatter here.
+    Parameters
+    ----------
+    use : {"office", "residence"}, default "office"
+        The use of the floor.
+    area : float, default 5
+        The loaded area A, in m². The spatial part of the variance is multiplied by A₀/A, but never by more
+        than 1. The reference area A₀ is 2 m².
+    kappa : float, default 1.778
+        The factor κ for the shape of the influence surface.
 
-    `area` is the loaded area in m², which lowers the spatial part of the variance by A₀/A (A₀ = 2 m², and never a
-    rise). `kappa` is the factor of the influence surface.
+    Returns
+    -------
+    loads.Process
+        The sum of a sustained load and an intermittent load.
+
+    Notes
+    -----
+    These are the values of Sørensen et al. (2002), not those of the JCSS model code. The report has a
+    reference area of 2 m², where the JCSS code has 20 m². An office of 20 m² therefore gets less than half
+    the JCSS scatter here.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 2.3 and table 1.
+
+    Examples
+    --------
+    >>> office = td.presets.jcss_imposed("office")
+    >>> round(float(office.maxima("50 y", count=1000, rng=1).mean()))
+    3
     """
     (mean, general, spatial, interval), (pulse_mean, pulse_spatial, pulse_interval) = _IMPOSED[
         check.choice("use", use, _IMPOSED)
@@ -177,7 +328,29 @@ def jcss_imposed(use: str = "office", *, area: float = 5.0, kappa: float = 1.778
     )
 
 
-def danish_imposed(*, use: str = "office", **options: Any) -> Scenario:
-    """The imposed load of an "office" or a "residence". Section 4.4; `options` as in `danish_snow`."""
+def danish_imposed(*, use: Use = "office", **options: Unpack[Options]) -> Scenario:
+    """Build the Danish scenario of an imposed floor load, in kN/m².
+
+    Parameters
+    ----------
+    use : {"office", "residence"}, default "office"
+        The use of the floor. The load is that of `jcss_imposed`.
+    **options
+        The options of every Danish scenario: see `danish_snow`.
+
+    Returns
+    -------
+    Scenario
+        The scenario. Use `dataclasses.replace` to change a part of it.
+
+    References
+    ----------
+    Sørensen, Stang and Svensson (2002), section 4.4.
+
+    Examples
+    --------
+    >>> td.presets.danish_imposed(use="office", strength_cov=0.15).loads[0].nominal
+    2.97
+    """
     load = Load("imposed", jcss_imposed(use), factor=_VARIABLE_FACTOR, nominal=_IMPOSED_NOMINAL[use])
     return _scenario([load], **options)
