@@ -4,7 +4,7 @@ BIN := .venv/bin
 BUILT := .venv/.built
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 
-.PHONY: demo test statistics lint bench validation wheel-check
+.PHONY: demo test statistics lint docs bench validation wheel-check
 
 demo: $(BUILT)
 	$(BIN)/python examples/roof.py
@@ -26,13 +26,16 @@ lint: .venv/.lint
 	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
 
+docs: $(BUILT) .venv/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_build
+
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
 	$(BIN)/python benches/sizes.py
 	cargo bench --locked --bench kernels
 
 validation: $(BUILT) .venv/.test
-	$(BIN)/python -m validation docs/validation.md
+	$(BIN)/python -m validation docs/reference/validation.md
 
 wheel-check: $(BUILT)
 	bash .ci/check-install $(abspath $(BIN)) wheel
@@ -43,7 +46,7 @@ wheel-check: $(BUILT)
 	$(BIN)/python -m pip install --quiet --group build
 	touch $@
 
-.venv/.test .venv/.lint .venv/.bench: .venv/.base
+.venv/.test .venv/.lint .venv/.docs .venv/.bench: .venv/.base
 	$(BIN)/python -m pip install --quiet --group $(subst .,,$(notdir $@))
 	touch $@
 

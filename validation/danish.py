@@ -147,7 +147,7 @@ def wind() -> Iterator[str]:
 
         The report gives neither the mean storm pressure nor its gust model in full, and misprints the unit of X_T. We
         assume 230 Pa, 1.76 periods per Pa, a threshold of 105.6 Pa, one period at each storm's peak, and the gusts of
-        [models.md](models.md).""")
+        [the load processes](../theory/load-processes.md#gusts).""")
     published = ["1.03 1.03 1.01 1.02"] * 2 + ["1.05 1.07 1.02 1.03", "1.04 1.06 1.02 1.03", "1.04 – 1.04 –"]
     yield compared(
         presets.danish_wind, [*PAIRS, ("foschi_yao", 0.2)], variants("damage_cov", (0.0, 0.1)), published
