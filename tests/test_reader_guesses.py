@@ -279,3 +279,57 @@ def test_posterior_draws_with_the_row_names_of_r(file, header):
         td.studies.posterior(td.presets.hemlock_floor_bayesian(), d, **options) for d in (path, draws)
     )
     assert first == second
+
+
+@pytest.mark.parametrize(
+    ("text", "survivors"),
+    [
+        ("time,failed,withdrawn\n12,1,0\n130,1,0\n2500,0,1\n8760,0,0\n", [0, 0, 1, 1]),
+        ("time,status (1=failed)\n12,1\n130,1\n7000,0\n", [0, 0, 1]),
+        ("time,censored (0=censored)\n12,1\n130,1\n7000,0\n", [0, 0, 1]),
+        ("time,specimen_failed\n12,yes\n7000,no\n", [0, 1]),
+        ("time,status\n12,F\n7000,S\n", [0, 1]),
+        ("time,Failure mode\n12,knot\n130,shear\n7000,run-out\n", [0, 0, 1]),
+        ("time,Failure\n12,knot\n130,shear\n", [0, 0]),
+        ("Specimen,Failure (h)\nA,1.5\nB,20\n", [0, 0]),
+    ],
+)
+def test_other_ways_to_mark_survivors(file, text, survivors):
+    assert creep(file(text)).survived.tolist() == survivors
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("time,cens\n12,1\n130,1\n7000,0\n8100,0\n", {}, "by its times marks failures"),
+        ("time\n12\n8751.5\n8755\n8757.2\n8761\n", {"end": "1 y"}, "stop just short.*8751 h"),
+        ("time,stress\n12,30.1\n8760,29.8\n8760,29.9\n", {"stress": "stress"}, "2 specimens share"),
+        ("id,time\nA1,>8760\nA2,12\nA3,130\n", {}, "line 2.*'>8760'"),
+        ("id,Time,Hours to failure\nA,09:15,12\nB,09:30,130\n", {}, "give time"),
+        ("Days to failure\n12\n130\n", {}, "time_unit must be that of the column"),
+    ],
+)
+def test_other_tests_that_are_in_doubt(file, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        creep(file(text), **options)
+
+
+def test_no_row_of_a_column_is_gained_or_lost_in_silence(file):
+    with pytest.warns(UserWarning, match="1 missing.*line 2"):
+        assert read_column(file("id,MOR\nA1,\nA2,40.1\nA3,38\n"), "MOR").tolist() == [40.1, 38]
+    with pytest.warns(UserWarning, match="1 missing"):
+        assert read_column([40.1, pd.NA, 38]).tolist() == [40.1, 38]
+    assert read_column(pd.read_csv(file("40.1\n38\n"))).tolist() == [40.1, 38]
+    for text in (
+        "no,id,MOR\n1,A,40\n2,B,38\n,Std. Dev.,1.4\n",
+        "id,MOR (MPa)\n1,40\n2,38\nid,MOR (psi)\n1,6000\n",
+    ):
+        with pytest.raises(ValueError, match="line 4"):
+            read_column(file(text), "MOR")
+
+
+def test_every_column_of_timing_counts(file):
+    lengths = file("date,duration_h,load\n2020-01-01,2,1\n2020-01-02,3,2\n")
+    assert (24 * read_history(lengths, "load").duration).tolist() == pytest.approx([2, 22, 3])
+    clock = file("date,time,load\n2020-01-01,23:00,1\n2020-01-02,01:00,2\n2020-01-02,12:00,0\n")
+    assert read_history(clock, "load", time_unit="h").duration.tolist() == [2, 11, 0]

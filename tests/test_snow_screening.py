@@ -101,3 +101,44 @@ def test_too_few_winters_are_explained():
     for fit in lambda: td.fit.snow_process(record), lambda: td.fit.annual_maximum(record.annual_maxima()):
         with pytest.raises(ValueError, match=r"3 usable winters.*5 as partial \(in 2004, 7\d% of the days"):
             fit()
+
+
+def test_a_common_name_does_not_fix_a_unit_and_a_scaled_unit_counts():
+    days = stations.station()
+    for name, values, options in (
+        ("surface_snow_thickness", days.depth / 1000, {"unit": "m", "density": 250}),
+        ("Snow on ground", days.depth / 25.4, {"unit": "in", "density": 250}),
+        ("SWE 1/10 mm", days.water * 10, {}),
+    ):
+        assert maxima(read_snow(values.rename(name), **options)) == pytest.approx(stations.PEAKS)
+    for name in "Snowfall (cm)", "SWE_obs (mm)":
+        with pytest.raises(ValueError, match=r"new snow|leave out density"):
+            read_snow(days.depth.rename(name), density=250)
+
+
+def test_working_days_alone_and_the_wrong_hemisphere():
+    water = stations.station().water
+    assert maxima(read_snow(water[water.index.day_of_week < 5], unit="mm water")) == pytest.approx(
+        stations.PEAKS, rel=0.04
+    )
+    with pytest.raises(ValueError, match="give first_month=2"):
+        read_snow(water.shift(182, "D"), unit="mm water")
+
+
+@pytest.mark.parametrize("fault", ["dead", "stuck", "blank"])
+def test_a_winter_whose_sensor_fails_before_the_peak_is_dropped(fault):
+    days = 2 * stations.station()[["water", "depth"]].set_axis(["swe (mm)", "depth (mm)"], axis=1)
+    late = slice("2005-01-05", "2005-07-31")
+    if fault == "blank":
+        table = days[["swe (mm)"]].replace(0, np.nan)
+        table.loc["2004-12-12":"2005-07-31"] = np.nan
+    else:
+        days.loc[late, "swe (mm)"] = 0 if fault == "dead" else np.minimum(days["swe (mm)"][late], 150)
+        table = days[["swe (mm)"]] if fault == "dead" else days
+    assert list(read_snow(table).unusable) == [2005]
+
+
+def test_snowless_winters_are_kept_where_only_snow_is_listed():
+    water = 2 * stations.station().water
+    water["2002-08-01":"2003-07-31"] = 0
+    assert read_snow(water[water > 0], unit="mm water", missing_is_bare=True).annual_maxima()[2003] == 0

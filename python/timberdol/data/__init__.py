@@ -1,17 +1,19 @@
 """Readers of snow records, strength tests, creep-rupture tests and load histories.
 
-Each takes a file (text, xlsx, xls or ods; zipped, gzipped or not), a pandas, polars or Arrow table,
- a mapping of columns or an array. Where a file
-is ambiguous it stops, and names the option that settles it:
+Each takes a file (text, xlsx, xls or ods, which may be zipped or gzipped), a pandas, polars or Arrow table, a mapping
+of columns, or an array. Where a table could be read in two ways, the reader stops and names the option that settles
+it. An option that has no meaning for the table is refused.
 
-decimal:
-    "." or ",".
-day_first:
+decimal : "." or ","
+    The decimal mark.
+day_first : bool
     Whether 01/02/2024 is in February.
-comment:
-    "#" if rows that start with it are comments, and False if they are data.
-delimiter, encoding, sheet, member:
-    For when they are not found by themselves. `member` is a file in a zip archive.
+comment : "#" or False
+    Whether rows that start with # are comments or data.
+delimiter, encoding : str
+    Those of a text file.
+sheet, member : str
+    The sheet of a workbook, and the file in a zip archive.
 """
 
 from ._creep_tests import CreepTests, read_creep_tests

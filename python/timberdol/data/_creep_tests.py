@@ -10,15 +10,33 @@ from timberdol._basics.result import Result, result
 
 from . import _survivors
 from ._tables import Sheet, open_sheet
-from ._time_columns import lengths
+from ._time_columns import lengths, unit_in_name
 
 
 @result
 class CreepTests(Result):
-    """Specimens loaded at `ramp_rate`, in stress per `time_unit`, up to `stress`, and held there.
+    """Specimens that were loaded at a steady rate up to a stress, and then held there.
 
-    `time` runs from the start of loading to failure, which may come during the ramp, or to the end of the test
-    for those that `survived`. Tests join with ``+``.
+    Two sets of tests with the same rate and unit of time are joined with ``+``.
+
+    Parameters
+    ----------
+    time : array_like
+        The time from the start of loading to failure, which may come during the ramp. For a survivor it is the time
+        at which its test ended.
+    stress : float or array_like
+        The stress that was held, for all specimens or for each.
+    survived : bool or array_like
+        Whether each specimen was still intact at its `time`.
+    ramp_rate : float
+        The rate of loading, in the unit of `stress` per `time_unit`.
+    time_unit : str
+        The unit of `time`, such as "h".
+
+    Examples
+    --------
+    >>> td.data.CreepTests(time=[0.02, 55, 8760], stress=32, survived=[0, 0, 1], ramp_rate=600, time_unit="h")
+    3 specimens at 32: 1 failed in the ramp, 1 survived
     """
 
     time: Any
@@ -82,6 +100,13 @@ def _check_one_level(sheet: Sheet, stress: float) -> None:
             )
 
 
+def _time_candidates(sheet: Sheet, taken: list[int]) -> list[int]:
+    """A column called time is the one, unless it may be the time of day and another names a unit of time."""
+    free, named = [index for index in sheet.used() if index not in taken], sheet.lookup("time")
+    rivals = [index for index in free if index != named and unit_in_name(sheet.title(index))]
+    return free if named is None else [named, *rivals] if not unit_in_name(sheet.title(named)) else [named]
+
+
 def read_creep_tests(
     source: Any,
     *,
@@ -94,23 +119,55 @@ def read_creep_tests(
     end: units.Duration | None = None,
     **options: Any,
 ) -> CreepTests:
-    """Constant-load tests, a row a specimen. The result prints how it told the survivors from the failures.
+    """Read constant-load tests, with one row for each specimen.
 
-    `time` names the column of times, if there are several. `stress` is the level held, or the column that has it.
-    `survived` names a column in which 1 or yes marks a survivor, and `failed` one in which it marks a failure. Columns
-    with the usual names are found by themselves, and ``survived=False`` says that all failed. A specimen also survived
-    if it reached `end`, or the time just short of that at which the table shows that the test was stopped.
+    The result prints how the survivors were told from the failures. If the table leaves that open, the error
+    names the option that settles it.
+
+    Parameters
+    ----------
+    source : path, data frame, mapping of columns or array
+        The table. See `timberdol.data` for the kinds that are read.
+    time_unit : str
+        The unit of the times, such as "h".
+    ramp_rate : float
+        The rate of loading, in the unit of the stress per `time_unit`.
+    stress : float or str
+        The stress that was held, or the name of the column that has it.
+    time : str or int, optional
+        The column of times, if several columns hold numbers.
+    survived : str, int or False, optional
+        A column in which 1 or yes marks a survivor. Columns with the usual names or words are found without it.
+        False says that every specimen failed.
+    failed : str or int, optional
+        A column in which 1 or yes marks a failure.
+    end : duration, optional
+        The length of the test. A specimen that reached it survived. If the table shows that the test stopped up to
+        3% sooner, as after 365 days for "1 y", that time is used.
+    **options
+        The options of `timberdol.data`, which settle what a table leaves open.
+
+    Returns
+    -------
+    CreepTests
+        The specimens.
+
+    Examples
+    --------
+    >>> tests = td.data.read_creep_tests([7, 310, 8760, 8760], time_unit="h", ramp_rate=600, stress=32, end="1 y")
+    >>> tests.survived.tolist()
+    [False, False, True, True]
     """
     sheet = open_sheet(source, options, has_dates=False)
-    status = _survivors.status_column(sheet, survived, failed)
     level = sheet.find("stress", stress) if isinstance(stress, str) else None
     if not isinstance(stress, str) and np.ndim(stress) == 0:
         _check_one_level(sheet, stress)
-    others = [index for index in (level, status.index if status else None) if index is not None]
-    named = sheet.lookup("time") if time is None else None
-    timed = sheet.find(
-        "time", time, lambda: [i for i in sheet.used() if i not in others] if named is None else [named]
-    )
+    taken = [
+        index for index in (level, None if time is None else sheet.find("time", time)) if index is not None
+    ]
+    statuses = _survivors.status_columns(sheet, survived, failed, taken)
+    others = taken + [status.index for status in statuses]
+    timed = sheet.find("time", time, lambda: _time_candidates(sheet, others))
     columns = dict(zip([timed, *others], sheet.columns([timed, *others]), strict=True))
     times = lengths(columns[timed], time_unit, time_unit)
     for index in np.flatnonzero(times == 0)[:1]:
@@ -118,8 +175,8 @@ def read_creep_tests(
     stresses = stress if level is None else columns[level].positive_numbers()
     tests = CreepTests(time=times, stress=stresses, ramp_rate=ramp_rate, time_unit=time_unit)
     fates = _survivors.Fates(columns[timed], tests.time, tests.stress, time_unit)
-    if status is not None:
-        fates.read_marks(columns[status.index], status, may_pass_over=end is not None)
+    for status in statuses:
+        fates.read_marks(columns[status.index], status)
     if end is not None:
         fates.stop_at(end)
     if survived is not False:

@@ -1,6 +1,7 @@
 """Load histories: values, and the columns that say when each acted."""
 
 import dataclasses
+import re
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from timberdol._basics.checks import Array
 from ._tables import Column, Sheet, open_sheet
 from ._tables.cells import cell_of
 from ._tables.column import objects
-from ._time_columns import has_own_unit, lengths, numbers_unit
+from ._tables.table import words
+from ._time_columns import has_own_unit, lengths, numbers_unit, unit_in_name
 
 _MILLISECONDS = 3.6e6
 #: Steps within this share of the usual one are even, as months are.
@@ -31,18 +33,40 @@ def read_history(
     time_unit: str | None = None,
     **options: Any,
 ) -> LoadHistory:
-    """The values of `column`, a step each.
+    """Read a load through time, with one row for each step.
 
-    time:
-        The column of dates, or of numbers in `time_unit`, at which the steps start. A value holds until the next.
-    until, duration:
-        The column of each step's end, or of its length. There is then no load between steps. `duration` may also be
-        one for all steps, such as "1 d".
-    end:
-        The date or time at which the last step ends. It is needed only where the steps are uneven, and the last row
-        neither repeats the one before nor is zero.
+    A column of dates, and columns named time, from, start, to, until, end or duration, are found without options.
 
-    A column of dates, and those named time, from, start, to, until, end or duration, are found by themselves.
+    Parameters
+    ----------
+    source : path, data frame, mapping of columns or array
+        The table. See `timberdol.data` for the kinds that are read.
+    column : str or int, optional
+        The column of loads or stresses.
+    time : str or int, optional
+        The column of the dates or times at which the steps start. A value holds until the next row.
+    until : str or int, optional
+        The column of the end of each step. There is then no load between steps.
+    duration : str, int or duration, optional
+        The column of the length of each step, or one length for all, such as "1 d".
+    end : date or float, optional
+        When the last step ends. It is needed only if the steps are uneven, and the last row is neither zero nor a
+        repeat of the row before.
+    time_unit : str, optional
+        The unit of times that are plain numbers, and of the result. It is days for a table of dates.
+    **options
+        The options of `timberdol.data`, which settle what a table leaves open.
+
+    Returns
+    -------
+    timberdol.LoadHistory
+        The steps, in the order of time.
+
+    Examples
+    --------
+    >>> table = {"date": ["1979-01-15", "1979-02-05"], "stress": [24, 4]}
+    >>> td.data.read_history(table, end="1979-03-01").duration
+    array([21., 24.])
     """
     sheet = open_sheet(source, options, has_dates=True)
     history = _read(sheet, column, time, until, duration, end, time_unit)
@@ -89,7 +113,7 @@ def _read(
         return LoadHistory(
             value=loads, duration=lengths(columns["duration"], time_unit, clock.unit), time_unit=clock.unit
         )
-    starts = clock.times(columns["time"])
+    starts = clock.times(columns["time"]) + (_time_of_day(sheet, timing) if dated else 0)
     order = _order(starts, columns["time"])
     steps = np.diff(starts[order]) / clock.ticks
     if "until" in columns:
@@ -125,7 +149,8 @@ def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, durat
     elif (found := sheet.lookup("until", "to", "end", "end date", "end time")) is not None:
         extent = {"until": found}
     else:
-        extent = {} if (found := sheet.lookup("duration")) is None else {"duration": found}
+        timed = [i for i, name in enumerate(sheet.header) if re.match(r"duration\b", words(name))]
+        extent = {} if (found := next(iter(timed), None)) is None else {"duration": found}
     named = [sheet.lookup("from", "start", "start date", "start time", "time", "date")]
     stamps = [i for i in sheet.dated() or named if i is not None and i not in extent.values()]
     if time is None and not stamps:
@@ -147,14 +172,32 @@ def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, durat
     return {"time": start} | {name: index for name, index in extent.items() if index != start}
 
 
+def _time_of_day(sheet: Sheet, timing: dict[str, int]) -> Any:
+    """In milliseconds, where it has a column of its own beside the date."""
+    index = sheet.lookup("time", "clock")
+    if (
+        index is None
+        or index in timing.values()
+        or (hours := sheet.columns([index])[0].elapsed_hours(None)) is None
+    ):
+        return 0
+    sheet.notes.append(f"the time of day from {sheet.title(index)}")
+    return np.round(hours * _MILLISECONDS)
+
+
 def _refuse_other_steps(sheet: Sheet, duration: Any) -> None:
     """One duration for all steps must not overrule dates that say otherwise."""
-    if len(dated := sheet.dated()) == 1:
-        (column,) = sheet.columns(dated)
-        hours = np.diff(column.times(local=True)) / np.timedelta64(1, "h")
+    dated, named = sheet.dated(), sheet.lookup("time")
+    unit = None if named is None else unit_in_name(sheet.title(named))
+    if len(dated) == 1 or (unit and not dated):
+        (column,) = sheet.columns(dated or [named or 0])
+        if dated:
+            hours = np.diff(column.times(local=True)) / np.timedelta64(1, "h")
+        else:
+            hours = np.diff(column.complete_numbers()) * units.unit_hours("time_unit", unit)
         for index in np.flatnonzero(abs(hours / units.hours("duration", duration) - 1) > _EVEN)[:1]:
             problem = (
-                f"which is not {duration} after the row before: leave out duration, so that the dates count"
+                f"which is not {duration} after the row before: leave out duration, so that the times count"
             )
             raise column.error(index + 1, problem)
 

@@ -1,5 +1,6 @@
 """Plain columns of numbers, such as strengths."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,28 @@ from ._tables import open_sheet
 
 
 def read_column(source: Any, column: str | int | None = None, **options: Any) -> Array:
-    """The numbers of one column, found by name or counted from 0. A plain list needs no `column`.
+    """Read the numbers of one column, such as the strengths of a test series.
 
-    Missing values are left out, with a warning. `options` are those of this module.
+    Missing values are left out, with a warning that counts them.
+
+    Parameters
+    ----------
+    source : path, data frame, mapping of columns or array
+        The table. See `timberdol.data` for the kinds that are read.
+    column : str or int, optional
+        The name of the column, or its number counted from 0. It is not needed if only one column holds numbers.
+    **options
+        The options of `timberdol.data`, which settle what a table leaves open.
+
+    Returns
+    -------
+    numpy.ndarray
+        The values, in the unit of the table.
+
+    Examples
+    --------
+    >>> td.data.read_column({"grade": ["#1", "#2"], "MOR": [46.2, 33.9]}, "MOR")
+    array([46.2, 33.9])
     """
     sheet = open_sheet(source, options, has_dates=False)
     (cells,) = sheet.columns([sheet.find("column", column, sheet.used)])
@@ -21,6 +41,12 @@ def read_column(source: Any, column: str | int | None = None, **options: Any) ->
     if missing.all():
         raise ValueError(f"{sheet.name} has no numbers in {cells.name}")
     sheet.leave_out(cells, missing, f"missing in {cells.name} are", aloud=True)
+    gaps = np.flatnonzero(np.diff(cells.lines) > 1)
+    if gaps.size and not sheet.text and sheet.width == 1:
+        # In a workbook of one column, an empty cell is an empty row, and may be a formula with no stored value.
+        warnings.warn(
+            f"{sheet.name}: empty cells are left out, the first after {cells.place(gaps[0])}", stacklevel=2
+        )
     return values[~missing]
 
 

@@ -13,10 +13,14 @@ from ._tables import Column, Sheet
 from ._tables.table import words
 
 _SURVIVAL = (
-    r"(?:is |right )?(?:surviv\w*|cens\w*|run ?outs?|intact|unbroken|alive|suspen\w+|withdrawn|not? fail\w*)"
+    r"\b(?:surviv\w*|cens\w*|run ?outs?|intact|unbroken|alive|suspen\w+|withdrawn"
+    r"|not? fail\w*|durchl\w+|überleb\w+)\b"
 )
-_FAILURE = r"(?:is |has )?(?:fail|failed|failure|event|broken?|ruptured?|fractured?|dead)"
-_NEUTRAL = r"status|state|outcome|result|fate"
+_FAILURE = r"\b(?:fail|failed|failure|event|broken?|ruptured?|fractured?|dead|bruch|gebrochen)\b"
+_NEUTRAL = r"\b(?:status|state|outcome|result|fate)\b"
+_LEGEND = r"\b([01]) *[=:] *([^\d,;)\]]+)"
+#: Initials that a column of status may hold: failed; survived, censored, run-out.
+_INITIALS = {"f": False, "s": True, "c": True, "r": True}
 _YES, _NO = ("1", "true", "yes", "y", "x", "ja"), ("0", "false", "no", "n", "nein")
 #: Failures spread over decades of time, so times within this share of each other are the end of a test.
 _TIED = 1e-4
@@ -34,32 +38,48 @@ class Status:
     named_by_user: bool
 
 
-def _meaning(name: str) -> bool | None:
-    """Whether a name or a word speaks of survival or of failure."""
-    plain = words(re.split(r"[(\[]", name)[0])
-    return True if re.fullmatch(_SURVIVAL, plain) else False if re.fullmatch(_FAILURE, plain) else None
+def _meaning(text: str) -> bool | None:
+    """Whether words speak of survival or of failure."""
+    return True if re.search(_SURVIVAL, words(text)) else False if re.search(_FAILURE, words(text)) else None
 
 
-def status_column(sheet: Sheet, survived: Any, failed: Any) -> Status | None:
+def _yes_survives(name: str) -> bool | None:
+    """By a column's name. A legend in it, such as "(0 = censored)", comes first."""
+    for code, text in re.findall(_LEGEND, name):
+        if (meaning := _meaning(text)) is not None:
+            return meaning is (code == "1")
+    return _meaning(name)
+
+
+def _says_what_became(sheet: Sheet, index: int) -> bool:
+    """Whether a column is about survival: by its name and its values, or by its words alone."""
+    texts, name = {_plain(text) for text in sheet.columns([index])[0].texts()} - {""}, sheet.title(index)
+    named = _yes_survives(name) is not None or re.search(_NEUTRAL, words(name))
+    coded = texts and (texts <= {*_YES, *_NO} or texts <= set(_INITIALS))
+    # A few stray cells among the codes are an error to report, not a sign of another kind of column.
+    mostly_coded = len(texts) <= 4 and {"0", "1"} <= texts
+    return bool((named and (coded or mostly_coded)) or any(_meaning(text) for text in texts))
+
+
+def status_columns(sheet: Sheet, survived: Any, failed: Any, taken: list[int]) -> list[Status]:
+    """The columns that tell survivors from failures. `taken` are those that hold something else."""
     if survived is not None and failed is not None:
         raise ValueError(f"give survived or failed, not both, got {survived!r} and {failed!r}")
     if survived is False:
-        return None
+        return []
     for option, other, given in ("survived", "failed", survived), ("failed", "survived", failed):
         if given is not None:
             index, yes_survives = sheet.find(option, given), option == "survived"
-            if _meaning(sheet.title(index)) is (not yes_survives) and _holds_yes_and_no(sheet, index):
+            if _yes_survives(sheet.title(index)) is (not yes_survives) and _holds_yes_and_no(sheet, index):
                 raise ValueError(
                     f"{sheet.name}: the column {sheet.title(index)!r} marks the specimens that {other}: "
                     f"give {other}={given!r}, got {option}={given!r}"
                 )
-            return Status(index, yes_survives, named_by_user=True)
-    found = [
-        Status(index, _meaning(name), named_by_user=False)
-        for index, name in enumerate(sheet.header)
-        if _meaning(name) is not None or re.fullmatch(_NEUTRAL, words(name))
+            return [Status(index, yes_survives, named_by_user=True)]
+    indices = [
+        index for index in range(len(sheet.header)) if index not in taken and _says_what_became(sheet, index)
     ]
-    return min(found, key=lambda each: (True, False, None).index(each.yes_survives), default=None)
+    return [Status(index, _yes_survives(sheet.title(index)), named_by_user=False) for index in indices]
 
 
 def _holds_yes_and_no(sheet: Sheet, index: int) -> bool:
@@ -76,7 +96,9 @@ class Fates:
     def __init__(self, column: Column, times: Array, stresses: Array, time_unit: str) -> None:
         self.times, self.survived, self.notes = times.copy(), np.zeros(len(times), bool), list[str]()
         self._column, self._unit, self._marked = column, time_unit, False
-        self._levels = [stresses == level for level in np.unique(stresses)]
+        levels = [stresses == level for level in np.unique(stresses)]
+        # Where each specimen has a stress of its own, they are one group.
+        self._levels = [*levels, np.ones(len(times), bool)]
 
     def _tied_at_last(self, level: Any) -> Any:
         """The specimens of a level that share its longest time, if several do."""
@@ -92,52 +114,72 @@ class Fates:
         marks = set(yes[tied].tolist())
         return marks.pop() if len(marks) == 1 and yes[np.argmin(self.times)] not in marks else None
 
-    def read_marks(self, column: Column, status: Status, *, may_pass_over: bool) -> None:
+    def _polarity(self, column: Column, status: Status, yes: Any) -> bool:
+        shown, stated = self._shown_by_times(yes), status.yes_survives
+        alive = yes == stated
+        # Survivors that all ended before the first failure are the failures.
+        if (
+            stated is not None
+            and 1 < alive.sum() < len(yes) - 1
+            and self.times[alive].max() < self.times[~alive].min()
+        ):
+            shown = not stated
+        if (stated is None and shown is None) or {stated, shown} == {True, False}:
+            doubt = (
+                "may mark survivors or failures"
+                if shown is None
+                else f"by its times marks {'survivors' if shown else 'failures'}"
+            )
+            raise ValueError(
+                f"{column.source}: 1 in the column {column.name!r} {doubt}: give it as survived if 1 marks a "
+                "survivor, or as failed if 1 marks a failure, under a name that agrees"
+            )
+        return bool(shown if stated is None else stated)
+
+    def read_marks(self, column: Column, status: Status) -> None:
+        """A specimen survived if any column says so."""
         texts = [_plain(text) for text in column.texts()]
-        if not any(texts) and not status.named_by_user:
-            return
-        meanings = [_meaning(text) for text in texts]
-        coded = np.array([meaning is None for meaning in meanings])
+        worded = [_INITIALS[text] if set(texts) <= set(_INITIALS) else _meaning(text) for text in texts]
+        coded, rule = np.isin(texts, _YES + _NO), ""
         # Where only yes is ever written, as with a cross, an empty cell is no.
-        noes = _NO if set(texts) & set(_NO) or not any(texts) or status.yes_survives is None else (*_NO, "")
-        for index in [i for i in np.flatnonzero(coded) if texts[i] not in _YES + noes][:1]:
-            if (
-                may_pass_over
-                and not status.named_by_user
-                and set(texts).isdisjoint(_YES + _NO)
-                and coded.all()
-            ):
-                self.notes.append(f"the column {column.name} is not read as survival or failure")
-                return
-            raise column.error(index, "but must be 1 or 0, yes or no, or a word such as survived or failed")
-        yes, yes_survives = np.isin(texts, _YES), status.yes_survives
-        if coded.any():
-            shown = self._shown_by_times(yes) if coded.all() else None
-            if (yes_survives is None and shown is None) or {yes_survives, shown} == {True, False}:
-                doubt = "may mark" if shown is None else "by its times marks"
-                raise ValueError(
-                    f"{column.source}: 1 in the column {column.name!r} {doubt} "
-                    f"{ {None: 'survivors or failures', True: 'survivors', False: 'failures'}[shown] }: give it as "
-                    "survived if 1 marks a survivor, or as failed if 1 marks a failure, under a name that agrees"
+        coded |= (np.array(texts) == "") & coded.any() & set(texts).isdisjoint(_NO)
+        # Among remarks or modes of failure, whatever does not speak of survival is a failure.
+        if coded.any() or not any(worded):
+            for index in [i for i, meaning in enumerate(worded) if meaning is None and not coded[i]][:1]:
+                raise column.error(
+                    index, "but must be 1 or 0, yes or no, or a word such as survived or failed"
                 )
-            yes_survives = shown if yes_survives is None else yes_survives
-        self.survived, self._marked = (
-            np.where(coded, yes == yes_survives, [bool(each) for each in meanings]),
-            True,
-        )
-        rule = f", where {'1' if yes_survives else '0'} marks one" if coded.any() else ""
-        self.notes.append(f"{self.survived.sum()} survivors by the column {column.name}{rule}")
+        alive = np.array([bool(each) for each in worded])
+        if coded.any():
+            yes = np.isin(texts, _YES)
+            yes_survives = (
+                self._polarity(column, status, yes) if coded.all() else status.yes_survives is not False
+            )
+            alive, rule = (
+                np.where(coded, yes == yes_survives, alive),
+                f", where {int(yes_survives)} marks one",
+            )
+        self.survived, self._marked = self.survived | alive, self._marked or status.named_by_user
+        self.notes.append(f"{alive.sum()} survivors by the column {column.name}{rule}")
 
     def _true_end(self, named: float) -> float:
         """The time at which the table shows that the test ended, if that is a little short of the one named."""
         day = 24 / units.unit_hours("time_unit", self._unit)
-        short = np.sort(self.times[(self.times >= named * (1 - _CALENDAR_SLACK)) & (self.times < named)])
+        short = np.sort(
+            self.times[~self.survived & (self.times >= named * (1 - _CALENDAR_SLACK)) & (self.times < named)]
+        )
         for time in short:
             whole_days = np.floor(time / day + 1e-9) * day
             on_a_day = time - whole_days <= _TIED * time
             tied = np.sum((short >= time) & (short <= time * (1 + _TIED)))
             if tied > 2 or (self.times.max() <= time * (1 + _TIED) and (tied > 1 or on_a_day)):
                 return float(whole_days if on_a_day else time)
+        if len(short) > 2 and self.times.max() < named:
+            raise self._column.error(
+                int(np.argmax(self.times == short[0])),
+                f"and no specimen reaches end, {named:g} {self._unit}, but {len(short)} stop just short of it. If "
+                f"they survived, give end='{np.floor(short[0]):.0f} {self._unit}'",
+            )
         return named
 
     def stop_at(self, end: units.Duration) -> None:

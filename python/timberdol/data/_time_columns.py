@@ -7,11 +7,34 @@ from timberdol._basics.checks import Array
 
 from ._tables import Column
 
+_OTHER_SPELLINGS = {
+    "yrs": "y",
+    "hrs": "h",
+    "mins": "min",
+    "secs": "s",
+    "tage": "d",
+    "stunden": "h",
+    "minuten": "min",
+    "jahre": "y",
+}
+
+
+def unit_in_name(name: str) -> str | None:
+    """The unit of time in a column's name: "Days to failure", "Time (min)", "t_h"."""
+    words = [_OTHER_SPELLINGS.get(word, word) for word in re.findall(r"[a-z]+", name.lower())]
+    # One letter is a unit only at the end, and not on its own.
+    found = [
+        word
+        for k, word in enumerate(words)
+        if word in units.HOURS
+        and (len(word) > 1 or 0 < k == len(words) - 1 or re.search(rf"[(\[]{word}[)\]]", name))
+    ]
+    return found[-1] if found else None
+
 
 def numbers_unit(column: Column, time_unit: str | None) -> str:
-    """The unit of a column of plain numbers, which its name may give: "Days", "Time (min)"."""
-    words = re.findall(r"[a-z]+", column.name.lower())
-    named = words[-1] if words and len(column.name) > 1 and words[-1] in units.HOURS else None
+    """The unit of a column of plain numbers."""
+    named = unit_in_name(column.name)
     if named and time_unit and units.HOURS[named] != units.unit_hours("time_unit", time_unit):
         raise ValueError(
             f"{column.source}: time_unit must be that of the column {column.name!r}, got {time_unit!r}"

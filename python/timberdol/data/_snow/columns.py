@@ -87,13 +87,16 @@ def _of_one_station(
 
 def _unknown_column(sheet: Sheet, index: int, request: Request, known: list[SnowColumn]) -> SnowColumn:
     name = sheet.title(index)
-    for publisher in {column.publisher for column in known}:
+    # NOAA's SNOW is a common word, and counts as new snow only in its capitals or beside its other columns.
+    theirs = {each for each in publishers.PUBLISHERS if each is not publishers.NOAA or name == "SNOW"}
+    for publisher in (*theirs, *(column.publisher for column in known), publishers.ANYONE):
         if publisher.snowfall and re.fullmatch(publisher.snowfall, words(name)):
             raise ValueError(
-                f"{sheet.name}: {name} is the new snow of each day, not the snow that lies: leave out column, "
-                f"got {request.column!r}"
+                f"{sheet.name}: {name} is the new snow or the weather of each day, not the snow that lies: give "
+                "the column of its depth or water equivalent, or rename this one if it is that"
             )
-    return SnowColumn(index, "depth" if request.by_depth else "water", units.in_name(name))
+    is_water = not request.by_depth or re.search(r"\b(swe|wteq|wesd|water)", words(name))
+    return SnowColumn(index, "water" if is_water else "depth", units.in_name(name))
 
 
 def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn, SnowColumn | None]:

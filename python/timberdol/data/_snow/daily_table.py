@@ -108,7 +108,8 @@ def _minus_one_is_bare(dates: Times, values: Array) -> bool:
 
 def _unit(sheet: Sheet, column: SnowColumn, asked: str | None, proof: units.Proof | None) -> str:
     name = sheet.title(column.index)
-    stated = units.Proof(column.unit, "the table says so") if column.unit else proof
+    reason = "its name says so" if units.in_name(name) else f"that is the unit of {column.publisher.name}"
+    stated = units.Proof(column.unit, reason) if column.unit else proof
     if asked and stated and stated.firm and not np.isclose(units.SIZES[asked], units.SIZES[stated.unit]):
         raise ValueError(
             f"{sheet.name}: {name} is in {stated.unit}, since {stated.reason}: leave out unit, got {asked!r}"
@@ -158,6 +159,11 @@ def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | N
         if column.role == "depth" and _minus_one_is_bare(dates, values):
             sheet.notes.append(f"-1 in {cells.name} is taken as bare ground, since it fills the summers")
             values[values == -1] = 0
+        for index in snow_columns.matching(sheet, r".*\b(flags?|qc)\b.*") if column.flags is None else []:
+            if words(cells.name).partition(" ")[0] in words(sheet.title(index)).split():
+                sheet.notes.append(
+                    f"the flags in {sheet.title(index)} are not understood, and not used: see drop"
+                )
         if column.flags is not None:
             flags = read[column.flags].only(rows).texts()
             rejected = (

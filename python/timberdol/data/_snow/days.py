@@ -20,6 +20,8 @@ from .units import KPA_PER_MM
 _MAX_YEARS = 3000
 #: Where the usual winter has more water than this, one with none at all is no real winter.
 _DEEP_SNOW = 100
+#: A pack that usually lies so many days of midwinter does not stay away for most of one.
+_LASTING_COVER = 60
 #: Next to a value under this, the ground may well be bare.
 _NEARLY_BARE = 15.0
 #: A pack does not melt and come back within so many days.
@@ -64,6 +66,10 @@ class Days:
         observed = np.flatnonzero(~np.isnan(self.water) | ~np.isnan(self.depth))
         #: The usual number of days from one observation to the next.
         self.spacing = float(np.median(np.diff(observed))) if observed.size > 1 else 1.0
+        # A station that is read on some days of the week has the same gap every week.
+        gaps = np.diff(observed)[np.diff(observed) <= _SHORT_GAP] - 1
+        self._usual_gap = int(np.quantile(gaps, 0.9)) if gaps.size else 0
+        self._gaps_are_bare, self._first_month = False, first_month
 
     def _gaps(self) -> Iterator[tuple[slice, Array]]:
         """Each run of days with no water equivalent, and the values on both sides of it."""
@@ -79,7 +85,8 @@ class Days:
 
     def take_gaps_as_bare(self) -> list[str]:
         """All of them, but where the depth shows snow, or a pack lies on both sides of a short one."""
-        bare, lasting = np.isnan(self.water), 0 if self.spacing > 1 else screening.SPIKE
+        self._gaps_are_bare = True
+        bare, lasting = np.isnan(self.water), 0 if self._usual_gap else screening.SPIKE
         for run, sides in self._gaps():
             bare[run] = not (run.stop - run.start < _SHORT_GAP and (sides > lasting).all())
         return self._set_bare(bare, "as was asked")
@@ -94,11 +101,15 @@ class Days:
             self.water[self._summer] >= 0
         ):
             return []
+        covers = [np.sum(self.water[days][self._midwinter[days]] > 0) for days in self.winters.values()]
+        cover = np.median([count for count in covers if count] or [0])
         for run, sides in self._gaps():
             # The first snow of a winter may be deep, but the last before a gap has all but melted.
             melted = sides[0] <= _NEARLY_BARE or (np.isnan(sides[0]) and self._summer[run][listed[run]].any())
             starts_thin = not sides[1] > 3 * _NEARLY_BARE
-            bare[run] = listed[run] & (melted and starts_thin and run.stop - run.start < 365)
+            # Where the snow lies long, a winter that is blank for as long was not observed.
+            likely = cover < _LASTING_COVER or np.sum(self._midwinter[run]) < 1.25 * _LASTING_COVER
+            bare[run] = listed[run] & (melted and starts_thin and likely)
         return self._set_bare(bare, "since the station leaves its summers blank too")
 
     def _places(self, field: str, dates: Iterable[Any]) -> Any:
@@ -142,11 +153,12 @@ class Days:
         )
         # Where the two sensors contradict each other, neither has seen anything for sure.
         seen &= self.reasons != screening.TOO_SHALLOW
-        observed = (
-            screening.nearby_max(seen.astype(float), math.ceil(self.spacing) // 2 + (self.spacing > 1)) > 0
-        )
+        observed = screening.nearby_max(seen.astype(float), (self._usual_gap + 1) // 2) > 0
         peaks = {winter: np.fmax.reduce(water[days]) for winter, days in self.winters.items()}
-        deep = np.median([peak for peak in peaks.values() if peak > 0] or [0]) > _DEEP_SNOW
+        deep = (
+            np.median([peak for peak in peaks.values() if peak > 0] or [0]) > _DEEP_SNOW
+            and not self._gaps_are_bare
+        )
         for winter, days in self.winters.items():
             depth = self.depth[days]
             if np.isnan(peaks[winter]) and np.isnan(depth).all():
@@ -162,7 +174,11 @@ class Days:
                     thin.append(winter)
                 else:
                     false_zeros = self.reasons[days] == screening.ZERO_UNDER_SNOW
-                    faults[winter] = winters.unmeasured(water[days], depth, false_zeros) or gap
+                    faults[winter] = (
+                        winters.unmeasured(water[days], depth, false_zeros)
+                        or gap
+                        or winters.sensor_failed(water[days], depth)
+                    )
         return faults | self._thin_among_unmeasured(faults, thin)
 
     def _thin_among_unmeasured(self, faults: dict[int, str], thin: list[int]) -> dict[int, str]:
@@ -183,10 +199,25 @@ class Days:
                 )
         return found
 
+    def check_season(self) -> None:
+        """Snow that peaks around the start of a winter would count in two."""
+        summer, winter = (
+            np.mean(np.nan_to_num(self._believed()[days])) for days in (self._summer, self._midwinter)
+        )
+        if len(self.winters) > 2 and summer > 2 * winter:
+            other = 8 if 1 < self._first_month <= 6 else 2
+            raise ValueError(
+                f"the snow lies in what first_month={self._first_month} takes for the summer: give first_month={other}"
+            )
+
     def signs_of_bias(self, faults: dict[int, str]) -> Iterator[str]:
         """Dropping winters is harmless only if they are like the rest."""
         water, kept = self._believed(), [winter for winter, fault in faults.items() if not fault]
-        dropped = [winter for winter, fault in faults.items() if fault.startswith(("partial", "zero", "not"))]
+        dropped = [
+            winter
+            for winter, fault in faults.items()
+            if fault.startswith(("partial", "zero", "not", "faulty"))
+        ]
         peaks = {winter: np.fmax.reduce(water[days]) for winter, days in self.winters.items()}
         largest = np.fmax.reduce([peaks[winter] for winter in kept] or [np.inf])
         for winter in [each for each in dropped if peaks[each] > largest and len(kept) > 4][:1]:

@@ -51,7 +51,7 @@ PUBLISHERS = (
         water=(rf"{_SNOTEL_STATION}(?:snow water equivalent|wteq i 1) {_LENGTH}{_SNOTEL_TIMING}", None),
         depth=(rf"{_SNOTEL_STATION}(?:snow depth|snwd i 1) {_LENGTH}{_SNOTEL_TIMING}", None),
         beside=r".*of day values|.*snow water equivalent.*|site id",
-        flags="{} qc flag.*",
+        flags="{}(?: mm| cm| in)? qc flag.*",
         rejected="S",
         missing=(-99.9,),
     ),
@@ -59,6 +59,7 @@ PUBLISHERS = (
     Publisher(
         "Environment Canada",
         depth=("(?:snow on grnd|snow on ground|neige au sol)(?: (?P<unit>cm))?", "cm"),
+        beside=r".* flag|.* indicateur|.*\bcm|climate identifier",
         snowfall="total snow( cm)?|neige tot cm",
         flags="{} (?:flag|indicateur)",
         rejected="M",
@@ -69,7 +70,14 @@ PUBLISHERS = (
     # ECA&D: the header of each file. 1 is suspect, and 9 missing.
     Publisher("ECA&D", depth=("sd", "cm"), beside="q sd", flags="q {}", rejected="[19]"),
     # SMHI: the header of each file. Y covers unchecked as well as suspect values, so it is left to the screening.
-    Publisher("SMHI", depth=("sn.?.?djup", "m"), flags="kvalitet", rejected="R", bare=(-0.01, -0.02)),
+    Publisher(
+        "SMHI",
+        depth=("sn.?.?djup", "m"),
+        beside="kvalitet",
+        flags="kvalitet",
+        rejected="R",
+        bare=(-0.01, -0.02),
+    ),
     # MeteoSwiss open data documentation. htoautd0 is automatic and unchecked, so it serves only if it is asked for.
     Publisher("MeteoSwiss", depth=("hto000d0", "cm"), snowfall="hns000d0"),
     # Files from FMI's download service, in Finnish or English. -1 is no snow.
@@ -80,7 +88,13 @@ PUBLISHERS = (
         bare=(-1,),
     ),
     # MET Norway's notes on Frost: -1 is no snow or a partial cover, and -3 could not be measured.
-    Publisher("MET Norway", depth=("sn.?.?dybde|surface snow thickness", "cm"), missing=(-3,), bare=(-1,)),
+    Publisher(
+        "MET Norway",
+        depth=("sn.?.?dybde|surface snow thickness", "cm"),
+        beside="stasjon|navn|sourceid",
+        missing=(-3,),
+        bare=(-1,),
+    ),
 )
 
 #: Any other table, by the names that people give its columns.
@@ -90,16 +104,18 @@ ANYONE = Publisher(
         r"(?:swe|wteq|(?:snow )?water equivalent|snow load)(?: (?P<unit>mm|cm|m|in|kpa|pa|psf|kg m2|kn m2))?",
         None,
     ),
-    depth=(f"(?:(?:snow ?)?depth|snwd|hs)(?: {_LENGTH})?", None),
+    depth=(f"(?:(?:snow ?)?depth|snwd|hs|snow on ground|surface snow thickness)(?: {_LENGTH})?", None),
+    snowfall=r"(?:.* )?(?:snowfall|new snow|fresh snow|precip\w*|prcp|rain\w*|temp\w*)\b.*",
 )
 
 #: A missing value, whoever published it.
 MISSING = (-9999, -999)
 #: Columns that name the station. Those that identify it come first.
 STATIONS = (
-    "station id|stations id|staid|site id|climate id|climate identifier|id climatologique|stn|station abbr|stasjon",
+    "station (?:id|no|nr|number|code|triplet)|stationtriplet|stationsnummer|num poste|"
+    "stations id|staid|site id|climate id|climate identifier|id climatologique|stn|station abbr|stasjon",
     "station|station location|observation station|havaintoasema|site|location",
-    "station name|site name|nom de la station|nat abbr|name|navn",
+    "station name|stationsnam[en]|stationname|site name|nom de la station|nat abbr|name|navn",
 )
 DATES = (
     "date",

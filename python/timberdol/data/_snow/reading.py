@@ -64,19 +64,49 @@ def read_snow(
     first_month: int = 8,
     **options: Any,
 ) -> SnowRecord:
-    """A daily snow record: a download from one of the usual publishers, or any table of dates and values.
+    """Read a daily snow record, and set aside the values and winters that cannot be trusted.
 
-    column, unit, date:
-        For another table: its column of values, their unit ("kPa", "psf", "mm water", ...) and its column of dates,
-        or those of the year, the month and the day.
-    density:
-        In kg/m³. The load then comes from the depth of snow, whose `unit` is "mm", "cm", "m" or "in".
-    keep, drop, keep_winters, drop_winters:
-        Overrule the screening for these dates and winters. With ``screen=False`` all are kept but those dropped.
-    missing_is_bare:
-        For a record that lists only the days with snow.
-    first_month:
-        The month in which a winter starts: 2 suits the southern hemisphere.
+    Downloads from NOAA, SNOTEL, Environment Canada, DWD, ECA&D, SMHI, MeteoSwiss, FMI and MET Norway are known by
+    their columns. Any other table of dates and values works too.
+
+    Parameters
+    ----------
+    source : path, data frame, mapping of columns or array
+        The table. See `timberdol.data` for the kinds that are read.
+    column : str or int, optional
+        The column of the water equivalent or load, or with `density` of the depth.
+    unit : str, optional
+        The unit of that column, if the table does not prove it: "kPa", "kN/m2", "Pa", "psf", "kg/m2", or a length of
+        water such as "mm water". A depth is in "mm", "cm", "m", "in" or "ft".
+    density : float, optional
+        The density of the snow in kg/m³. The load then comes from the depth.
+    date : str, int or list of three, optional
+        The column of dates, or the columns of the year, the month and the day.
+    station : str, optional
+        The name or number of the station, if the table has several.
+    keep, drop : dates
+        Days to believe, or to set aside, whatever the screening finds.
+    keep_winters, drop_winters : list of int
+        The same for winters.
+    screen : bool
+        If False, every value is kept but those that are negative or dropped.
+    missing_is_bare : bool
+        Whether a day without a value is bare ground, as in a record that lists only the days with snow.
+    first_month : int
+        The month in which a winter starts. 2 suits the southern hemisphere.
+    **options
+        The options of `timberdol.data`, which settle what a table leaves open.
+
+    Returns
+    -------
+    SnowRecord
+        The load in kPa.
+
+    Examples
+    --------
+    >>> record = td.data.read_snow("station.csv", drop_winters=[1985])
+    >>> record.unusable
+    {1985: 'dropped by the user'}
     """
     sheet = open_sheet(source, options, has_dates=True)
     if density is not None and not 20 <= check.number("density", density) <= 917:
@@ -103,6 +133,7 @@ def read_snow(
     )
     if screen:
         days.screen(screening.SPIKE if density is None else screening.DEPTH_SPIKE * density / 1000)
+        days.check_season()
     days.overrule(keep, drop)
     faults = days.winter_faults(screen)
     for field, winters, fault in (
@@ -110,7 +141,10 @@ def read_snow(
         ("drop_winters", drop_winters, "dropped by the user"),
     ):
         for winter in winters:
-            faults[check.whole(field, winter, min(faults), max(faults))] = fault
+            winter = check.whole(field, winter, min(faults), max(faults))
+            if not fault and faults[winter].startswith("missing"):
+                raise ValueError(f"keep_winters must be winters with some observation, got {winter}")
+            faults[winter] = fault
     for doubt in days.signs_of_bias(faults):
         sheet.notes.append(doubt)
         warnings.warn(f"{sheet.name}: {doubt}", stacklevel=2)

@@ -25,10 +25,28 @@ class AnnualMaxima(dict[int, float]):
 
 @result
 class SnowRecord(Result):
-    """Ground snow load in kPa. A winter is named for the year in which it ends.
+    """The daily ground snow load at one station, in kPa. A winter is named for the year in which it ends.
 
-    `dates` and `load` are the days believed. `winters` has the usable winters, each with a load for every day from
-    its start. `set_aside` lists the values left out, and `unusable` the winters, with the reasons.
+    It prints the column, the unit and the station that were read, and all that was left out.
+
+    Attributes
+    ----------
+    dates : numpy.ndarray of datetime64
+        The days whose values are believed.
+    load : numpy.ndarray
+        The load on each of those days.
+    winters : mapping of int to numpy.ndarray
+        The usable winters, each with a load for every day from its start.
+    set_aside : timberdol.Table
+        The values that are not believed, with the reasons.
+    unusable : mapping of int to str
+        The winters that give no annual maximum, with the reasons.
+
+    Examples
+    --------
+    >>> record = td.data.read_snow("station.csv")
+    >>> len(record.annual_maxima())
+    40
     """
 
     dates: Times

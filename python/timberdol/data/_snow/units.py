@@ -10,7 +10,7 @@ from timberdol._basics.checks import Array
 
 KPA_PER_MM = 0.00980665
 _INCH = 25.4
-LENGTHS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": _INCH}
+LENGTHS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": _INCH, "ft": 12 * _INCH}
 TENTHS = "0.1 mm water"
 #: In millimetres of water.
 LOADS = {"kPa": 1 / KPA_PER_MM, "kN/m2": 1 / KPA_PER_MM, "Pa": 1e-3 / KPA_PER_MM, "kg/m2": 1.0}
@@ -20,7 +20,7 @@ LOADS |= (
     | {TENTHS: 0.1}
 )
 SIZES = LOADS | LENGTHS
-_ALIASES = {"inch": "in", "inches": "in", "meter": "m", "metre": "m"}
+_ALIASES = {"inch": "in", "inches": "in", "meter": "m", "metre": "m", "feet": "ft"}
 
 #: No station has had this many inches of snow, or this many millimetres of water.
 _DEEPEST_INCHES, _HEAVIEST_MM = 480, 7000
@@ -45,9 +45,11 @@ def checked(unit: object) -> str:
 
 
 def in_name(name: str) -> str | None:
-    """The unit that a column's name ends in or has in brackets: "snow (cm)", "hs_cm"."""
-    found = re.findall(r"[(\[]([^)\]]*)[)\]]", name) or re.findall(r"[ _](\S+?)$", name.replace("_", " "))
-    return next(filter(None, map(named, found)), None)
+    """The unit that a column's name ends in or has in brackets: "snow (cm)", "hs_cm", "SWE 1/10 mm"."""
+    if tenths := re.search(r"(?:1/10|0[.,]1|tenths? of)(?: an?)? ?(mm|cm|in)", name, re.I):
+        return {"mm": TENTHS, "cm": "mm"}.get(tenths[1].lower())
+    found = re.findall(r"[(\[]([^)\]]*)[)\]]", name) or re.findall(r" (\S+)$", name.replace("_", " "))
+    return next(filter(None, (named(re.sub(" of (water|snow)", "", each)) for each in found)), None)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,6 +62,12 @@ class Proof:
 
 def _levels(values: Array | None) -> Array:
     return np.empty(0) if values is None else np.unique(values[values > 0])
+
+
+def _commonest(values: Array | None) -> Array:
+    """The ten most common values, which show a station's habit even where some others stray from it."""
+    levels, counts = np.unique(np.empty(0) if values is None else values[values > 0], return_counts=True)
+    return np.asarray(levels[np.argsort(-counts)[:10]])
 
 
 def _on_grid(levels: Array, step: float, tolerance: float) -> bool:
@@ -85,7 +93,7 @@ def of_noaa(
     if water is not None and depth is not None and (both := (water > 0) & (depth > 0)).any():
         if np.all(waters % 1 == 0) and np.mean(water[both] > _DENSEST * depth[both]) > 0.5:
             reason = "only in tenths of a millimetre could the snow hold that water"
-    elif whole and (_on_grid(waters, _INCH, 0.51) or np.sum(waters > _HEAVIEST_MM) > 2):
+    elif whole and (_on_grid(_commonest(water), _INCH, 0.51) or np.sum(waters > _HEAVIEST_MM) > 2):
         reason = "its water equivalents are tenths of an inch, converted to tenths of a millimetre"
     if whole and not waters.size and temperature is not None and np.sum(abs(temperature) > 140) > 2:
         reason = "its temperatures are in tenths of a degree, as in the archive"

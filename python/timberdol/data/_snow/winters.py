@@ -49,6 +49,22 @@ def unmeasured(water: Array, depth: Array, false_zeros: NDArray[np.bool_]) -> st
     return f"{kind}: no water equivalent on {lacking} of its {snowy.sum()} days under snow"
 
 
+def sensor_failed(water: Array, depth: Array) -> str:
+    """Why the sensor of the water seems to have died or stuck before the peak, or an empty string."""
+    peak = np.fmax.reduce(water)
+    # With no depth to say so, a deep pack does not go from its peak to nothing in a day.
+    if peak >= 2 * SPIKE and ((water[:-1] == peak) & (water[1:] == 0) & np.isnan(depth[1:])).any():
+        return f"faulty: its water equivalent drops from its peak of {peak:.0f} mm to zero in a day"
+    for run in runs((np.diff(water, prepend=np.nan) == 0) & (water > 0)):
+        deepest, days = np.fmax.reduce(depth[run]), run.stop - run.start
+        if (
+            days >= _LONGEST_GAP
+            and deepest == np.fmax.reduce(depth) > 1.5 * depth[run.start] + 2 * THIN_DEPTH
+        ):
+            return f"faulty: its water equivalent stands still for {days} days while the snow deepens"
+    return ""
+
+
 def partial(water: Array, observed: NDArray[np.bool_], midwinter: NDArray[np.bool_]) -> str:
     """Why the winter's maximum may have gone unobserved, or an empty string."""
     if (seen := observed[midwinter].mean()) < 0.9:

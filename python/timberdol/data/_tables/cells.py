@@ -127,3 +127,8 @@ def is_name(cell: Cell) -> bool:
 def has_comment_mark(cell: Cell) -> bool:
     """A spreadsheet's errors, such as #N/A and #DIV/0!, start with the mark too."""
     return isinstance(cell, str) and cell.startswith("#") and not re.match(r"#N/A|#[A-Z/0]+[!?]", cell)
+
+
+def shape(cell: Cell) -> str:
+    """A label without its serial number, so that A1 and A27 are alike."""
+    return re.sub(r"\d+", "9", text_of(cell))

@@ -1,16 +1,10 @@
 """Rows that start with # and yet look like data: a grade such as #2, or a row that someone commented out."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from . import cells as cell_types
 from .column import Column
-
-
-def _shape(label: str) -> str:
-    return re.sub(r"\d+", "9", label)
 
 
 def commented_out(first: Column, is_read: bool) -> NDArray[np.bool_]:
@@ -23,7 +17,7 @@ def commented_out(first: Column, is_read: bool) -> NDArray[np.bool_]:
     if not marked.any() or not others:
         return np.zeros(len(cells), bool)
     labels = {cell_types.text_of(cell) for cell in others}
-    shapes, are_values = set(map(_shape, labels)), all(map(cell_types.is_value, set(others)))
+    shapes, are_values = set(map(cell_types.shape, labels)), all(map(cell_types.is_value, set(others)))
     for index in np.flatnonzero(marked):
         cell = str(cells[index])
         rest = cell.lstrip("# ")
@@ -32,9 +26,9 @@ def commented_out(first: Column, is_read: bool) -> NDArray[np.bool_]:
             numbered = len(labels) == len(others) and rest not in labels
             proven, comment = is_read or numbered or cell_types.is_date(rest), True
         elif rest[:1].isdigit():
-            proven, comment = cell[1:] == rest and _shape(rest) not in shapes, False
+            proven, comment = cell[1:] == rest and cell_types.shape(rest) not in shapes, False
         else:
-            proven, comment = cell.startswith("# ") or _shape(rest) in shapes, True
+            proven, comment = cell.startswith("# ") or cell_types.shape(rest) in shapes, True
         if not proven:
             raise first.error(
                 index, "which may start a comment or be data: give comment='#' or comment=False"

@@ -78,11 +78,18 @@ def typed_columns(source: Any) -> list[tuple[Any, Any]] | None:
     """The names and the columns of a table that has its own, and None for rows that may hold a header."""
     columns = _named_columns(source)
     if columns is not None:
+        if all(isinstance(name, str) and cell_types.is_value(name) for name, _ in columns):
+            # The first row of a file with no header has been taken for the names.
+            columns = [(k, [name, *_typed(values)]) for k, (name, values) in enumerate(columns)]
         lengths = {len(values) for _, values in columns}
         if len(lengths) > 1:
             raise ValueError(f"the columns must have one length, got {sorted(lengths)}")
         check.whole("the number of cells in the table", max(lengths, default=0) * len(columns), 1, _MAX_CELLS)
     return columns
+
+
+def _is_null(value: Any) -> bool:
+    return not isinstance(value, str) and cell_types.is_missing(cell_types.cell_of(value))
 
 
 def rows_of_array(source: Any) -> Rows:
@@ -93,7 +100,7 @@ def rows_of_array(source: Any) -> Rows:
     table = values.reshape(len(values), -1).tolist()
     # A missing value is written out, or a row of nothing else would pass for a blank line.
     rows = [
-        (k, [cell_types.cell_of("nan" if each is None or each != each else each) for each in row])
+        (k, [cell_types.cell_of("nan" if _is_null(each) else each) for each in row])
         for k, row in enumerate(table, 1)
     ]
     return lambda _: iter(rows)

@@ -65,6 +65,20 @@ def _with_unit(name: str, unit: Cell) -> str:
     )
 
 
+def _is_like_data(cells: list[Cell], data: list[Row]) -> bool:
+    """Whether a row with no value has a label like those of the data, such as A1 above A2, or a missing value."""
+    labels = {
+        (i, cell_types.shape(cell))
+        for _, row in data
+        for i, cell in enumerate(row)
+        if cell_types.is_name(cell)
+    }
+    return any(
+        (i, cell_types.shape(cell)) in labels or re.match(r"nan?$|[<>≥]|\d+\+$", str(cell), re.I)
+        for i, cell in enumerate(cells)
+    )
+
+
 def find_header(head: list[Row]) -> tuple[int, list[str]]:
     """The last line of the header, and its names with any units from the row under it. (0, []) if there is none."""
     counts = sorted(_filled(cells) for _, cells in head)
@@ -83,8 +97,8 @@ def find_header(head: list[Row]) -> tuple[int, list[str]]:
         )
         bracketed = all(re.fullmatch(r"([(\[].*[)\]])?", text) for text in texts)
         if header and known >= _names(cells) and (known >= usual > 1 or bracketed):
-            # A row of data whose values are all missing is no row of units.
-            if len(texts) == len(header) and not any(text.lower() in ("na", "nan") for text in texts):
+            # A row of data whose values are missing, or are words, is no row of units.
+            if len(texts) == len(header) and (bracketed or not _is_like_data(cells, head[data:])):
                 line, header = number, list(map(_with_unit, header, texts))
         elif _names(cells) >= max(known, 1):
             line, header = number, texts

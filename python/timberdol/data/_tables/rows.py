@@ -33,6 +33,10 @@ class RowSheet(Sheet):
         self._header_line, self.header = find_header(head)
         data = [row for row in head if row[0] > self._header_line and any(map(cell_types.is_value, row[1]))]
         self.body = [cells for _, cells in data]
+        self._header_rows = [
+            cells for line, cells in head if line <= self._header_line and len(cells) == len(self.header)
+        ]
+        self._header_starts = {cells[0] for cells in self._header_rows}
         top = self._header_line or (data or head)[0][0]
         above = [cells for _, cells in itertools.takewhile(lambda row: row[0] < top, rows(None))]
         self.preamble = "\n".join(" ".join(map(cell_types.text_of, cells)) for cells in above)
@@ -78,7 +82,6 @@ class RowSheet(Sheet):
             len(self.header) if len(self.header) > 1 or self._usual_width < 2 or self._delimiter == "," else 0
         )
         width, started = width or self._usual_width, False
-        names = [name.split(" (")[0] for name in self.header]
         for line, cells in self._rows(containing):
             first = cells[0] if cells else ""
             if line <= self._header_line or (first == "" and all(cell == "" for cell in cells)):
@@ -87,16 +90,11 @@ class RowSheet(Sheet):
                 if not self._fits(cells):
                     skipped.setdefault("comment lines", []).append(line)
                     continue
-            elif not started and not any(
-                cell_types.is_value(c) or str(c).lower() in ("na", "nan") for c in cells
+            elif (
+                not started and len(cells) > 1 and all(re.fullmatch(r"[-=:+ ]*", str(cell)) for cell in cells)
             ):
-                skipped.setdefault("rows without a value, above the data,", []).append(line)
-                continue
-            if (
-                names
-                and first in (names[0], self.header[0])
-                and [str(c).split(" (")[0] for c in cells] == names
-            ):
+                continue  # A rule under the header.
+            if first in self._header_starts and cells in self._header_rows:
                 skipped.setdefault("repeated headers", []).append(line)
                 continue
             if len(cells) != width:

@@ -1,6 +1,7 @@
 """What every table can do, wherever it came from: find columns by name, and hand them out."""
 
 import abc
+import collections
 import itertools
 import re
 import unicodedata
@@ -20,8 +21,11 @@ from .comments import commented_out
 
 #: The rows that are searched for the header, the delimiter and the decimal mark.
 HEAD = 300
+#: The name of a summary is sought in so many columns before those that are read.
+_LABEL_COLUMNS = 3
 _SUMMARY = re.compile(
-    r"(grand |sub)?(total|sum|mean|average|avg|median|min|max|sd|std|stdev|cov|count)s?:?", re.I
+    r"(grand |sub ?)?(total|sum|mean|average|avg|median|min|max|sd|s d|std|stdev|cov|count|std dev|standard deviation"
+    r"|minimum|maximum|mittelwert|standardabweichung|summe|moyenne)(s| values?)?"
 )
 
 
@@ -41,6 +45,18 @@ def _without_unit(name: str) -> str:
 def _lower_row(name: str) -> str:
     """Of a header in two rows, which are joined as "upper (lower)"."""
     return key(name.partition(" (")[2])
+
+
+def _refuse_summaries(labels: list[Column]) -> None:
+    for column in (each for each in labels if each.values.dtype == object):
+        cells = column.cells
+        for cell, count in collections.Counter(cells).items():
+            # A word that labels many rows, such as the state SD, is no summary.
+            rare = isinstance(cell, str) and cell[:1].isalpha() and count <= max(1, len(cells) / 20)
+            if rare and _SUMMARY.fullmatch(words(re.split(r"[(\[]", str(cell))[0])):
+                raise column.error(
+                    cells.index(cell), "which starts a summary, not a measurement: remove the row"
+                )
 
 
 class Sheet(abc.ABC):
@@ -166,7 +182,8 @@ class Sheet(abc.ABC):
     def columns(self, indices: Iterable[int], containing: tuple[str, str] | None = None) -> list[Column]:
         """`containing` allows rows that hold neither of two words to be passed over, for speed."""
         indices = list(indices)
-        wanted = list(dict.fromkeys([0, *indices]))
+        labelling = range(max(min([*indices, _LABEL_COLUMNS]), 1))
+        wanted = list(dict.fromkeys([*labelling, *indices]))
         values, lines = self._read(wanted, containing)
         if not len(lines):
             raise ValueError(f"{self.name} holds no rows of the data wanted")
@@ -181,6 +198,7 @@ class Sheet(abc.ABC):
             index: Column(self.name, self.title(index), each, lines, *reading)
             for index, each in zip(wanted, values, strict=True)
         }
+        _refuse_summaries([found[index] for index in labelling])
         kept = self._rows_of_data(found[0], 0 in indices)
         return [found[index].only(kept) for index in indices]
 
@@ -190,10 +208,6 @@ class Sheet(abc.ABC):
             if first.values.dtype == object
             else []
         )
-        for summary in sorted(filter(_SUMMARY.fullmatch, labels), key=first.cells.index)[:1]:
-            raise first.error(
-                first.cells.index(summary), "which starts a summary, not a measurement: remove the row"
-            )
         comment = self.options.get("comment")
         if comment is False or not any(map(cell_types.has_comment_mark, labels)):
             return slice(None)
