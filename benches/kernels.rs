@@ -5,7 +5,7 @@ use std::hint::black_box;
 use criterion::{Criterion, criterion_group, criterion_main};
 use serde_json::{Value, json};
 use timberdol::damage::{Kinetics, Law, Model, State};
-use timberdol::engine::Trials;
+use timberdol::estimators::SimulationOptions;
 use timberdol::{Control, Engine, LimitState};
 
 fn gerhards() -> Value {
@@ -51,7 +51,7 @@ fn lifetimes(criterion: &mut Criterion) {
     let engine = Engine::new(&serde_json::from_value(scenario).unwrap()).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for (name, phi) in [("all screened out", 0.05), ("one in fifty fails", 1.15)] {
-        let trials = Trials {
+        let options = SimulationOptions {
             phi,
             lifetimes: 1_000_000,
             limit_state: LimitState::Either,
@@ -60,7 +60,7 @@ fn lifetimes(criterion: &mut Criterion) {
             seed: 1,
         };
         criterion.bench_function(&format!("a million lifetimes/{name}"), |b| {
-            b.iter(|| pool.install(|| engine.simulate(trials, &Control::default()).unwrap()))
+            b.iter(|| pool.install(|| engine.simulate(options, &Control::default()).unwrap()))
         });
     }
 }

@@ -1,7 +1,7 @@
 //! The crate without Python: `cargo run --release --example roof`. Times are in hours.
 
 use serde_json::json;
-use timberdol::engine::{Estimate, Sampling};
+use timberdol::estimators::{Estimate, Sampling};
 use timberdol::loads::YEAR;
 use timberdol::{Control, Engine, Result, Scenario};
 

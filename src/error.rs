@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+/// Why there is no result.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Error {
     /// Bad input. The message names the field and the value.
@@ -13,6 +14,7 @@ pub enum Error {
     Interrupted,
 }
 
+/// A value, or why there is none.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl fmt::Display for Error {

@@ -1,6 +1,6 @@
 //! dα/dt = exp(−a + bσ), the law of Gerhards (1979). It has no threshold and no memory.
 
-use super::law::{Affine, Kinetics, RUIN, State};
+use super::law::{Affine, Kinetics, MAX_WEAR, State};
 use crate::numerics::special::exprel;
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct ExponentialLaw {
 impl ExponentialLaw {
     #[inline]
     fn rate(&self, ratio: f64) -> f64 {
-        (self.b * ratio - self.a).exp().min(RUIN)
+        (self.b * ratio - self.a).exp().min(MAX_WEAR)
     }
 }
 
@@ -28,7 +28,7 @@ impl Kinetics for ExponentialLaw {
     }
 
     fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {
-        Some(Affine { gain: 0.0, added: (hours * self.rate(ratio)).min(RUIN) })
+        Some(Affine { gain: 0.0, added: (hours * self.rate(ratio)).min(MAX_WEAR) })
     }
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {

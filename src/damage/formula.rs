@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::expression::{Expression, Feedback};
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
-use super::law::{Affine, Kinetics, Law, RUIN, State};
+use super::law::{Affine, Kinetics, Law, MAX_WEAR, State};
 use crate::error::{FaultLog, Result, invalid};
-use crate::numerics::ode::Climb;
+use crate::numerics::ode::InitialValueProblem;
 use crate::numerics::special::exprel;
 
 const MAX_NAMES: usize = 32;
@@ -161,15 +161,16 @@ impl FormulaLaw {
         (source, if flat { 0.0 } else { 2.0 * (self.rate(ratio, 0.5) - source) })
     }
 
-    fn solve(&self, climb: Climb, rate: impl Fn(f64, f64) -> f64, most: f64) -> f64 {
+    fn solve(&self, problem: InitialValueProblem, rate: impl Fn(f64, f64) -> f64, most: f64) -> f64 {
         // After a fault no result is used, so none is worth waiting for.
-        let end = climb.solve(rate, |_, y| y > most || self.check().is_err());
-        end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(RUIN)
+        let end = problem.solve(rate, |_, y| y > most || self.check().is_err());
+        end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(MAX_WEAR)
     }
 
     fn integral_to(&self, ratio: f64) -> f64 {
-        let climb = Climb { start: 0.0, length: ratio, floor: 1e-3 * ratio * self.rate(ratio, 0.0) };
-        self.solve(climb, |ratio, _| self.rate(ratio, 0.0), RUIN)
+        let problem =
+            InitialValueProblem { start: 0.0, length: ratio, floor: 1e-3 * ratio * self.rate(ratio, 0.0) };
+        self.solve(problem, |ratio, _| self.rate(ratio, 0.0), MAX_WEAR)
     }
 }
 
@@ -185,19 +186,19 @@ impl Kinetics for FormulaLaw {
         // What counts early on is smaller by all that the feedback can make of it.
         let gain =
             if slowest > 0.0 { (fastest / slowest).min((hours * fastest).exp()).max(1.0) } else { 1.0 };
-        let climb = Climb {
+        let problem = InitialValueProblem {
             start: state.wear,
             length: hours,
             floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
         };
-        State::worn(self.solve(climb, |time, wear| self.rate(from + (to - from) * time / hours, wear), 1e4))
+        State::worn(self.solve(problem, |time, wear| self.rate(from + (to - from) * time / hours, wear), 1e4))
     }
 
     fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {
         (self.shared.expression.feedback != Feedback::Other).then(|| {
             let (source, feedback) = self.line(ratio);
             let growth = (hours * feedback).min(600.0);
-            Affine { gain: growth.exp_m1(), added: (hours * source * exprel(growth)).min(RUIN) }
+            Affine { gain: growth.exp_m1(), added: (hours * source * exprel(growth)).min(MAX_WEAR) }
         })
     }
 
@@ -207,9 +208,9 @@ impl Kinetics for FormulaLaw {
             return f64::INFINITY;
         }
         if self.shared.expression.feedback == Feedback::Other {
-            let climb = Climb { start: 0.0, length: left, floor: 0.0 };
+            let problem = InitialValueProblem { start: 0.0, length: left, floor: 0.0 };
             return self.solve(
-                climb,
+                problem,
                 |added, _| 1.0 / self.rate(ratio, state.wear + added).max(SLOWEST),
                 1e240,
             );

@@ -8,10 +8,10 @@ use super::nielsen::CrackLaw;
 use super::power::PowerLaw;
 use super::strain_energy::CreepLaw;
 use crate::error::{FaultLog, Result};
-use crate::numerics::roots::{Crossing, first_true};
+use crate::numerics::roots::{RootSearch, first_true};
 
 /// Wear stops growing here, so that it never becomes infinite or NaN.
-pub const RUIN: f64 = 1e300;
+pub const MAX_WEAR: f64 = 1e300;
 
 /// What a member remembers of its past.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,6 +23,7 @@ pub struct State {
 }
 
 impl State {
+    /// A state with this wear and no creep.
     pub const fn worn(wear: f64) -> Self {
         Self { wear, creep: 0.0 }
     }
@@ -38,21 +39,21 @@ pub struct Affine {
 impl Affine {
     #[inline]
     pub fn apply(self, state: State) -> State {
-        State::worn((state.wear + state.wear * self.gain + self.added).min(RUIN))
+        State::worn((state.wear + state.wear * self.gain + self.added).min(MAX_WEAR))
     }
 
     pub fn then(self, next: Self) -> Self {
         Self {
-            gain: (self.gain + next.gain + self.gain * next.gain).min(RUIN),
-            added: (self.added + self.added * next.gain + next.added).min(RUIN),
+            gain: (self.gain + next.gain + self.gain * next.gain).min(MAX_WEAR),
+            added: (self.added + self.added * next.gain + next.added).min(MAX_WEAR),
         }
     }
 
     /// This step `times` over: a geometric series.
     pub fn repeated(self, times: f64) -> Self {
-        let gain = (times * self.gain.ln_1p()).exp_m1().min(RUIN);
-        let sum = if self.gain < 1e-200 { times } else { (gain / self.gain).min(RUIN) };
-        Self { gain, added: (self.added * sum).min(RUIN) }
+        let gain = (times * self.gain.ln_1p()).exp_m1().min(MAX_WEAR);
+        let sum = if self.gain < 1e-200 { times } else { (gain / self.gain).min(MAX_WEAR) };
+        Self { gain, added: (self.added * sum).min(MAX_WEAR) }
     }
 }
 
@@ -110,13 +111,19 @@ pub trait Kinetics {
     }
 }
 
+/// One member's law of damage.
 #[enum_dispatch(Kinetics)]
 #[derive(Clone)]
 pub enum Law {
+    /// Gerhards' law.
     Exponential(ExponentialLaw),
+    /// The laws of Madison, Barrett, Foschi and Yao.
     Power(PowerLaw),
+    /// Nielsen's law.
     Crack(CrackLaw),
+    /// The strain-energy criterion.
     Creep(CreepLaw),
+    /// A user's own.
     Formula(FormulaLaw),
 }
 
@@ -135,6 +142,7 @@ impl Law {
         self
     }
 
+    /// Hours until a new member fails at a constant stress ratio.
     pub fn time_to_failure(&self, ratio: f64) -> f64 {
         self.time_to(State::default(), ratio, 1.0)
     }
@@ -145,7 +153,7 @@ impl Law {
         if floor.is_infinite() {
             return floor;
         }
-        let search = Crossing { slope: 15.0, low: -60.0, high: 30.0, ..Crossing::near(-1.0) };
+        let search = RootSearch { slope: 15.0, low: -60.0, high: 30.0, ..RootSearch::near(-1.0) };
         let excess = search.find(|t| (hours / self.time_to_failure(floor + t.exp())).ln());
         if excess < -59.0 { floor } else { floor + excess.exp() }
     }

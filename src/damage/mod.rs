@@ -1,4 +1,6 @@
 //! Damage models. A [`Model`] has constants that may be random; one member's draw of them is a [`Law`].
+//!
+//! A law takes exact steps under constant and sloping stress. [`crate::response`] strings them along a history.
 
 mod barrett_foschi;
 mod bayesian;

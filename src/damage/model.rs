@@ -18,21 +18,33 @@ use crate::distributions::{Distribution, Quantity, Tail, Variable, standard_norm
 use crate::error::{FaultLog, Result, invalid, positive, require};
 use crate::numerics::linear::{cholesky, dot};
 
+/// Every damage model. A new one is named here.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
+    /// The Madison curve.
     Madison,
+    /// Gerhards' exponential rate.
     Gerhards,
+    /// The same as a regression on log time.
     GerhardsRegression,
+    /// Barrett and Foschi's first model.
     #[serde(rename = "barrett_foschi_i")]
     BarrettFoschiI,
+    /// Their second.
     #[serde(rename = "barrett_foschi_ii")]
     BarrettFoschiII,
+    /// The second as a regression.
     BarrettFoschiRegression,
+    /// The Canadian model.
     FoschiYao,
+    /// The same in the form of Yang, Zidek and Wong.
     FoschiYaoBayesian,
+    /// Nielsen's crack model.
     Nielsen,
+    /// The strain-energy criterion.
     StrainEnergy,
+    /// A rate of the user's own.
     Formula,
 }
 
@@ -40,7 +52,9 @@ pub enum Kind {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Damage {
+    /// Which model it is.
     pub kind: Kind,
+    /// Its constants by name.
     pub constants: BTreeMap<String, Quantity>,
     /// The constants' time unit, in hours.
     pub time_unit: f64,
@@ -84,6 +98,7 @@ impl Damage {
     }
 }
 
+/// A checked damage model, ready to give each member its law.
 pub struct Model {
     family: Box<dyn Family>,
     units: Units,
@@ -100,6 +115,7 @@ pub struct Model {
 }
 
 impl Model {
+    /// Checks the description.
     pub fn new(damage: &Damage) -> Result<Self> {
         let family = damage.family()?;
         let declared = family.constants();
@@ -236,14 +252,14 @@ impl Model {
         self.finish(constants, || standard_normal(places[self.random.len()]))
     }
 
-    /// Moves stray draws to the edge of their domain, and turns the scatter into this member's error.
+    /// Moves draws outside it to the edge of their domain, and turns the scatter into this member's error.
     #[inline]
     fn finish(&self, constants: &mut [f64], error: impl FnOnce() -> f64) -> bool {
-        let mut strayed = false;
+        let mut out_of_domain = false;
         for &i in &self.random {
             let domain = self.declared[i].1;
             if !domain.holds(constants[i]) {
-                strayed = true;
+                out_of_domain = true;
                 let inert = self.threshold == Some(i) && constants[i] > domain.high;
                 constants[i] =
                     if inert { f64::INFINITY } else { constants[i].clamp(domain.low, domain.high) };
@@ -253,7 +269,7 @@ impl Model {
             let size = if self.variables[i].is_fixed() { self.medians[i] } else { constants[i] };
             constants[i] = size * error();
         }
-        strayed
+        out_of_domain
     }
 
     /// A stress ratio under which this member takes no damage, found without building its law.

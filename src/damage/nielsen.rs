@@ -4,8 +4,8 @@
 //! is α = 1 − 1/κ, so that the residual strength is √(1 − α).
 
 use super::family::{Constant, Domain, Family, Units};
-use super::law::{Kinetics, Law, RUIN, State};
-use crate::numerics::ode::Climb;
+use super::law::{Kinetics, Law, MAX_WEAR, State};
+use crate::numerics::ode::InitialValueProblem;
 use crate::numerics::quadrature::panel;
 use crate::numerics::special::{logistic, softplus};
 
@@ -31,7 +31,7 @@ pub struct CrackLaw {
     hours: f64,
 }
 
-const BROKEN: State = State::worn(RUIN);
+const BROKEN: State = State::worn(MAX_WEAR);
 
 impl CrackLaw {
     fn ln_integrand(&self, v: f64) -> f64 {
@@ -100,8 +100,8 @@ impl Kinetics for CrackLaw {
         let runaway = |time, wear: f64| self.rate(wear, ratio(time)) * hours > 1e10;
         let ran_away = std::cell::Cell::new(false);
         let floor = (1e-3 * hours * self.rate(state.wear, from.max(to))).min(1e-3);
-        let climb = Climb { start: state.wear, length: hours, floor };
-        let wear = climb.solve(
+        let problem = InitialValueProblem { start: state.wear, length: hours, floor };
+        let wear = problem.solve(
             |time, wear| self.rate(wear, ratio(time)),
             |time, wear| {
                 ran_away.set(runaway(time, wear));

@@ -3,7 +3,7 @@
 //! The Madison curve and the models of Barrett, Foschi and Yao are all cases of this law. A and C are held
 //! as logarithms: in stress units they reach 10⁻¹²⁷.
 
-use super::law::{Affine, Kinetics, RUIN, State};
+use super::law::{Affine, Kinetics, MAX_WEAR, State};
 use crate::numerics::quadrature::panel;
 use crate::numerics::special::{exprel, softplus};
 
@@ -53,15 +53,15 @@ impl PowerLaw {
         let ln_excess = excess.ln();
         let ln_source = self.ln_a + self.b * ln_excess;
         if self.is_additive() {
-            return Affine { gain: 0.0, added: (hours * ln_source.exp()).min(RUIN) };
+            return Affine { gain: 0.0, added: (hours * ln_source.exp()).min(MAX_WEAR) };
         }
-        let growth = (hours * (self.ln_c + self.n * ln_excess).exp()).min(RUIN);
+        let growth = (hours * (self.ln_c + self.n * ln_excess).exp()).min(MAX_WEAR);
         if growth > 40.0 {
             let added = (ln_source + growth).exp() * hours / growth;
-            return Affine { gain: growth.exp().min(RUIN), added: added.min(RUIN) };
+            return Affine { gain: growth.exp().min(MAX_WEAR), added: added.min(MAX_WEAR) };
         }
         let factor = exprel(growth);
-        Affine { gain: factor * growth, added: (hours * factor * ln_source.exp()).min(RUIN) }
+        Affine { gain: factor * growth, added: (hours * factor * ln_source.exp()).min(MAX_WEAR) }
     }
 
     /// ln of the mean over a ramp of yᵇ·exp(the growth still to come), where y = 1 − d is the excess over
@@ -122,10 +122,10 @@ impl Kinetics for PowerLaw {
         } else if growth < 1e6 {
             self.ln_mean_source(drop, top_growth, to > from)
         } else {
-            return State::worn(RUIN);
+            return State::worn(MAX_WEAR);
         };
         let added = hours * (self.ln_a + self.b * top.ln() + ln_mean).exp();
-        Affine { gain: growth.exp_m1().min(RUIN), added }.apply(state)
+        Affine { gain: growth.exp_m1().min(MAX_WEAR), added }.apply(state)
     }
 
     fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {

@@ -4,8 +4,8 @@
 //! reaches a critical density. Damage is the work of creep over that density; the spring's share comes on top.
 
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
-use super::law::{Kinetics, Law, RUIN, State};
-use crate::numerics::roots::Crossing;
+use super::law::{Kinetics, Law, MAX_WEAR, State};
+use crate::numerics::roots::RootSearch;
 use crate::numerics::special::exprel;
 
 pub struct StrainEnergy;
@@ -52,7 +52,7 @@ impl Kinetics for CreepLaw {
     fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
         let crept = (state.creep - ratio) * (-hours / self.delay).exp_m1();
         let work = ratio * (self.kelvin * crept + self.flow * ratio * hours);
-        State { wear: (state.wear + work).clamp(0.0, RUIN), creep: state.creep + crept }
+        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept }
     }
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
@@ -64,7 +64,7 @@ impl Kinetics for CreepLaw {
         let crept = lag * x * plain + rise * (1.0 - plain);
         let kelvin = from * crept + rise * (lag * x * weighted + rise * (0.5 - weighted));
         let work = self.kelvin * kelvin + self.flow * hours * (from * from + from * to + to * to) / 3.0;
-        State { wear: (state.wear + work).clamp(0.0, RUIN), creep: state.creep + crept }
+        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept }
     }
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {
@@ -72,7 +72,7 @@ impl Kinetics for CreepLaw {
         if state.wear >= room || ratio <= 0.0 {
             return if state.wear >= room { 0.0 } else { f64::INFINITY };
         }
-        Crossing::near(self.delay.ln()).find(|t| (self.hold(state, ratio, t.exp()).wear / room).ln()).exp()
+        RootSearch::near(self.delay.ln()).find(|t| (self.hold(state, ratio, t.exp()).wear / room).ln()).exp()
     }
 
     fn harmless_ratio(&self, _hours: f64, _slack: f64) -> f64 {

@@ -1,4 +1,7 @@
 //! Probability distributions, accurate to the far end of both tails.
+//!
+//! Every random quantity of a scenario is one of these. A place in a distribution is a [`Tail`], and quantile tables
+//! make drawing cheap for the layers above.
 
 mod parameters;
 mod table;
@@ -15,13 +18,14 @@ pub(crate) use variable::{Variable, standard_normal};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::numerics::roots::Crossing;
+use crate::numerics::roots::RootSearch;
 use crate::numerics::special::{incomplete_beta, incomplete_gamma, logistic, normal_cdf, saturation};
 
 const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
 /// A distribution by its own parameters. Build one through [`Quantity::resolve`], which checks them.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the families and their parameters have their usual names")]
 pub enum Distribution {
     Fixed(f64),
     Normal { mean: f64, sd: f64 },
@@ -57,7 +61,7 @@ fn invert(place: Tail, guess: f64, slope: f64, tails: impl Fn(f64) -> (f64, f64)
     if target == f64::NEG_INFINITY {
         return if place.is_upper() { f64::INFINITY } else { f64::NEG_INFINITY };
     }
-    Crossing { slope, ..Crossing::near(guess.clamp(-700.0, 700.0)) }
+    RootSearch { slope, ..RootSearch::near(guess.clamp(-700.0, 700.0)) }
         .find(|t| if place.is_upper() { target - tails(t).1.ln() } else { tails(t).0.ln() - target })
 }
 
@@ -89,6 +93,7 @@ impl Distribution {
         }
     }
 
+    /// The value at a place.
     pub fn quantile(&self, place: Tail) -> f64 {
         let hazard = || -place.mirrored().ln_cdf();
         match *self {
@@ -118,6 +123,7 @@ impl Distribution {
         }
     }
 
+    /// The value with half the probability below it.
     pub fn median(&self) -> f64 {
         self.quantile(Tail::MEDIAN)
     }
@@ -147,6 +153,7 @@ impl Distribution {
         }
     }
 
+    /// Whether it is a plain number.
     pub fn is_fixed(&self) -> bool {
         matches!(self, Self::Fixed(_))
     }

@@ -7,13 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::{Distribution, EULER_GAMMA, Quantiles, Tabulated, weibull_cov};
 use crate::error::{Result, finite, invalid, positive, require};
-use crate::numerics::roots::Crossing;
+use crate::numerics::roots::RootSearch;
 
 /// Past this the series behind the gamma and beta distributions grow slow.
 const MAX_SHAPE: f64 = 1e8;
 
+/// A family of distributions.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[expect(missing_docs, reason = "the families have their usual names")]
 pub enum Family {
     Normal,
     Lognormal,
@@ -28,7 +30,9 @@ pub enum Family {
 /// A family with `mean` and either `cov` or `sd`, or with its own parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Parameters {
+    /// The family.
     pub kind: Family,
+    /// The parameters by name.
     #[serde(flatten)]
     pub values: BTreeMap<String, f64>,
 }
@@ -37,8 +41,11 @@ pub struct Parameters {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Quantity {
+    /// A plain number.
     Fixed(f64),
+    /// A distribution of a known family.
     Random(Parameters),
+    /// Any other distribution.
     Tabulated(Quantiles),
 }
 
@@ -78,6 +85,7 @@ impl Family {
 }
 
 impl Parameters {
+    /// The checked distribution.
     pub fn resolve(&self) -> Result<Distribution> {
         for (name, &value) in &self.values {
             match name.as_str() {
@@ -166,7 +174,7 @@ impl Parameters {
                 let loc = self.or("loc", 0.0);
                 let above = require("mean", mean, mean > loc, &format!("above loc ({loc})"))? - loc;
                 let cov = require("cov", sd / above, (1e-5..=1e5).contains(&(sd / above)), "in [1e-5, 1e5]")?;
-                let search = Crossing { low: -4.0, high: 13.0, ..Crossing::near(-cov.ln().min(3.0)) };
+                let search = RootSearch { low: -4.0, high: 13.0, ..RootSearch::near(-cov.ln().min(3.0)) };
                 let shape = search.find(|t| (cov / weibull_cov(t.exp())).ln()).exp();
                 (shape, above / libm::tgamma(1.0 + 1.0 / shape))
             }

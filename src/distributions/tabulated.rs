@@ -5,18 +5,24 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, finite, invalid, require};
-use crate::numerics::roots::Crossing;
+use crate::numerics::roots::RootSearch;
 use crate::numerics::special::normal_pdf;
 
+/// The description of a tabulated distribution.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Quantiles {
+    /// The normal score of the first value.
     pub lowest_score: f64,
+    /// The normal score of the last.
     pub highest_score: f64,
+    /// The quantiles at evenly spaced scores.
     pub values: Vec<f64>,
 }
 
+/// A distribution that interpolates its quantiles.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tabulated {
+    /// What it was built from.
     pub given: Quantiles,
     /// The centre and width of an inverse hyperbolic sine. A logarithm serves if all values are positive.
     signed: Option<(f64, f64)>,
@@ -25,6 +31,7 @@ pub struct Tabulated {
 }
 
 impl Tabulated {
+    /// Checks the quantiles.
     pub fn new(given: &Quantiles) -> Result<Self> {
         let (values, count) = (&given.values, given.values.len());
         require("the number of values", count as f64, (5..=100_000).contains(&count), "from 5 to 100,000")?;
@@ -97,11 +104,13 @@ impl Tabulated {
         low + t * (early + t * (3.0 * rise - 2.0 * early - late + t * (early + late - 2.0 * rise)))
     }
 
+    /// The value at a normal score.
     pub fn at_score(&self, z: f64) -> f64 {
         let height = self.height((z - self.given.lowest_score) / self.spacing());
         self.signed.map_or_else(|| height.exp(), |(centre, width)| centre + width * height.sinh())
     }
 
+    /// The normal score of a value.
     pub fn score(&self, value: f64) -> f64 {
         let height = self.straighten(value);
         let position = match self.knots.partition_point(|knot| knot.0 < height) {
@@ -114,7 +123,7 @@ impl Tabulated {
                 let (low, high) = ((above - 1) as f64, above as f64);
                 let slope = self.knots[above].0 - self.knots[above - 1].0;
                 let guess = low + (height - self.knots[above - 1].0) / slope;
-                Crossing { guess, slope: 1.0, low, high, reach: 1.0, tolerance: 1e-9 }
+                RootSearch { guess, slope: 1.0, low, high, reach: 1.0, tolerance: 1e-9 }
                     .find(|at| (self.height(at) - height) / slope)
             }
         };

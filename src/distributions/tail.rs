@@ -1,5 +1,6 @@
 //! A probability held by its nearer tail.
 
+use crate::numerics::random::Stream;
 use crate::numerics::special::{normal_cdf, normal_ppf};
 
 /// A place in a distribution. Both 10⁻³⁰⁰ and 1 − 10⁻³⁰⁰ keep every digit.
@@ -10,6 +11,7 @@ pub struct Tail(
 );
 
 impl Tail {
+    /// The middle.
     pub const MEDIAN: Self = Self(0.5);
 
     /// The place with probability `p` below it.
@@ -32,6 +34,7 @@ impl Tail {
         if ln_cdf < -std::f64::consts::LN_2 { Self(ln_cdf.exp()) } else { Self(-ln_cdf.exp_m1().abs()) }
     }
 
+    /// The place of a standard normal score.
     pub fn from_normal(z: f64) -> Self {
         Self(normal_cdf(-z.abs()).max(f64::MIN_POSITIVE).copysign(-z))
     }
@@ -50,6 +53,7 @@ impl Tail {
         Self::from_bits((bits ^ upper.wrapping_neg()) << 1 | upper)
     }
 
+    /// Whether it lies above the median.
     #[inline]
     pub fn is_upper(self) -> bool {
         self.0.is_sign_negative()
@@ -61,27 +65,40 @@ impl Tail {
         self.0.abs()
     }
 
+    /// The probability below it.
     #[inline]
     pub fn cdf(self) -> f64 {
         self.0 + f64::from(u8::from(self.is_upper()))
     }
 
+    /// The probability above it.
     #[inline]
     pub fn sf(self) -> f64 {
         self.mirrored().cdf()
     }
 
+    /// The logarithm of the probability below it.
     pub fn ln_cdf(self) -> f64 {
         if self.is_upper() { self.0.ln_1p() } else { self.0.ln() }
     }
 
+    /// The place as far out in the other tail.
     #[inline]
     pub fn mirrored(self) -> Self {
         Self(-self.0)
     }
 
+    /// Its standard normal score.
     pub fn to_normal(self) -> f64 {
         let z = normal_ppf(self.size());
         if self.is_upper() { -z } else { z }
+    }
+}
+
+impl Stream {
+    /// A place drawn uniformly.
+    #[inline]
+    pub fn tail(&mut self) -> Tail {
+        Tail::from_bits(self.bits())
     }
 }

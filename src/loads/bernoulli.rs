@@ -6,17 +6,22 @@
 use serde::{Deserialize, Serialize};
 
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Lead, Piece, Process, Track, YEAR};
+use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{QuantileTable, Quantity, Tail};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
 
+/// The description of pulses in the slots of a season.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bernoulli {
+    /// The distribution of a year's largest pulse.
     pub annual_max: Quantity,
+    /// n, the slots of a season.
     pub pulses_per_year: u32,
+    /// The length of a season.
     pub season: f64,
+    /// p, the probability that a slot has load.
     pub probability: f64,
 }
 
@@ -72,26 +77,26 @@ impl Process for Slots {
         true
     }
 
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
-        track.free_all_slots(self.count);
-        let mut ranks = Count::Exactly(self.count).descending(lead.largest);
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        path.free_all_slots(self.count);
+        let mut ranks = Count::Exactly(self.count).descending(largest_event.largest);
         while let Some(rank) = ranks.next(stream) {
             let level = self.level(rank);
-            if level <= detail.level.max(0.0) || track.pieces.len() == detail.most_pulses {
+            if level <= detail.level.max(0.0) || path.pieces.len() == detail.most_pulses {
                 break;
             }
-            let slot = track.take_slot(self.count, stream);
-            track.pieces.push(self.piece(slot, level));
+            let slot = path.take_slot(self.count, stream);
+            path.pieces.push(self.piece(slot, level));
         }
-        track.pieces.sort_unstable_by_key(|piece| piece.event);
+        path.pieces.sort_unstable_by_key(|piece| piece.event);
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         for slot in 0..self.count {
             let u = stream.tail();
             let level = if u.sf() < self.probability { self.magnitude.exact(u) } else { 0.0 };
             if level > 0.0 {
-                track.pieces.push(self.piece(slot, level));
+                path.pieces.push(self.piece(slot, level));
             }
         }
     }

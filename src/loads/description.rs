@@ -14,17 +14,32 @@ use crate::error::{Result, require};
 
 const MAX_PIECES: f64 = 1e7;
 
+/// Every load process. A new one is named here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Description {
-    Constant { value: Quantity },
+    /// One value for a whole life.
+    Constant {
+        /// Drawn once a member.
+        value: Quantity,
+    },
+    /// Pulses in the slots of a season.
     Bernoulli(Bernoulli),
+    /// Separate events.
     Pulses(Pulses),
+    /// A load that takes a new value from time to time.
     Renewal(Renewal),
+    /// Seasons of pulses, scaled to an annual maximum.
     ScaledSeasons(ScaledSeasons),
+    /// Storms with gusts.
     Storms(Storms),
+    /// A record's own winters.
     ResampledWinters(ResampledWinters),
-    Sum { parts: Vec<Description> },
+    /// Independent processes that act together.
+    Sum {
+        /// The processes.
+        parts: Vec<Description>,
+    },
 }
 
 pub(crate) enum Part {

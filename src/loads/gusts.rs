@@ -28,6 +28,7 @@ const FREAK_GUST: f64 = 6.5;
 /// No gust passes this many standard deviations, but for one record in 10¹².
 const EXTREME_GUST: f64 = 8.0;
 
+/// The description of turbulence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Gusts {

@@ -1,12 +1,14 @@
-//! From pulses, which have a shape and may overlap, to the pieces of a track.
+//! From pulses, which have a shape and may overlap, to the pieces of a path.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Piece, Track};
+use super::{Piece, SamplePath};
 
+/// How a pulse rises and falls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Shape {
+    /// At its peak throughout.
     #[default]
     Rectangular,
     /// Peak in the middle.
@@ -17,9 +19,11 @@ pub enum Shape {
     Rising,
 }
 
+/// What pulses do where they overlap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Overlap {
+    /// They add up.
     #[default]
     Add,
     /// The larger load governs.
@@ -65,7 +69,7 @@ impl Shape {
     }
 }
 
-impl Track {
+impl SamplePath {
     /// Keeps the `count` largest pulses.
     pub(super) fn keep_largest(&mut self, count: usize) {
         if count < self.pulses.len() {
@@ -177,14 +181,14 @@ mod tests {
         for (overlap, combine) in
             [(Overlap::Add, (|a, b| a + b) as fn(f64, f64) -> f64), (Overlap::Max, f64::max)]
         {
-            let mut track = Track { pulses: pulses.clone(), ..Track::default() };
-            track.lay_out(overlap, |pulse, pieces| Shape::Triangular.trace(pulse, None, 100.0, pieces));
-            assert!(track.pieces.windows(2).all(|pair| pair[0].end <= pair[1].start));
+            let mut path = SamplePath { pulses: pulses.clone(), ..SamplePath::default() };
+            path.lay_out(overlap, |pulse, pieces| Shape::Triangular.trace(pulse, None, 100.0, pieces));
+            assert!(path.pieces.windows(2).all(|pair| pair[0].end <= pair[1].start));
             for time in (0..1000).map(|_| 100.0 * stream.uniform()) {
                 let each = pulses
                     .iter()
                     .map(|p| p.peak * (1.0 - (2.0 * (time - p.start) / p.hours - 1.0).abs()).max(0.0));
-                let piece = track.pieces.iter().find(|piece| piece.start <= time && time < piece.end);
+                let piece = path.pieces.iter().find(|piece| piece.start <= time && time < piece.end);
                 assert!((piece.map_or(0.0, |piece| piece.at(time)) - each.fold(0.0, combine)).abs() < 1e-11);
             }
         }

@@ -1,4 +1,7 @@
-//! Load processes. Each draws one lifetime as a [`Track`]. Times are in hours, and a negative draw is no load.
+//! Load processes. Each draws one lifetime as a sample path, which [`crate::history`] adds to the others.
+//!
+//! A process draws either plainly, in the order of time, or from its largest event down, so that importance sampling
+//! can steer that event and the small ones can be left out. Times are in hours, and a negative draw is no load.
 
 mod bernoulli;
 mod description;
@@ -7,9 +10,9 @@ mod layout;
 mod peaks;
 mod pulses;
 mod renewal;
+mod sample_path;
 mod seasons;
 mod storms;
-mod track;
 mod winters;
 
 pub use bernoulli::Bernoulli;
@@ -20,9 +23,9 @@ pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, RECORD};
 pub use layout::{Overlap, Shape};
 pub use pulses::{Pulses, Timing};
 pub use renewal::{Cycle, Renewal};
+pub(crate) use sample_path::{Piece, SamplePath};
 pub use seasons::ScaledSeasons;
 pub use storms::Storms;
-pub(crate) use track::{Piece, Track};
 pub use winters::ResampledWinters;
 
 use crate::distributions::Tail;
@@ -33,7 +36,7 @@ pub const YEAR: f64 = 8766.0;
 
 /// The few variables of a process that decide a lifetime.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Lead {
+pub(crate) struct LargestEvent {
     /// The place of the largest event among the largest events of all lifetimes.
     pub largest: Tail,
     /// The place of its duration.
@@ -53,32 +56,32 @@ pub(crate) struct Detail {
 
 /// A fast variation that multiplies a process's pieces.
 #[derive(Clone)]
-pub(crate) enum Ripple {
+pub(crate) enum Modulation {
     Cycle(Cycle),
     Gusts(GustField),
 }
 
 pub(crate) trait Process: Send + Sync {
-    /// How many of the fields of [`Lead`] it reads.
-    fn leads(&self) -> usize {
+    /// How many of the fields of [`LargestEvent`] it reads.
+    fn dimensions(&self) -> usize {
         1
     }
 
     /// The magnitude of the largest event, if that is known without drawing the rest.
     fn largest(&self, place: Tail) -> Option<f64>;
 
-    /// A level, cheap to find, that the track never passes.
+    /// A level, cheap to find, that the path never passes.
     fn ceiling(&self, place: Tail) -> f64;
 
     /// Whether every lifetime's maximum is [`Self::largest`].
     fn peaks_at_largest(&self) -> bool;
 
-    /// Draws one lifetime, leaving out what `detail` allows. With the same `lead` and stream, more detail
+    /// Draws one lifetime, leaving out what `detail` allows. With the same `largest_event` and stream, more detail
     /// gives the same lifetime.
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track);
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath);
 
     /// Draws one whole lifetime in the order of time, with no shortcut.
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track);
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath);
 
     /// Whether its pieces are events, with no load between them.
     fn is_pulsed(&self) -> bool {
@@ -93,7 +96,7 @@ pub(crate) trait Process: Send + Sync {
     /// The pieces to expect in a lifetime.
     fn pieces(&self) -> f64;
 
-    fn ripple(&self) -> Option<&Ripple> {
+    fn modulation(&self) -> Option<&Modulation> {
         None
     }
 

@@ -4,7 +4,7 @@
 //! distribution, so all the order statistics are worked out on them.
 
 use super::YEAR;
-use super::track::Track;
+use super::sample_path::SamplePath;
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -105,7 +105,7 @@ impl Calendar {
     }
 }
 
-impl Track {
+impl SamplePath {
     pub(super) fn free_all_slots(&mut self, count: usize) {
         self.taken.clear();
         self.taken.resize(count.div_ceil(64), 0);

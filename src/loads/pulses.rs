@@ -9,13 +9,14 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Overlap, Pulse, Shape};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Lead, Process, Track, YEAR};
+use super::{Detail, LargestEvent, Process, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
 
 const RUNGS: usize = 32;
 
+/// The wait between pulses.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Timing {
@@ -25,19 +26,26 @@ pub enum Timing {
     Gap(Quantity),
 }
 
+/// The description of a train of pulses.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pulses {
+    /// When they come.
     pub timing: Timing,
+    /// The peak of each.
     pub magnitude: Quantity,
+    /// The length of each.
     pub duration: Quantity,
     /// Whether `duration` is per unit of magnitude.
     #[serde(default)]
     pub proportional: bool,
+    /// How each rises and falls.
     #[serde(default)]
     pub shape: Shape,
+    /// What they do where they overlap.
     #[serde(default)]
     pub overlap: Overlap,
+    /// The first part of each year, in which alone they start.
     #[serde(default)]
     pub season: Option<f64>,
     /// A grid that pulses start, end and change on.
@@ -143,7 +151,7 @@ impl PulseTrain {
         &self,
         draw: impl Fn(&Variable, &mut Stream) -> f64,
         stream: &mut Stream,
-        track: &mut Track,
+        path: &mut SamplePath,
     ) {
         let Calendar { season, period } = self.calendar;
         let (window, every) = if season < YEAR { (season, YEAR) } else { (period, period) };
@@ -161,7 +169,7 @@ impl PulseTrain {
                     time = time.max(pulse.start + pulse.hours);
                     busy_until = time;
                 }
-                track.pulses.push(pulse);
+                path.pulses.push(pulse);
             }
         }
     }
@@ -176,16 +184,16 @@ impl PulseTrain {
         (ladder.partition_point(|&rung| rung > level) + 1) as f64 / RUNGS as f64
     }
 
-    /// Poisson arrivals around the largest, which `lead` gives, in the order of time.
+    /// Poisson arrivals around the largest, which `largest_event` gives, in the order of time.
     fn arrive_around_largest(
         &self,
         mean_count: f64,
-        lead: Lead,
+        largest_event: LargestEvent,
         level: f64,
         stream: &mut Stream,
-        track: &mut Track,
+        path: &mut SamplePath,
     ) {
-        let top = Count::Poisson(mean_count).top_rank(lead.largest);
+        let top = Count::Poisson(mean_count).top_rank(largest_event.largest);
         if top >= 1.0 {
             return;
         }
@@ -196,19 +204,23 @@ impl PulseTrain {
                 let pulse = self.pulse(time, if rank < hidden { self.level(rank) } else { 0.0 }, duration);
                 busy_until = pulse.start + pulse.hours;
                 if rank < hidden {
-                    track.pulses.push(pulse);
+                    path.pulses.push(pulse);
                 }
             }
         };
         let mut top_time = self.calendar.time(self.calendar.open_hours() * stream.uniform());
         self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
             if top_time <= time {
-                arrive(std::mem::replace(&mut top_time, f64::INFINITY), top, self.duration.at(lead.duration));
+                arrive(
+                    std::mem::replace(&mut top_time, f64::INFINITY),
+                    top,
+                    self.duration.at(largest_event.duration),
+                );
             }
             arrive(time, top + (1.0 - top) * stream.uniform(), self.duration.draw(stream));
         });
         if top_time < f64::INFINITY {
-            arrive(top_time, top, self.duration.at(lead.duration));
+            arrive(top_time, top, self.duration.at(largest_event.duration));
         }
     }
 
@@ -216,34 +228,34 @@ impl PulseTrain {
     fn arrive_largest_first(
         &self,
         mean_count: f64,
-        lead: Lead,
+        largest_event: LargestEvent,
         detail: Detail,
         stream: &mut Stream,
-        track: &mut Track,
+        path: &mut SamplePath,
     ) {
-        let mut ranks = Count::Poisson(mean_count).descending(lead.largest);
-        let mut duration = lead.duration;
+        let mut ranks = Count::Poisson(mean_count).descending(largest_event.largest);
+        let mut duration = largest_event.duration;
         while let Some(rank) = ranks.next(stream) {
             let peak = self.level(rank);
-            if peak <= detail.level.max(0.0) || track.pulses.len() == detail.most_pulses {
+            if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
                 break;
             }
             let start = self.calendar.time(self.calendar.open_hours() * stream.uniform());
-            track.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
+            path.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
             duration = stream.tail();
         }
     }
 
-    fn lay_out(&self, track: &mut Track) {
-        track.lay_out(self.overlap, |pulse, pieces| {
+    fn lay_out(&self, path: &mut SamplePath) {
+        path.lay_out(self.overlap, |pulse, pieces| {
             self.shape.trace(pulse, self.step, self.calendar.period, pieces)
         });
     }
 
-    /// A whole lifetime that no lead steers.
-    pub fn draw_unled(&self, stream: &mut Stream, track: &mut Track) {
-        self.arrive_in_order(Variable::draw, stream, track);
-        self.lay_out(track);
+    /// A whole lifetime that is not conditioned on its largest event.
+    pub fn draw_unconditioned(&self, stream: &mut Stream, path: &mut SamplePath) {
+        self.arrive_in_order(Variable::draw, stream, path);
+        self.lay_out(path);
     }
 
     /// The probability that a lifetime has a first arrival, times that of a positive magnitude.
@@ -257,7 +269,7 @@ impl PulseTrain {
 }
 
 impl Process for PulseTrain {
-    fn leads(&self) -> usize {
+    fn dimensions(&self) -> usize {
         if self.duration.is_fixed() || self.poisson.is_none() { 1 } else { 2 }
     }
 
@@ -276,22 +288,22 @@ impl Process for PulseTrain {
         self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
     }
 
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         match self.poisson {
             Some(mean) if self.peaks_at_largest() => {
-                self.arrive_largest_first(mean, lead, detail, stream, track)
+                self.arrive_largest_first(mean, largest_event, detail, stream, path)
             }
-            Some(mean) => self.arrive_around_largest(mean, lead, detail.level, stream, track),
+            Some(mean) => self.arrive_around_largest(mean, largest_event, detail.level, stream, path),
             None if self.alternating && self.proportional => {
-                self.arrive_in_order(Variable::draw, stream, track)
+                self.arrive_in_order(Variable::draw, stream, path)
             }
             None => {
-                // The times do not depend on the magnitudes, so these can be drawn again under the lead.
-                self.arrive_in_order(Variable::draw, stream, track);
-                let count = track.pulses.len();
-                let top = Count::Exactly(count.max(1)).top_rank(lead.largest);
+                // The times do not depend on the magnitudes, so these can be drawn again given the largest.
+                self.arrive_in_order(Variable::draw, stream, path);
+                let count = path.pulses.len();
+                let top = Count::Exactly(count.max(1)).top_rank(largest_event.largest);
                 let largest = stream.index(count);
-                for (i, pulse) in track.pulses.iter_mut().enumerate() {
+                for (i, pulse) in path.pulses.iter_mut().enumerate() {
                     pulse.peak =
                         self.level(if i == largest { top } else { top + (1.0 - top) * stream.uniform() });
                     if self.proportional {
@@ -300,16 +312,16 @@ impl Process for PulseTrain {
                 }
             }
         }
-        track.keep_largest(detail.most_pulses);
+        path.keep_largest(detail.most_pulses);
         if self.never_adds() {
-            track.pulses.retain(|pulse| pulse.peak > detail.level);
+            path.pulses.retain(|pulse| pulse.peak > detail.level);
         }
-        self.lay_out(track);
+        self.lay_out(path);
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
-        self.arrive_in_order(Variable::draw_exactly, stream, track);
-        self.lay_out(track);
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
+        self.arrive_in_order(Variable::draw_exactly, stream, path);
+        self.lay_out(path);
     }
 
     fn closeness(&self) -> f64 {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::gusts::{GustField, Gusts, RECORD};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Lead, Piece, Process, Ripple, Track, YEAR};
+use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::random::Stream;
@@ -16,17 +16,24 @@ use crate::numerics::random::Stream;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Cycle {
+    /// The time under load.
     pub duration: f64,
+    /// The time from one start to the next.
     pub length: f64,
 }
 
+/// The description of a load that is renewed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Renewal {
+    /// Each value.
     pub magnitude: Quantity,
+    /// The time from one value to the next.
     pub interval: Quantity,
+    /// If given, the load acts only for a part of each cycle.
     #[serde(default)]
     pub cycle: Option<Cycle>,
+    /// If given, the value is a mean that gusts multiply.
     #[serde(default)]
     pub gusts: Option<Gusts>,
     /// If given, `magnitude` is a speed, and the load is this times its square.
@@ -38,7 +45,7 @@ pub(super) struct Renewals {
     magnitude: Variable,
     interval: Variable,
     pressure: Option<f64>,
-    ripple: Option<Ripple>,
+    modulation: Option<Modulation>,
     /// A cycle that must be laid out piece by piece.
     unrolled: Option<Cycle>,
     period: f64,
@@ -56,10 +63,10 @@ impl Renewals {
             (given.magnitude.resolve("magnitude")?, given.interval.resolve_positive("interval")?);
         let count = period / interval.moments().0;
         let alike = count * magnitude.tails(0.95 * magnitude.quantile(Tail::above((0.7 / count).min(0.5)))).1;
-        let ripple = match (given.cycle, &given.gusts) {
+        let modulation = match (given.cycle, &given.gusts) {
             (Some(_), Some(_)) => return invalid("a load takes a cycle or gusts, not both"),
-            (Some(cycle), None) => may_repeat.then_some(Ripple::Cycle(cycle)),
-            (None, Some(gusts)) => Some(Ripple::Gusts(GustField::new(gusts, alike)?)),
+            (Some(cycle), None) => may_repeat.then_some(Modulation::Cycle(cycle)),
+            (None, Some(gusts)) => Some(Modulation::Gusts(GustField::new(gusts, alike)?)),
             (None, None) => None,
         };
         Ok(Self {
@@ -70,7 +77,7 @@ impl Renewals {
                 .map(|value| positive("air_density", value))
                 .transpose()?,
             unrolled: given.cycle.filter(|_| !may_repeat),
-            ripple,
+            modulation,
             period,
         })
     }
@@ -125,22 +132,28 @@ impl Renewals {
         &self,
         draw: impl Fn(&Variable, &mut Stream) -> f64,
         stream: &mut Stream,
-        track: &mut Track,
+        path: &mut SamplePath,
     ) {
         let mut start = 0.0;
         while start < self.period * (1.0 - 1e-12) {
             let end = start + draw(&self.interval, stream).max(0.0);
             if end > start {
-                track.pieces.push(Piece::flat(start, end, 0.0, 0));
+                path.pieces.push(Piece::flat(start, end, 0.0, 0));
             }
             start = end;
         }
     }
 
     /// The same for Poisson changes, given the rank of the largest value. Returns that value's piece.
-    fn partition_around_largest(&self, mean: f64, top: f64, stream: &mut Stream, track: &mut Track) -> usize {
+    fn partition_around_largest(
+        &self,
+        mean: f64,
+        top: f64,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) -> usize {
         let others = mean * (1.0 - top);
-        let pieces = &mut track.pieces;
+        let pieces = &mut path.pieces;
         let split = |pieces: &mut Vec<Piece>, index: usize, time: f64| {
             let end = std::mem::replace(&mut pieces[index].end, time);
             pieces.insert(index + 1, Piece::flat(time, end, 0.0, 0));
@@ -158,15 +171,20 @@ impl Renewals {
         split(pieces, pieces.partition_point(|piece| piece.end < time), time)
     }
 
-    fn fill(&self, stream: &mut Stream, track: &mut Track, mut level: impl FnMut(usize, &mut Stream) -> f64) {
-        let gusty = matches!(self.ripple, Some(Ripple::Gusts(_)));
-        for (index, piece) in track.pieces.iter_mut().enumerate() {
+    fn fill(
+        &self,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+        mut level: impl FnMut(usize, &mut Stream) -> f64,
+    ) {
+        let gusty = matches!(self.modulation, Some(Modulation::Gusts(_)));
+        for (index, piece) in path.pieces.iter_mut().enumerate() {
             piece.from = level(index, stream);
             piece.to = piece.from;
             piece.seed = if gusty { stream.bits() } else { 0 };
         }
         if let Some(Cycle { duration, length }) = self.unrolled {
-            for whole in std::mem::take(&mut track.pieces) {
+            for whole in std::mem::take(&mut path.pieces) {
                 let end = whole.end.min(self.period);
                 let cycles =
                     ((whole.start / length) as usize..).map(|k| k as f64).take_while(|k| k * length < end);
@@ -179,7 +197,7 @@ impl Renewals {
                 let pieces = steps
                     .map(|(from, until, level)| Piece::flat(from.max(whole.start), until.min(end), level, 0));
                 let kept = pieces.filter(|piece| piece.end > piece.start).enumerate();
-                track.pieces.extend(kept.map(|(index, piece)| Piece { repeats: index > 0, ..piece }));
+                path.pieces.extend(kept.map(|(index, piece)| Piece { repeats: index > 0, ..piece }));
             }
         }
     }
@@ -199,26 +217,26 @@ impl Process for Renewals {
     }
 
     fn peaks_at_largest(&self) -> bool {
-        self.count().is_some() && !matches!(self.ripple, Some(Ripple::Gusts(_)))
+        self.count().is_some() && !matches!(self.modulation, Some(Modulation::Gusts(_)))
     }
 
-    fn draw(&self, lead: Lead, _detail: Detail, stream: &mut Stream, track: &mut Track) {
+    fn draw(&self, largest_event: LargestEvent, _detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         let (top, largest) = if let Some(Count::Poisson(mean)) = self.count() {
-            let top = Self::top_rank_with_changes(mean, lead.largest);
-            (top, self.partition_around_largest(mean, top, stream, track))
+            let top = Self::top_rank_with_changes(mean, largest_event.largest);
+            (top, self.partition_around_largest(mean, top, stream, path))
         } else {
-            self.partition(Variable::draw, stream, track);
-            let count = track.pieces.len();
-            (Count::Exactly(count).top_rank(lead.largest), stream.index(count))
+            self.partition(Variable::draw, stream, path);
+            let count = path.pieces.len();
+            (Count::Exactly(count).top_rank(largest_event.largest), stream.index(count))
         };
-        self.fill(stream, track, |index, stream| {
+        self.fill(stream, path, |index, stream| {
             self.level(if index == largest { top } else { top + (1.0 - top) * stream.uniform() })
         });
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
-        self.partition(Variable::draw_exactly, stream, track);
-        self.fill(stream, track, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
+        self.partition(Variable::draw_exactly, stream, path);
+        self.fill(stream, path, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
     }
 
     fn is_pulsed(&self) -> bool {
@@ -230,8 +248,8 @@ impl Process for Renewals {
         1.0 + self.period / interval + self.unrolled.map_or(0.0, |cycle| 2.0 * self.period / cycle.length)
     }
 
-    fn ripple(&self) -> Option<&Ripple> {
-        self.ripple.as_ref()
+    fn modulation(&self) -> Option<&Modulation> {
+        self.modulation.as_ref()
     }
 
     fn record_repeats(&self) -> f64 {

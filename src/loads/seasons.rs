@@ -7,15 +7,18 @@ use serde::{Deserialize, Serialize};
 use super::layout::{Overlap, Pulse};
 use super::peaks::{Count, rank_bound};
 use super::pulses::{PulseTrain, Pulses};
-use super::{Detail, Lead, Piece, Process, Track, YEAR};
+use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
 
+/// The description of scaled seasons.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ScaledSeasons {
+    /// The pulses of one year.
     pub pulses: Pulses,
+    /// The distribution of a year's peak.
     pub annual_max: Quantity,
 }
 
@@ -42,9 +45,9 @@ impl Seasons {
     }
 
     /// Fills each year, held as a pulse, with a season that has load. It ends with its year.
-    fn lay_out(&self, track: &mut Track, draw: impl Fn(&PulseTrain, &mut Stream, &mut Track)) {
-        let (mut season, mut events) = (Track::default(), Vec::new());
-        track.lay_out(Overlap::Add, |year, pieces| {
+    fn lay_out(&self, path: &mut SamplePath, draw: impl Fn(&PulseTrain, &mut Stream, &mut SamplePath)) {
+        let (mut season, mut events) = (SamplePath::default(), Vec::new());
+        path.lay_out(Overlap::Add, |year, pieces| {
             let mut stream = Stream::new(year.seed);
             let peak = loop {
                 season.clear();
@@ -68,7 +71,7 @@ impl Seasons {
                 ..*piece
             }));
         });
-        track.pieces.iter_mut().zip(events).for_each(|(piece, event)| piece.event = event);
+        path.pieces.iter_mut().zip(events).for_each(|(piece, event)| piece.event = event);
     }
 }
 
@@ -89,26 +92,26 @@ impl Process for Seasons {
         true
     }
 
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
-        track.free_all_slots(self.years);
-        let mut ranks = Count::Exactly(self.years).descending(lead.largest);
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        path.free_all_slots(self.years);
+        let mut ranks = Count::Exactly(self.years).descending(largest_event.largest);
         while let Some(rank) = ranks.next(stream) {
             let peak = self.level(rank);
-            if peak <= detail.level.max(0.0) || track.pulses.len() == detail.most_pulses {
+            if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
                 break;
             }
-            let index = track.take_slot(self.years, stream);
-            track.pulses.push(year(index, peak, stream));
+            let index = path.take_slot(self.years, stream);
+            path.pulses.push(year(index, peak, stream));
         }
-        self.lay_out(track, PulseTrain::draw_unled);
+        self.lay_out(path, PulseTrain::draw_unconditioned);
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         for index in 0..self.years {
             let peak = self.annual_max.draw_exactly(stream);
-            track.pulses.push(year(index, peak, stream));
+            path.pulses.push(year(index, peak, stream));
         }
-        self.lay_out(track, PulseTrain::draw_plain);
+        self.lay_out(path, PulseTrain::draw_plain);
     }
 
     fn pieces(&self) -> f64 {

@@ -9,20 +9,26 @@ use serde::{Deserialize, Serialize};
 use super::gusts::{GustField, Gusts, RECORD};
 use super::layout::{Overlap, Pulse};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Lead, Piece, Process, Ripple, Track};
+use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, non_negative, positive, require};
 use crate::numerics::random::{Stream, branch};
 
+/// The description of storms.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Storms {
+    /// The mean time from one to the next.
     pub mean_interval: f64,
+    /// The largest ten-minute mean of each.
     pub peak: Quantity,
+    /// Its length for each unit of that peak.
     pub duration_per_peak: Quantity,
     /// X_p, the share of the way from the peak down to the threshold.
     pub drop: Quantity,
+    /// The pressure under which there is no storm.
     pub threshold: f64,
+    /// The turbulence.
     pub gusts: Gusts,
 }
 
@@ -32,7 +38,7 @@ pub(super) struct StormTrain {
     duration: Variable,
     drop: Variable,
     threshold: f64,
-    ripple: Ripple,
+    modulation: Modulation,
     telling_factor: f64,
     calendar: Calendar,
 }
@@ -58,7 +64,7 @@ impl StormTrain {
             drop: drop.into(),
             threshold: non_negative("threshold", given.threshold)?,
             telling_factor: field.telling_factor(),
-            ripple: Ripple::Gusts(field),
+            modulation: Modulation::Gusts(field),
             calendar: Calendar::new(None, period)?,
         })
     }
@@ -105,7 +111,7 @@ impl StormTrain {
 }
 
 impl Process for StormTrain {
-    fn leads(&self) -> usize {
+    fn dimensions(&self) -> usize {
         if self.duration.is_fixed() { 1 } else { 2 }
     }
 
@@ -121,35 +127,35 @@ impl Process for StormTrain {
         false
     }
 
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         let floor = detail.level.min(detail.gust_level / self.telling_factor).max(0.0);
-        let mut ranks = Count::Poisson(self.count).descending(lead.largest);
-        let mut duration = lead.duration;
+        let mut ranks = Count::Poisson(self.count).descending(largest_event.largest);
+        let mut duration = largest_event.duration;
         while let Some(rank) = ranks.next(stream) {
             let peak = self.level(rank);
-            if peak <= floor || track.pulses.len() == detail.most_pulses {
+            if peak <= floor || path.pulses.len() == detail.most_pulses {
                 break;
             }
             let time = self.calendar.period * stream.uniform();
-            track.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
+            path.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
             duration = stream.tail();
         }
-        track.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, floor, pieces));
+        path.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, floor, pieces));
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         self.calendar.poisson(self.count, stream, |time, stream| {
             let (peak, duration) = (self.peak.draw_exactly(stream), self.duration.draw_exactly(stream));
-            track.pulses.push(self.storm(time, peak, duration, stream));
+            path.pulses.push(self.storm(time, peak, duration, stream));
         });
-        track.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, f64::NEG_INFINITY, pieces));
+        path.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, f64::NEG_INFINITY, pieces));
     }
 
     fn pieces(&self) -> f64 {
         self.count * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
     }
 
-    fn ripple(&self) -> Option<&Ripple> {
-        Some(&self.ripple)
+    fn modulation(&self) -> Option<&Modulation> {
+        Some(&self.modulation)
     }
 }

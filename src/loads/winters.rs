@@ -3,16 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::peaks::{Count, rank_bound};
-use super::{Detail, Lead, Piece, Process, Track, YEAR};
+use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::numerics::random::Stream;
 
+/// The description of resampled winters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ResampledWinters {
     /// The load in each step of each winter.
     pub winters: Vec<Vec<f64>>,
+    /// The length of a step.
     pub step: f64,
     /// If given, each year's winter is scaled so that its peak is a draw from this.
     #[serde(default)]
@@ -80,11 +82,11 @@ impl Winters {
         }
     }
 
-    fn add(&self, year: usize, rank: f64, track: &mut Track) {
+    fn add(&self, year: usize, rank: f64, path: &mut SamplePath) {
         let (winter, peak, start) = (self.winter(rank), self.level(rank), year as f64 * YEAR);
         // Neighbouring years must not share an event.
         let first_event = (year as u32 % 2) << 31;
-        track.pieces.extend(winter.pieces.iter().map(|piece| {
+        path.pieces.extend(winter.pieces.iter().map(|piece| {
             Piece::flat(
                 start + piece.start,
                 start + piece.end,
@@ -108,21 +110,22 @@ impl Process for Winters {
         self.annual_max.is_some()
     }
 
-    fn draw(&self, lead: Lead, detail: Detail, stream: &mut Stream, track: &mut Track) {
-        track.free_all_slots(self.years);
-        let (mut ranks, mut chosen) = (Count::Exactly(self.years).descending(lead.largest), Vec::new());
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        path.free_all_slots(self.years);
+        let (mut ranks, mut chosen) =
+            (Count::Exactly(self.years).descending(largest_event.largest), Vec::new());
         while let Some(rank) = ranks.next(stream) {
             if self.level(rank) <= detail.level.max(0.0) || chosen.len() == detail.most_pulses {
                 break;
             }
-            chosen.push((track.take_slot(self.years, stream), rank));
+            chosen.push((path.take_slot(self.years, stream), rank));
         }
         chosen.sort_unstable_by_key(|choice| choice.0);
-        chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, track));
+        chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, path));
     }
 
-    fn draw_plain(&self, stream: &mut Stream, track: &mut Track) {
-        (0..self.years).for_each(|year| self.add(year, stream.uniform(), track));
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
+        (0..self.years).for_each(|year| self.add(year, stream.uniform(), path));
     }
 
     fn pieces(&self) -> f64 {

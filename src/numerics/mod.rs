@@ -1,4 +1,6 @@
 //! Numerical tools that know nothing of timber.
+//!
+//! This is the lowest layer: roots, quadrature, one ODE solver, special functions, random streams and vector code.
 
 pub mod linear;
 pub mod ode;

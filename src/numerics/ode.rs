@@ -15,14 +15,14 @@ const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
 /// A problem whose solution never falls.
-pub struct Climb {
+pub struct InitialValueProblem {
     pub start: f64,
     pub length: f64,
     /// Errors are relative to the solution, or to this while it is smaller.
     pub floor: f64,
 }
 
-impl Climb {
+impl InitialValueProblem {
     /// y at the end, where dy/dx = `rate(x, y)`, or at the first step for which `done(x, y)` holds.
     /// `None` if the rate is too rough to follow.
     pub fn solve(self, rate: impl Fn(f64, f64) -> f64, done: impl Fn(f64, f64) -> bool) -> Option<f64> {
@@ -64,13 +64,14 @@ mod tests {
 
     #[test]
     fn growth_from_next_to_nothing_keeps_its_relative_accuracy() {
-        let end = Climb { start: 0.0, length: 50.0, floor: 0.0 }.solve(|_, y| 1e-25 + y, |_, _| false);
+        let end = InitialValueProblem { start: 0.0, length: 50.0, floor: 0.0 }
+            .solve(|_, y| 1e-25 + y, |_, _| false);
         assert!((end.unwrap() / (1e-25 * 50f64.exp_m1()) - 1.0).abs() < 1e-7);
     }
 
     #[test]
     fn a_jump_is_passed() {
-        let end = Climb { start: 0.0, length: 1.0, floor: 0.0 }
+        let end = InitialValueProblem { start: 0.0, length: 1.0, floor: 0.0 }
             .solve(|x, _| f64::from(u8::from(x > 0.3)), |_, _| false);
         assert!((end.unwrap() - 0.7).abs() < 1e-9);
     }

@@ -4,8 +4,6 @@ use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::distributions::Tail;
-
 /// The seed of the `index`th piece of the work that `seed` belongs to (the SplitMix64 finaliser).
 pub fn branch(seed: u64, index: u64) -> u64 {
     let mix = |mut x: u64| {
@@ -32,11 +30,6 @@ impl Stream {
     #[inline]
     pub fn uniform(&mut self) -> f64 {
         ((self.bits() >> 12) as i64 as f64 + 0.5) * f64::EPSILON
-    }
-
-    #[inline]
-    pub fn tail(&mut self) -> Tail {
-        Tail::from_bits(self.bits())
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 ///
 /// Secant steps, kept honest by bisection: the function may jump, and may be infinite on either side.
 #[derive(Clone, Copy)]
-pub struct Crossing {
+pub struct RootSearch {
     pub guess: f64,
     /// The slope expected at `guess`.
     pub slope: f64,
@@ -16,7 +16,7 @@ pub struct Crossing {
     pub tolerance: f64,
 }
 
-impl Crossing {
+impl RootSearch {
     /// A search on the whole line, to the last digits.
     pub fn near(guess: f64) -> Self {
         Self { guess, slope: 1.0, low: -745.0, high: 709.0, reach: 1.0, tolerance: 1e-14 }
@@ -80,7 +80,7 @@ pub fn first_true(end: f64, mut reached: impl FnMut(f64) -> bool) -> f64 {
 }
 
 /// Place and value of the maximum of a function with one peak on `[0, end]`, by golden section.
-pub fn summit(end: f64, mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
+pub fn golden_section_maximum(end: f64, mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
     const GOLDEN: f64 = 0.618_033_988_749_894_9;
     let (mut near, mut far) = (0.0, end);
     let mut best = (GOLDEN * end, f(GOLDEN * end));
@@ -100,7 +100,7 @@ mod tests {
     #[test]
     fn a_smooth_crossing_takes_few_steps() {
         let mut calls = 0;
-        let root = Crossing::near(0.0).find(|x| {
+        let root = RootSearch::near(0.0).find(|x| {
             calls += 1;
             x.exp() - 3.0
         });
@@ -110,17 +110,17 @@ mod tests {
 
     #[test]
     fn a_jump_between_infinities_is_found() {
-        let root = Crossing::near(0.0).find(|x| if x < 17.25 { f64::NEG_INFINITY } else { f64::INFINITY });
+        let root = RootSearch::near(0.0).find(|x| if x < 17.25 { f64::NEG_INFINITY } else { f64::INFINITY });
         assert!((root - 17.25).abs() < 1e-12);
     }
 
     #[test]
     fn no_crossing_ends_at_the_limit() {
-        assert!(Crossing::near(0.0).find(|_| -1.0) > 708.9);
+        assert!(RootSearch::near(0.0).find(|_| -1.0) > 708.9);
     }
 
     #[test]
-    fn the_summit_of_a_parabola() {
-        assert!((summit(2.0, |x| -(x - 0.3).powi(2)).0 - 0.3).abs() < 2.0 * 0.62f64.powi(16));
+    fn the_maximum_of_a_parabola() {
+        assert!((golden_section_maximum(2.0, |x| -(x - 0.3).powi(2)).0 - 0.3).abs() < 2.0 * 0.62f64.powi(16));
     }
 }

@@ -4,7 +4,7 @@ use pythonize::{depythonize, pythonize};
 
 use super::waiting::run;
 use super::{limit_state, read};
-use crate::engine::{Sampling, Trials};
+use crate::estimators::{Sampling, SimulationOptions};
 
 type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
 type Object<'py> = Bound<'py, PyAny>;
@@ -54,11 +54,11 @@ impl Engine {
     /// Each failure's time, whether it was an overload and its pulses; and the members out of domain.
     fn simulate<'py>(
         &self,
-        trials: &Object,
+        options: &Object,
         runner: &Runner<'py>,
     ) -> PyResult<(Array<'py>, Array<'py, bool>, Array<'py, u32>, usize)> {
-        let trials: Trials = depythonize(trials)?;
-        let found = run(runner, |control| self.0.simulate(trials, control))?;
+        let options: SimulationOptions = depythonize(options)?;
+        let found = run(runner, |control| self.0.simulate(options, control))?;
         Ok((
             column(runner, &found.failures, |failure| failure.time),
             column(runner, &found.failures, |failure| failure.overload),

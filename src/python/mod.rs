@@ -10,8 +10,8 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 
-use crate::engine::{check_phis, check_target_beta};
 use crate::error::positive;
+use crate::scenario::{check_phis, check_target_beta};
 use crate::{Error, LimitState, Result};
 
 pyo3::create_exception!(
@@ -46,7 +46,7 @@ fn check_process(description: &str) -> PyResult<()> {
 
 #[pyfunction]
 fn check_load(description: &str) -> PyResult<()> {
-    Ok(read::<crate::engine::Load>(description)?.check()?)
+    Ok(read::<crate::scenario::Load>(description)?.check()?)
 }
 
 /// For a sweep, which must refuse what every case would before it starts any.

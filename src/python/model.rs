@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::waiting::run;
 use super::{limit_state, read};
 use crate::damage::{self, Damage, Kinetics, Law};
-use crate::engine::{Path, accumulate};
+use crate::response::{DamagePath, accumulate};
 use crate::{Control, LimitState, Result};
 
 /// Up to this many steps take less time than handing them to other threads.
@@ -23,7 +23,7 @@ fn path(
     row: usize,
     state: LimitState,
     control: &Control,
-) -> Result<Path> {
+) -> Result<DamagePath> {
     let [from, to, hours] = steps.each_ref().map(|values| values.row(row));
     let path = accumulate(law, (0..from.len()).map(|k| (from[k], to[k], hours[k])), state, control);
     control.advance(1);
@@ -91,7 +91,7 @@ impl Model {
         let (law, state) = (self.0.fixed_law(strength)?, limit_state(state)?);
         let steps = steps.each_ref().map(PyReadonlyArray2::as_array);
         let rows = 0..steps[0].nrows();
-        let paths: Vec<Path> = if steps[0].len() <= FEW_STEPS {
+        let paths: Vec<DamagePath> = if steps[0].len() <= FEW_STEPS {
             rows.map(|row| path(&law, steps, row, state, &Control::default())).collect::<Result<_>>()?
         } else {
             run(runner, |control| {

@@ -1,0 +1,237 @@
+//! Monte Carlo with every lifetime counted.
+
+use rayon::prelude::*;
+use serde::Deserialize;
+
+use crate::control::Control;
+use crate::damage::{Kinetics, Law};
+use crate::distributions::Tail;
+use crate::error::{Result, require};
+use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
+use crate::loads::GustField;
+use crate::numerics::random::{Stream, branch};
+use crate::response::{Accumulator, Failure, FirstPassage};
+use crate::sampling::{BATCH, Screen};
+use crate::scenario::{Engine, LimitState, Member, check_phi};
+
+/// The blocks that run between two gatherings of their failures.
+const WAVE: usize = 1024;
+/// The pieces of load in one block, on the fast and on the plain path: some milliseconds of work.
+const BLOCK_PIECES: f64 = 1e7;
+const PLAIN_BLOCK_PIECES: f64 = 1e5;
+const LARGEST_BLOCK: f64 = 16_384.0;
+/// With fewer lifetimes, building the screen costs more than it saves.
+const WORTH_A_SCREEN: usize = 8 * BATCH;
+/// At 13 bytes each, these take 2.6 GB.
+const MAX_FAILURES: usize = 200_000_000;
+
+/// How lifetimes are to be counted.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SimulationOptions {
+    /// The resistance factor.
+    pub phi: f64,
+    /// How many.
+    pub lifetimes: usize,
+    /// When a member fails.
+    pub limit_state: LimitState,
+    /// The damage that an event must add to count among the pulses to failure.
+    pub pulse_threshold: f64,
+    /// Whether to take the plain path: whole histories, step by step, with no shortcut.
+    pub plain: bool,
+    /// Decides every random number.
+    pub seed: u64,
+}
+
+/// The outcome of [`Engine::simulate`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Simulation {
+    /// One for each member that failed.
+    pub failures: Vec<Failure>,
+    /// The members with a damage constant outside its domain.
+    pub out_of_domain: usize,
+}
+
+impl Engine {
+    /// Counts the failures among independent lifetimes.
+    pub fn simulate(&self, options: SimulationOptions, control: &Control) -> Result<Simulation> {
+        check_phi(options.phi)?;
+        self.check_limit_state(options.limit_state)?;
+        let options = SimulationOptions { plain: options.plain || !self.has_fast_path(), ..options };
+        let threshold = options.pulse_threshold;
+        require("pulse_threshold", threshold, threshold > 0.0 && threshold < 1.0, "between 0 and 1")?;
+        let pieces: f64 = self.sources.iter().map(|source| source.process.pieces()).sum();
+        let size = ((if options.plain { PLAIN_BLOCK_PIECES } else { BLOCK_PIECES }) / (pieces + 1.0))
+            .clamp(1.0, LARGEST_BLOCK) as usize;
+        let blocks = options.lifetimes.div_ceil(size);
+        control.plan(options.lifetimes);
+        let worth_it = !options.plain && options.lifetimes >= WORTH_A_SCREEN;
+        let screen = worth_it.then(|| Screen::new(self, options.phi, options.limit_state, control)).flatten();
+        let run = |block: usize| {
+            let count = size.min(options.lifetimes - block * size);
+            Block::new(self, options, branch(options.seed, block as u64), control).run(count, screen.as_ref())
+        };
+        let mut whole = Simulation::default();
+        for first in (0..blocks).step_by(WAVE) {
+            let wave: Vec<_> = (first..blocks.min(first + WAVE))
+                .into_par_iter()
+                .with_max_len(1)
+                .map(run)
+                .collect::<Result<_>>()?;
+            for part in wave {
+                whole.failures.extend(part.failures);
+                whole.out_of_domain += part.out_of_domain;
+            }
+            let kept = whole.failures.len();
+            require(
+                "the failures to keep (lower lifetimes)",
+                kept as f64,
+                kept <= MAX_FAILURES,
+                "at most 200 million",
+            )?;
+        }
+        Ok(whole)
+    }
+}
+
+/// Lifetimes that share a random stream.
+struct Block<'a> {
+    engine: &'a Engine,
+    options: SimulationOptions,
+    control: &'a Control,
+    stream: Stream,
+    member: Member,
+    superposition: Superposition<'a>,
+    harmless: HarmlessRatios,
+}
+
+impl<'a> Block<'a> {
+    fn new(engine: &'a Engine, options: SimulationOptions, seed: u64, control: &'a Control) -> Self {
+        let (member, superposition) =
+            (Member::new(engine, control), Superposition::new(engine, None, control));
+        Self {
+            engine,
+            options,
+            control,
+            stream: Stream::new(seed),
+            member,
+            superposition,
+            harmless: HarmlessRatios::default(),
+        }
+    }
+
+    fn run(mut self, count: usize, screen: Option<&Screen>) -> Result<Simulation> {
+        let mut found = Simulation::default();
+        let mut places = vec![Tail::MEDIAN; self.engine.dimension_count()];
+        if let Some(screen) = screen {
+            let mut batch = screen.batch(&mut self.stream);
+            for first in (0..count).step_by(BATCH) {
+                batch.advance(screen);
+                for index in batch.doubtful().take_while(|index| first + index < count) {
+                    batch.places(index, &mut self.stream, &mut places);
+                    self.count(&places, &mut found)?;
+                }
+                self.control.check()?;
+            }
+        } else {
+            for _ in 0..count {
+                places.fill_with(|| self.stream.tail());
+                self.count(&places, &mut found)?;
+            }
+        }
+        self.control.advance(count);
+        Ok(found)
+    }
+
+    fn count(&mut self, places: &[Tail], found: &mut Simulation) -> Result<()> {
+        self.member.draw(self.engine, places);
+        found.out_of_domain += usize::from(self.member.out_of_domain);
+        found.failures.extend(self.lifetime());
+        self.control.check()
+    }
+
+    #[inline]
+    fn lifetime(&mut self) -> Option<Failure> {
+        if self.member.strength <= 0.0 {
+            return Some(Failure { time: 0.0, overload: true, pulses: 1 });
+        }
+        let (options, control, member) = (self.options, self.control, &self.member);
+        let try_member = |superposition: &mut Superposition, law: &Law, truncation| {
+            let mut passage = FirstPassage::new(
+                law,
+                member.criterion(options.limit_state),
+                options.phi / member.strength,
+                control,
+            );
+            (passage.stepwise, passage.measurable) = (options.plain, options.pulse_threshold);
+            superposition.play_past(member, truncation, &mut passage);
+            superposition.play(member, truncation, &mut passage);
+            (passage.failure, passage.accumulator.usage)
+        };
+        if options.plain {
+            self.superposition.draw_plain(&mut self.stream);
+            return try_member(
+                &mut self.superposition,
+                &member.law_under(self.engine, options.limit_state),
+                Truncation::NONE,
+            )
+            .0;
+        }
+        let (criterion, scale) =
+            (self.member.criterion(self.options.limit_state), self.options.phi / self.member.strength);
+        self.superposition.open(&self.member, self.stream.bits(), false);
+        let ceiling =
+            self.member.base + self.superposition.gusty_tops(GustField::extreme_factor).sum::<f64>();
+        let bounded = self.engine.past.is_none() && scale * ceiling <= criterion.overload_ratio();
+        if bounded && scale * ceiling <= self.member.threshold(self.engine) {
+            return None;
+        }
+        let law = member.law_under(self.engine, options.limit_state);
+        if bounded && !law.creeps() {
+            let mut at_worst = Accumulator::new(&law, criterion, scale, self.control);
+            at_worst.step(ceiling, ceiling, self.engine.period);
+            if at_worst.usage < 1.0 {
+                return None;
+            }
+        }
+        let slack = (0.1 * self.options.pulse_threshold).min(NEGLIGIBLE_WEAR);
+        let harmless = self.harmless.of(self.engine, &law, slack * law.wear(criterion.damage_limit.min(1.0)));
+        // A gust near the strength can be fatal in any limit state.
+        let truncation = harmless
+            .min(Truncation::keeping(self.engine, criterion.overload_ratio().min(1.0), true))
+            .times(1.0 / scale);
+        self.superposition.reveal(&self.member, truncation);
+        let (failure, usage) = try_member(&mut self.superposition, &law, truncation);
+        if failure.is_some() || usage < 1.0 - slack {
+            return failure;
+        }
+        // So near that what was left out could decide.
+        let truncation = Truncation { level: f64::NEG_INFINITY, ..truncation };
+        self.superposition.reveal(&self.member, truncation);
+        try_member(&mut self.superposition, &law, truncation).0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::special::normal_cdf;
+    use crate::scenario::examples::{dead_load, dead_load_beta};
+
+    #[test]
+    fn both_paths_count_the_failures_of_the_closed_form() {
+        let expected = 1e5 * normal_cdf(-dead_load_beta(0.45));
+        for plain in [false, true] {
+            let options = SimulationOptions {
+                phi: 0.45,
+                lifetimes: 100_000,
+                limit_state: LimitState::Either,
+                pulse_threshold: 0.01,
+                plain,
+                seed: 1,
+            };
+            let failures = dead_load().simulate(options, &Control::default()).unwrap().failures.len();
+            assert!((failures as f64 - expected).abs() < 4.0 * expected.sqrt());
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The stress on a member through time, as it is handed on.
+
+/// A time over which the stress is constant or moves steadily.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    /// In hours from the start of the period.
+    pub start: f64,
+    /// Its length.
+    pub hours: f64,
+    /// The stress at its start.
+    pub from: f64,
+    /// The stress at its end.
+    pub to: f64,
+}
+
+/// One constant stress of a cycle.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub hours: f64,
+    pub level: f64,
+}
+
+/// A cycle of steps, which may leave out harmless ones, and how it repeats.
+#[derive(Clone, Copy)]
+pub struct Repeat<'a> {
+    pub start: f64,
+    pub length: f64,
+    pub steps: &'a [Step],
+    pub times: u64,
+}
+
+/// Takes a history in the order of time.
+pub trait Sink {
+    /// What follows is a new load event.
+    fn open_event(&mut self);
+
+    fn span(&mut self, span: Span);
+
+    fn repeat(&mut self, repeat: Repeat);
+
+    /// Whether the rest is of no interest.
+    fn has_enough(&self) -> bool {
+        false
+    }
+}
+
+/// Keeps every step, with repeats written out, up to `limit` of them.
+pub struct Recorder {
+    pub spans: Vec<Span>,
+    pub limit: usize,
+}
+
+impl Sink for Recorder {
+    fn open_event(&mut self) {}
+
+    fn span(&mut self, span: Span) {
+        self.spans.push(span);
+    }
+
+    fn repeat(&mut self, repeat: Repeat) {
+        for index in 0..repeat.times {
+            let mut start = repeat.start + index as f64 * repeat.length;
+            for step in repeat.steps {
+                self.span(Span { start, hours: step.hours, from: step.level, to: step.level });
+                start += step.hours;
+            }
+            if self.has_enough() {
+                break;
+            }
+        }
+    }
+
+    fn has_enough(&self) -> bool {
+        self.spans.len() > self.limit
+    }
+}

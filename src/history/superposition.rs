@@ -1,0 +1,206 @@
+//! Draws the paths of a member's loads, as deep as they can matter, and adds them into one history.
+
+use super::{ModulationScratch, Modulator, Sink, Span, Truncation};
+use crate::control::Control;
+use crate::loads::{Detail, GustField, Piece, SamplePath};
+use crate::numerics::random::{Stream, branch};
+use crate::scenario::{Engine, Member, VaryingLoad};
+
+#[derive(Clone, Copy, Default)]
+struct Cursor {
+    index: usize,
+    event: u32,
+    loaded: bool,
+}
+
+pub struct Superposition<'a> {
+    engine: &'a Engine,
+    control: &'a Control,
+    most_pulses: usize,
+    seed: u64,
+    pub paths: Vec<SamplePath>,
+    /// For each source, a stress at φ = 1 that it never passes, gusts aside.
+    pub tops: Vec<f64>,
+    /// Whether the source had to be drawn whole to find that.
+    whole: Vec<bool>,
+    cursors: Vec<Cursor>,
+    scratch: ModulationScratch,
+}
+
+impl<'a> Superposition<'a> {
+    pub fn new(engine: &'a Engine, most_pulses: Option<usize>, control: &'a Control) -> Self {
+        let count = engine.sources.len();
+        Self {
+            engine,
+            control,
+            most_pulses: most_pulses.unwrap_or(usize::MAX),
+            seed: 0,
+            paths: std::iter::repeat_with(SamplePath::default).take(count).collect(),
+            tops: vec![0.0; count],
+            whole: vec![false; count],
+            cursors: vec![Cursor::default(); count],
+            scratch: ModulationScratch::default(),
+        }
+    }
+
+    fn draw(&mut self, i: usize, member: &Member, level: f64, gust_level: f64) {
+        let detail = Detail { level, gust_level, most_pulses: self.most_pulses };
+        let mut stream = Stream::new(branch(self.seed, i as u64));
+        self.paths[i].clear();
+        self.engine.sources[i].process.draw(
+            member.largest_events[i],
+            detail,
+            &mut stream,
+            &mut self.paths[i],
+        );
+    }
+
+    /// Starts the lifetime that `seed` decides, and bounds each source: by its largest event if `tight`.
+    pub fn open(&mut self, member: &Member, seed: u64, tight: bool) {
+        self.seed = seed;
+        for (i, VaryingLoad { process, term, .. }) in self.engine.sources.iter().enumerate() {
+            let place = member.largest_events[i].largest;
+            let mut top = process.ceiling(place);
+            self.whole[i] = top == f64::INFINITY;
+            if self.whole[i] {
+                self.draw(i, member, f64::NEG_INFINITY, f64::NEG_INFINITY);
+                top = self.paths[i].pieces.iter().map(Piece::top).fold(0.0, f64::max);
+            } else if tight {
+                top = process.largest(place).unwrap_or(top);
+            }
+            self.tops[i] = member.scales[*term] * top;
+        }
+    }
+
+    /// The tops, with `factor` on the one that has gusts.
+    pub fn gusty_tops(&self, factor: fn(&GustField) -> f64) -> impl Iterator<Item = f64> {
+        self.engine
+            .sources
+            .iter()
+            .zip(&self.tops)
+            .map(move |(source, top)| top * source.gusts().map_or(1.0, factor))
+    }
+
+    /// Draws all of the open lifetime that could take the sum of the loads past `truncation`.
+    pub fn reveal(&mut self, member: &Member, truncation: Truncation) {
+        let room = truncation.level - member.base - self.tops.iter().sum::<f64>();
+        let gust_room =
+            truncation.gust - member.base - self.gusty_tops(GustField::telling_factor).sum::<f64>();
+        for (i, source) in self.engine.sources.iter().enumerate() {
+            if self.whole[i] {
+                continue;
+            }
+            let (top, scale) = (self.tops[i], member.scales[source.term]);
+            let (level, gust_level) = match source.gusts() {
+                Some(field) => (room + top, gust_room + top * field.telling_factor()),
+                None => (room.min(gust_room) + top, f64::INFINITY),
+            };
+            self.draw(i, member, level / scale, gust_level / scale);
+        }
+    }
+
+    /// Draws a whole lifetime with no shortcut, whatever the member's largest events.
+    pub fn draw_plain(&mut self, stream: &mut Stream) {
+        for (source, path) in self.engine.sources.iter().zip(&mut self.paths) {
+            path.clear();
+            source.process.draw_plain(stream, path);
+        }
+    }
+
+    /// Hands on the known past, which ends at time 0. An event lasts while a varying load is there.
+    pub fn play_past(&mut self, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
+        let Some(past) = &self.engine.past else { return };
+        let mut modulator = Modulator::new(sink, truncation, &mut self.scratch);
+        let (mut start, mut was_loaded) = (self.engine.period - self.engine.whole_hours(), false);
+        let unstated = member.steady.iter().zip(&past.values).enumerate();
+        let replaced = |term: usize, values: &[[f64; 2]]| {
+            !values.is_empty() && self.engine.sources.iter().all(|source| source.term != term)
+        };
+        let base: f64 =
+            unstated.filter(|(term, (_, values))| !replaced(*term, values)).map(|each| each.1.0).sum();
+        for (k, &hours) in past.hours.iter().enumerate() {
+            let each = || past.values.iter().zip(&member.scales).filter(|(values, _)| !values.is_empty());
+            let [from, to] =
+                [0, 1].map(|end| each().map(|(values, scale)| values[k][end] * scale).sum::<f64>());
+            if !(was_loaded && from > 0.0) {
+                modulator.open_event();
+            }
+            modulator.span(Span { start, hours, from: base + from, to: base + to });
+            (start, was_loaded) = (start + hours, to > 0.0);
+        }
+    }
+
+    /// Hands on the sum of the paths. An event lasts while some pulse does.
+    pub fn play(&mut self, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
+        let Self { engine, control, paths, cursors, scratch, .. } = self;
+        let mut modulator = Modulator::new(sink, truncation, scratch);
+        cursors.fill(Cursor::default());
+        let mut start = 0.0;
+        while start < engine.period && !modulator.has_enough() && !control.is_stopped() {
+            let mut end = engine.period;
+            for (path, cursor) in paths.iter().zip(cursors.iter_mut()) {
+                while let Some(piece) = path.pieces.get(cursor.index) {
+                    if piece.end > start {
+                        end = end.min(if piece.start > start { piece.start } else { piece.end });
+                        break;
+                    }
+                    cursor.index += 1;
+                }
+            }
+            let mut span = Span { start, hours: end - start, from: member.base, to: member.base };
+            let (mut same_event, mut changed, mut modulated) = (false, start == 0.0, None);
+            for ((path, cursor), source) in paths.iter().zip(cursors.iter_mut()).zip(&engine.sources) {
+                let Some(piece) = path.pieces.get(cursor.index).filter(|piece| piece.start <= start) else {
+                    changed |= std::mem::take(&mut cursor.loaded);
+                    cursor.event = 0;
+                    continue;
+                };
+                same_event |= piece.event != 0 && piece.event == cursor.event;
+                changed |= !cursor.loaded || (piece.start == start && !piece.repeats);
+                (cursor.event, cursor.loaded) = (piece.event, true);
+                let scale = member.scales[source.term];
+                match &source.modulation {
+                    Some(modulation) if piece.from > 0.0 => {
+                        modulated = Some((modulation, scale * piece.from, piece.seed))
+                    }
+                    _ => {
+                        (span.from, span.to) =
+                            (span.from + scale * piece.at(start), span.to + scale * piece.at(end))
+                    }
+                }
+            }
+            if changed && !same_event {
+                modulator.open_event();
+            }
+            match modulated {
+                Some((modulation, level, seed)) => modulator.modulation(span, modulation, level, seed),
+                None => modulator.span(span),
+            }
+            start = end;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::history::Recorder;
+    use crate::scenario::examples::roof;
+
+    #[test]
+    fn truncation_leaves_out_only_what_lies_under_it() {
+        let (engine, control) = (roof(), Control::default());
+        let (member, mut superposition) =
+            (Member::new(&engine, &control), Superposition::new(&engine, None, &control));
+        let [whole, truncated] = [f64::NEG_INFINITY, 0.5].map(|level| {
+            let (truncation, mut recorder) =
+                (Truncation { level, gust: f64::INFINITY }, Recorder { spans: vec![], limit: 999 });
+            superposition.open(&member, 1, true);
+            superposition.reveal(&member, truncation);
+            superposition.play(&member, truncation, &mut recorder);
+            recorder.spans
+        });
+        assert!((whole.iter().map(|span| span.hours).sum::<f64>() / engine.period - 1.0).abs() < 1e-12);
+        assert!(!truncated.is_empty() && whole.into_iter().filter(|span| span.from > 0.5).eq(truncated));
+    }
+}

@@ -1,0 +1,153 @@
+//! A member's way through a history: its damage, and how near it comes to its limit state.
+
+use crate::control::Control;
+use crate::damage::{Affine, Kinetics, Law, State};
+use crate::history::Step;
+use crate::numerics::roots::{first_true, golden_section_maximum};
+use crate::scenario::{FailureCriterion, LimitState};
+
+/// A usage that is bound to be under this is not worth finding exactly.
+const WORTH_A_SEARCH: f64 = 0.9;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Nothing,
+    Wear,
+    /// The wear, and the reserve that the stress calls for, of a member with this capacity.
+    Residual(f64),
+    Linear,
+}
+
+/// Overload of the intact strength is not its concern.
+#[derive(Clone, Copy)]
+pub struct Accumulator<'a> {
+    pub law: &'a Law,
+    pub control: &'a Control,
+    /// The stress ratio of one unit of the history.
+    pub scale: f64,
+    pub state: State,
+    /// The largest share of the resistance used so far.
+    pub usage: f64,
+    criterion: FailureCriterion,
+    measure: Measure,
+    per_wear: f64,
+}
+
+impl<'a> Accumulator<'a> {
+    #[inline]
+    pub fn new(law: &'a Law, criterion: FailureCriterion, scale: f64, control: &'a Control) -> Self {
+        let measure = match criterion.limit_state {
+            LimitState::Overload => Measure::Nothing,
+            LimitState::Residual => Measure::Residual(criterion.capacity),
+            LimitState::LinearResidual => Measure::Linear,
+            _ if law.breaks_at_residual_strength() => Measure::Residual(1.0),
+            _ => Measure::Wear,
+        };
+        let per_wear =
+            if criterion.damage_limit == 1.0 { 1.0 } else { 1.0 / law.wear(criterion.damage_limit) };
+        Self { law, control, scale, state: State::default(), usage: 0.0, criterion, measure, per_wear }
+    }
+
+    #[inline]
+    fn usage_at(&self, state: State, ratio: f64) -> f64 {
+        let worn = state.wear * self.per_wear;
+        match self.measure {
+            Measure::Nothing => 0.0,
+            Measure::Wear => worn,
+            Measure::Residual(capacity) => worn + self.law.reserve(ratio / capacity),
+            Measure::Linear => {
+                let linear = self.law.damage(state.wear) / self.criterion.damage_limit
+                    + ratio / self.criterion.capacity;
+                let own = self.law.breaks_at_residual_strength();
+                if own { linear.max(worn + self.law.reserve(ratio)) } else { linear }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn open_event(&mut self) {
+        if self.criterion.limit_state == LimitState::CriticalPulse {
+            self.state = State::default();
+        }
+    }
+
+    #[inline]
+    pub fn step(&mut self, from: f64, to: f64, hours: f64) {
+        if from == to {
+            let ratio = self.scale * to;
+            self.state = self.law.hold(self.state, ratio, hours);
+            self.usage = self.usage.max(self.usage_at(self.state, ratio));
+        } else {
+            self.slope(self.scale * from, self.scale * to, hours);
+        }
+    }
+
+    fn slope(&mut self, from: f64, to: f64, hours: f64) {
+        let before = self.state;
+        self.state = self.law.ramp(before, from, to, hours);
+        self.usage = self.usage.max(self.usage_at(self.state, to)).max(self.usage_at(before, from));
+        // As the stress falls, damage may gain on it for a while. A crack that does so runs, which the ramp shows.
+        let cracks = self.law.breaks_at_residual_strength() && !self.law.creeps();
+        let watched =
+            from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
+        if watched
+            && self.usage_at(self.state, from) > (self.usage * (1.0 + 1e-9)).max(WORTH_A_SEARCH)
+            && self.usage < 2.0
+        {
+            let (_, highest) = golden_section_maximum(1.0, |share| {
+                let ratio = from + share * (to - from);
+                self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)
+            });
+            self.usage = self.usage.max(highest);
+        }
+    }
+
+    pub fn repeat(&mut self, steps: &[Step], times: u64) {
+        let compose =
+            |map: Affine, step: &Step| Some(map.then(self.law.affine(self.scale * step.level, step.hours)?));
+        let cycle = (times > 2).then(|| steps.iter().try_fold(Affine::default(), compose)).flatten();
+        // The last cycle is the worst, and is walked in any case.
+        let walked = cycle.map_or(times, |cycle| {
+            self.state = cycle.repeated((times - 1) as f64).apply(self.state);
+            1
+        });
+        for _ in (0..walked).take_while(|_| !self.control.is_stopped()) {
+            steps.iter().for_each(|step| self.step(step.level, step.level, step.hours));
+        }
+    }
+
+    /// How far into a step that fails the member it does so.
+    pub fn time_of_failure(&self, from: f64, to: f64, hours: f64) -> f64 {
+        if self.usage_at(self.state, self.scale * from) >= 1.0 {
+            return 0.0;
+        }
+        if from == to && self.measure == Measure::Wear {
+            return self.law.time_to(self.state, self.scale * to, 1.0 / self.per_wear).clamp(0.0, hours);
+        }
+        first_true(hours, |time| {
+            let mut part = *self;
+            part.step(from, from + (to - from) * time / hours, time);
+            part.usage >= 1.0
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::examples::{dead_load, lasting_ratio};
+
+    #[test]
+    fn events_add_up_unless_each_meets_a_new_member() {
+        let (law, control) = (dead_load().shared_law.unwrap(), Control::default());
+        let criterion = |limit_state| FailureCriterion { limit_state, capacity: 1.0, damage_limit: 1.0 };
+        for (limit_state, usage) in [(LimitState::Damage, 0.5), (LimitState::CriticalPulse, 0.25)] {
+            let mut accumulator = Accumulator::new(&law, criterion(limit_state), lasting_ratio(), &control);
+            for _ in 0..2 {
+                accumulator.open_event();
+                accumulator.step(1.0, 1.0, 6000.0);
+            }
+            assert!((accumulator.usage - usage).abs() < 1e-12);
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! One history, every φ.
+//!
+//! Failure is monotone in φ, so a history reduces to its *demand*: the short-term strength that it just breaks,
+//! over φ. Only a law that depends on the strength itself makes that differ from one φ to another.
+
+use std::f64::consts::PI;
+
+use super::{Accumulator, Outcome, Outcomes, Query, StoredHistory};
+use crate::control::Control;
+use crate::damage::{Kinetics, StrengthRole};
+use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
+use crate::loads::GustField;
+use crate::numerics::linear::interpolate;
+use crate::numerics::roots::RootSearch;
+use crate::scenario::{Engine, FailureCriterion, LimitState, Member};
+
+/// Of a demand's logarithm.
+const TOLERANCE: f64 = 1e-5;
+/// A usage past this says nothing of how far off the demand is.
+const RUINED: f64 = 1e90;
+/// A first guess at the demand over the peak. A wrong one costs a second look, never accuracy.
+const LIKELY_DEMAND: f64 = 1.15;
+/// The first truncation allows for a peak that is this share of the one expected.
+const PEAK_MARGIN: f64 = 0.9;
+/// A second look goes this much deeper than the first one's demand calls for, so that no third is needed.
+const RETRY_MARGIN: f64 = 0.99;
+/// Where nothing passed the truncation at all, it is lowered by this factor.
+const BLIND_RETRY: f64 = 0.7;
+/// After so many looks, nothing is left out.
+const MAX_LOOKS: usize = 6;
+/// The search for a breaking stress ratio starts here, and expects this slope of ln damage in ln excess stress.
+const USUAL_RATIO: f64 = 0.75;
+const USUAL_EXPONENT: f64 = 30.0;
+/// The limits of that search, in the logarithm of the stress ratio above the threshold.
+const LN_EXCESS: (f64, f64) = (-60.0, 12.0);
+/// The margins shrink by this factor where the demand must be smooth.
+const EXACTING: f64 = 1e-6;
+/// Stands for the demand of a member that no strength can save.
+const HOPELESS: f64 = 1e100;
+/// Where the demand moves with φ, it is interpolated between so many values of φ, at most so far apart in ln φ.
+const NODES: usize = 5;
+const WIDEST_INTERPOLATION: f64 = 2.5;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Era {
+    Past,
+    Whole,
+}
+
+pub struct DemandSolver<'a> {
+    engine: &'a Engine,
+    queries: &'a [Query],
+    control: &'a Control,
+    /// Whether the member's strength is an unknown of the search, rather than drawn.
+    pub free_strength: bool,
+    /// Whether the demand must be smooth enough for finite differences.
+    pub exacting: bool,
+    harmless: HarmlessRatios,
+    pub member: Member,
+    pub superposition: Superposition<'a>,
+    history: StoredHistory,
+    /// For each φ of each query in turn.
+    pub demands: Vec<f64>,
+    /// The same for the known past alone. Empty without one.
+    pub past_demands: Vec<f64>,
+}
+
+impl<'a> DemandSolver<'a> {
+    pub fn new(
+        engine: &'a Engine,
+        queries: &'a [Query],
+        most_pulses: Option<usize>,
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            engine,
+            queries,
+            control,
+            free_strength: engine.integrable_strength().is_some(),
+            exacting: false,
+            harmless: HarmlessRatios::default(),
+            member: Member::new(engine, control),
+            superposition: Superposition::new(engine, most_pulses, control),
+            history: StoredHistory::default(),
+            demands: Vec::new(),
+            past_demands: Vec::new(),
+        }
+    }
+
+    /// Finds the demands of the member at the normal scores `z`, in the lifetime that `seed` decides.
+    pub fn solve(&mut self, z: &[f64], seed: u64) {
+        self.member.place(self.engine, z);
+        self.superposition.open(&self.member, seed, true);
+        let varying = self.superposition.gusty_tops(GustField::likely_factor).fold(0.0, f64::max);
+        let mut likely_peak = self.member.base + varying;
+        if self.engine.past.is_some() {
+            self.settle(Era::Past, likely_peak);
+            std::mem::swap(&mut self.demands, &mut self.past_demands);
+            likely_peak = likely_peak.max(self.history.peak);
+        }
+        self.settle(Era::Whole, likely_peak);
+    }
+
+    fn margin(&self, usual: f64) -> f64 {
+        if self.exacting { EXACTING * usual } else { usual }
+    }
+
+    fn moves_with_phi(&self) -> bool {
+        self.free_strength && self.engine.strength_role() == StrengthRole::Protective
+    }
+
+    /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.
+    fn harmless(&self, demand: f64) -> Truncation {
+        let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
+        let at = |strength| {
+            let law = self.member.law(self.engine, strength);
+            self.harmless.of(
+                self.engine,
+                &law,
+                self.margin(NEGLIGIBLE_WEAR) * law.wear(self.member.damage_limit.min(1.0)),
+            )
+        };
+        if worn().next().is_none() {
+            Truncation::ALL
+        } else if self.moves_with_phi() {
+            let phis = || worn().flat_map(|query| &query.phis).copied();
+            at(demand * phis().fold(0.0, f64::max)).min(at(demand * phis().fold(f64::INFINITY, f64::min)))
+        } else {
+            at(self.member.strength)
+        }
+    }
+
+    /// Deepens the history until what it leaves out cannot matter. More detail can only raise a demand.
+    fn settle(&mut self, era: Era, likely_peak: f64) {
+        let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
+        let engine = self.engine;
+        let allowed = |demand: f64, peak: f64| match demand.min(peak) > 0.0 {
+            true => harmless.times(demand).min(Truncation::keeping(engine, peak, false)),
+            false => Truncation::NONE,
+        };
+        let mut truncation = allowed(LIKELY_DEMAND * likely_peak, PEAK_MARGIN * likely_peak);
+        // Gusts are too short to weaken a member as much, and means cost little to keep.
+        let calm_peak = self.member.base + self.superposition.tops.iter().copied().fold(0.0, f64::max);
+        truncation.level *=
+            if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
+        for attempt in 1.. {
+            self.history.clear();
+            self.superposition.play_past(&self.member, truncation, &mut self.history);
+            if era == Era::Whole {
+                self.superposition.reveal(&self.member, truncation);
+                self.superposition.play(&self.member, truncation, &mut self.history);
+            }
+            let (peak, lowest) = (self.history.peak, self.find_demands());
+            let needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
+            if truncation.is_within(needed) || self.control.is_stopped() {
+                return;
+            }
+            truncation = match attempt {
+                MAX_LOOKS.. => Truncation::NONE,
+                _ if peak > 0.0 => truncation.min(needed.times(RETRY_MARGIN)),
+                _ => truncation.times(BLIND_RETRY),
+            };
+        }
+    }
+
+    /// Fills in the demands of the present history, and returns the lowest that damage has a part in.
+    fn find_demands(&mut self) -> f64 {
+        let mut demands = std::mem::take(&mut self.demands);
+        demands.clear();
+        let mut lowest = f64::INFINITY;
+        for query in self.queries {
+            let first = demands.len();
+            self.add_demands(query, &mut demands);
+            if query.limit_state != LimitState::Overload {
+                lowest = demands[first..].iter().fold(lowest, |lowest, &demand| lowest.min(demand));
+            }
+        }
+        self.demands = demands;
+        lowest.min(HOPELESS)
+    }
+
+    /// Adds the demand at each φ of `query`.
+    fn add_demands(&self, Query { limit_state, phis }: &Query, demands: &mut Vec<f64>) {
+        let (criterion, peak, end) =
+            (self.member.criterion(*limit_state), self.history.peak, demands.len() + phis.len());
+        let demand = |ratio: f64| peak / ratio.min(criterion.overload_ratio());
+        // Each search starts where the last one ended.
+        let mut guess = None;
+        let mut ratio_at = |phi: f64| *guess.insert(self.breaking_ratio(criterion, phi, guess));
+        if *limit_state == LimitState::Overload {
+            demands.resize(end, demand(f64::INFINITY));
+        } else if peak == 0.0 {
+            demands.resize(end, self.demand_of_no_load(criterion));
+        } else if !self.moves_with_phi() {
+            demands.resize(end, demand(ratio_at(phis[0])));
+        } else if let Some(nodes) = nodes(phis) {
+            let points = nodes.map(|node| (node, 1.0 / ratio_at(node.exp())));
+            demands.extend(phis.iter().map(|phi| demand(1.0 / interpolate(&points, phi.ln()).max(0.0))));
+        } else {
+            demands.extend(phis.iter().map(|&phi| demand(ratio_at(phi))));
+        }
+    }
+
+    /// A law with no threshold can fail a member under no load at all, whatever its strength.
+    fn demand_of_no_load(&self, criterion: FailureCriterion) -> f64 {
+        let law = self.member.law(self.engine, self.member.strength);
+        if self.history.usage(Accumulator::new(&law, criterion, 1.0, self.control)) >= 1.0 {
+            HOPELESS
+        } else {
+            0.0
+        }
+    }
+
+    /// The peak stress ratio at which the history just fails the member, overload aside.
+    fn breaking_ratio(&self, criterion: FailureCriterion, phi: f64, guess: Option<f64>) -> f64 {
+        let peak = self.history.peak;
+        let own_law = self.member.law(self.engine, self.member.strength);
+        let linear = criterion.limit_state == LimitState::LinearResidual;
+        let floor = if linear { 0.0 } else { own_law.threshold() };
+        if floor >= criterion.overload_ratio() {
+            return f64::INFINITY;
+        }
+        let excess = guess.map_or(USUAL_RATIO - floor, |ratio| ratio - floor).clamp(0.05, 10.0);
+        let tolerance = self.margin(TOLERANCE);
+        let search = RootSearch {
+            guess: excess.ln(),
+            slope: USUAL_EXPONENT,
+            low: LN_EXCESS.0,
+            high: LN_EXCESS.1,
+            reach: 0.5,
+            tolerance,
+        };
+        let root = search.find(|t| {
+            let ratio = floor + t.exp();
+            let moved = self.moves_with_phi().then(|| self.member.law(self.engine, phi * peak / ratio));
+            let law = moved.as_ref().unwrap_or(&own_law);
+            let usage = self.history.usage(Accumulator::new(law, criterion, ratio / peak, self.control));
+            if usage < RUINED { usage.ln() } else { f64::INFINITY }
+        });
+        if root > LN_EXCESS.1 - 0.1 { f64::INFINITY } else { floor + root.exp() }
+    }
+}
+
+impl Outcomes for DemandSolver<'_> {
+    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool {
+        self.solve(z, seed);
+        let (engine, strength) = (self.engine, self.member.strength);
+        let meeting = engine
+            .pulses_can_meet()
+            .then(|| engine.rare_meeting(&self.member, &self.superposition.paths))
+            .flatten();
+        for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
+            let (fails, survives) = engine.conditional_probabilities(phi * self.demands[cell], strength);
+            let mut outcome = Outcome { earlier: 0.0, fails, survives, unseen_variance: 0.0 };
+            if let Some(meeting) = meeting.filter(|meeting| meeting.stress > self.demands[cell]) {
+                let added = engine.conditional_probabilities(phi * meeting.stress, strength).0 - fails;
+                outcome.unseen_variance = meeting.chance * added * added;
+            }
+            if let Some(past) = self.past_demands.get(cell) {
+                let (earlier, alive) = engine.conditional_probabilities(phi * past, strength);
+                outcome.fails = (if earlier < 0.5 { fails - earlier } else { alive - survives }).max(0.0);
+                outcome.earlier = earlier;
+            }
+            outcomes.push(outcome);
+        }
+        self.member.out_of_domain
+    }
+}
+
+/// Chebyshev nodes in ln φ, if they save work and span little enough.
+fn nodes(phis: &[f64]) -> Option<[f64; NODES]> {
+    let (low, high) =
+        phis.iter().fold((f64::INFINITY, 0.0f64), |(low, high), &phi| (low.min(phi), high.max(phi)));
+    let width = (high / low).ln();
+    let node = |k: usize| low.ln() + 0.5 * width * (1.0 - (PI * k as f64 / (NODES - 1) as f64).cos());
+    (phis.len() > NODES && (1e-3..=WIDEST_INTERPOLATION).contains(&width)).then(|| std::array::from_fn(node))
+}
+
+impl Engine {
+    /// The probabilities that a member fails and survives, given the strength that its history just breaks.
+    /// `strength` is the member's own, which counts only if it does not integrate out.
+    #[inline]
+    pub(crate) fn conditional_probabilities(&self, breaking: f64, strength: f64) -> (f64, f64) {
+        match self.integrable_strength() {
+            Some(distribution) => distribution.tails(breaking / self.strength_factor),
+            None if breaking > strength => (1.0, 0.0),
+            None => (0.0, 1.0),
+        }
+    }
+
+    /// The dimensions that are sampled where the strength integrates out if it can.
+    pub(crate) fn sampled_dimensions(&self) -> usize {
+        self.dimension_count() - usize::from(self.integrable_strength().is_some())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::examples::{dead_load, lasting_ratio};
+
+    #[test]
+    fn the_demand_of_a_constant_load_is_its_closed_form() {
+        let (engine, control) = (dead_load(), Control::default());
+        let queries = [LimitState::Overload, LimitState::Either]
+            .map(|limit_state| Query { limit_state, phis: vec![1.0] });
+        let mut solver = DemandSolver::new(&engine, &queries, None, &control);
+        solver.solve(&[0.0], 0);
+        assert!(solver.demands[0] == 1.0 && (solver.demands[1] * lasting_ratio() - 1.0).abs() < TOLERANCE);
+    }
+}

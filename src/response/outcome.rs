@@ -1,0 +1,29 @@
+//! What is asked of a realisation, and what becomes of it.
+
+use crate::scenario::LimitState;
+
+/// A limit state, and the values of φ at which it is asked about.
+#[derive(Clone)]
+pub struct Query {
+    pub limit_state: LimitState,
+    pub phis: Vec<f64>,
+}
+
+/// The probabilities of what becomes of one realisation, under one limit state at one φ.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    /// Of failing in the known past.
+    pub earlier: f64,
+    /// Of failing in the period.
+    pub fails: f64,
+    /// Of surviving both.
+    pub survives: f64,
+    /// The variance that a rare meeting of its pulses would add.
+    pub unseen_variance: f64,
+}
+
+/// A way from a realisation to its outcomes. The fast engine and the plain path share all that comes after it.
+pub trait Outcomes {
+    /// Adds the outcome at each φ of each query in turn. True if a damage constant fell outside its domain.
+    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool;
+}

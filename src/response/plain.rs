@@ -1,0 +1,67 @@
+//! Outcomes by the plain path, for a damage law that allows no shortcut.
+
+use super::{FirstPassage, Outcome, Outcomes, Query};
+use crate::control::Control;
+use crate::history::{Superposition, Truncation};
+use crate::numerics::random::Stream;
+use crate::scenario::{Engine, Member};
+
+/// Walks each member through one whole history, step by step, at every φ that is asked about.
+pub struct PlainOutcomes<'a> {
+    engine: &'a Engine,
+    queries: &'a [Query],
+    control: &'a Control,
+    member: Member,
+    superposition: Superposition<'a>,
+}
+
+impl<'a> PlainOutcomes<'a> {
+    pub fn new(engine: &'a Engine, queries: &'a [Query], control: &'a Control) -> Self {
+        let (member, superposition) =
+            (Member::new(engine, control), Superposition::new(engine, None, control));
+        Self { engine, queries, control, member, superposition }
+    }
+}
+
+impl Outcomes for PlainOutcomes<'_> {
+    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool {
+        let Self { engine, queries, control, member, superposition } = self;
+        member.place(engine, z);
+        superposition.draw_plain(&mut Stream::new(seed));
+        for Query { limit_state, phis } in *queries {
+            let law = member.law_under(engine, *limit_state);
+            for phi in phis {
+                let mut passage =
+                    FirstPassage::new(&law, member.criterion(*limit_state), phi / member.strength, control);
+                passage.stepwise = true;
+                let strengthless = member.strength <= 0.0;
+                superposition.play_past(member, Truncation::NONE, &mut passage);
+                let earlier = passage.failure.is_some() || (strengthless && engine.past.is_some());
+                superposition.play(member, Truncation::NONE, &mut passage);
+                let failed = passage.failure.is_some() || strengthless;
+                let [earlier, fails, survives] = [earlier, failed && !earlier, !failed].map(f64::from);
+                outcomes.push(Outcome { earlier, fails, survives, unseen_variance: 0.0 });
+            }
+        }
+        member.out_of_domain
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::LimitState;
+    use crate::scenario::examples::{dead_load, lasting_ratio};
+
+    #[test]
+    fn one_member_survives_under_its_limit_and_fails_over_it() {
+        let (engine, control, mut outcomes) = (dead_load(), Control::default(), Vec::new());
+        let phis = vec![0.999 * lasting_ratio(), 1.001 * lasting_ratio()];
+        PlainOutcomes::new(&engine, &[Query { limit_state: LimitState::Damage, phis }], &control).realise(
+            &[0.0, 0.0],
+            0,
+            &mut outcomes,
+        );
+        assert_eq!((outcomes[0].fails, outcomes[1].fails), (0.0, 1.0));
+    }
+}

@@ -1,0 +1,136 @@
+//! The importance density, a mixture of normals, and scrambled Sobol points under it.
+
+use crate::distributions::{Tail, standard_normal};
+use crate::numerics::random::{Stream, branch};
+
+/// A component's share is a whole number of these, so that each gets a balanced set of Sobol points.
+const SLOTS: usize = 64;
+/// The slots of the original density. They bound every weight by 8.
+const DEFENSIVE_SLOTS: usize = 8;
+const MAX_COMPONENTS: usize = 28;
+/// The length of one scrambled sequence.
+const SEQUENCE: usize = 1 << 16;
+
+/// Independent normals.
+#[derive(Clone)]
+pub struct Component {
+    pub mean: Vec<f64>,
+    pub sd: Vec<f64>,
+    precision: Vec<f64>,
+    ln_height: f64,
+}
+
+impl Component {
+    pub fn new(mean: Vec<f64>, sd: Vec<f64>) -> Self {
+        let precision = sd.iter().map(|sd| 1.0 / (sd * sd)).collect();
+        Self { ln_height: -sd.iter().map(|sd| sd.ln()).sum::<f64>(), mean, sd, precision }
+    }
+
+    pub fn standard(dimensions: usize) -> Self {
+        Self::new(vec![0.0; dimensions], vec![1.0; dimensions])
+    }
+
+    /// Its density over the standard normal one.
+    #[inline]
+    fn ratio(&self, z: &[f64]) -> f64 {
+        let terms = z.iter().zip(&self.mean).zip(&self.precision);
+        let exponent: f64 =
+            terms.map(|((z, mean), precision)| z * z - (z - mean) * (z - mean) * precision).sum();
+        (self.ln_height + 0.5 * exponent).exp()
+    }
+
+    pub fn distance(&self, other: &Self) -> f64 {
+        self.mean.iter().zip(&other.mean).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    }
+}
+
+pub struct ImportanceDensity {
+    pub dimensions: usize,
+    /// The first is the original density.
+    components: Vec<(Component, f64)>,
+    slots: Vec<usize>,
+}
+
+impl ImportanceDensity {
+    /// A mixture of `parts`, roughly in proportion to their weights, and of the original density.
+    pub fn new(dimensions: usize, mut parts: Vec<(Component, f64)>) -> Self {
+        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
+        parts.truncate(MAX_COMPONENTS);
+        let mut counts = vec![1; parts.len()];
+        for _ in parts.len()..SLOTS - DEFENSIVE_SLOTS {
+            let claim = |&k: &usize| parts[k].1 / (counts[k] as f64 + 0.5);
+            if let Some(k) = (0..parts.len()).max_by(|a, b| claim(a).total_cmp(&claim(b))) {
+                counts[k] += 1;
+            }
+        }
+        counts.insert(0, SLOTS - counts.iter().sum::<usize>());
+        let all =
+            std::iter::once(Component::standard(dimensions)).chain(parts.into_iter().map(|part| part.0));
+        Self {
+            dimensions,
+            components: all
+                .zip(&counts)
+                .map(|(component, &n)| (component, n as f64 / SLOTS as f64))
+                .collect(),
+            slots: counts.iter().enumerate().flat_map(|(k, &count)| std::iter::repeat_n(k, count)).collect(),
+        }
+    }
+
+    /// The share of the original density. No weight passes its inverse.
+    pub fn defensive_share(&self) -> f64 {
+        self.components[0].1
+    }
+
+    /// Its density over the original one: the inverse of a point's weight.
+    #[inline]
+    pub fn ratio(&self, z: &[f64]) -> f64 {
+        let shifted = self.components[1..].iter().map(|(component, share)| share * component.ratio(z));
+        self.components[0].1 + shifted.sum::<f64>()
+    }
+
+    /// Sets `z` to a point of the replicate that `seed` decides, and returns a seed for the rest of its lifetime.
+    #[inline]
+    pub fn point(&self, seed: u64, index: usize, z: &mut [f64]) -> u64 {
+        let sequence = branch(seed, (index / SEQUENCE) as u64);
+        let mut jitter = Stream::new(branch(!seed, index as u64));
+        let (mut component, mut quad) = (&self.components[0].0, [0.0; 4]);
+        for axis in 0..=z.len() {
+            if axis % 4 == 0 {
+                quad = sobol_burley::sample_4d((index % SEQUENCE) as u32, (axis / 4) as u32, sequence as u32);
+            }
+            // The tables give 23 bits. A digital shift makes each point exactly uniform; the rest is random.
+            let coarse = u64::from((quad[axis % 4] * (1 << 23) as f32) as u32) << 41;
+            let bits = coarse ^ (branch(sequence, axis as u64) >> 41 << 41) | jitter.bits() >> 23;
+            match axis.checked_sub(1) {
+                None => component = &self.components[self.slots[(bits >> (64 - SLOTS.ilog2())) as usize]].0,
+                Some(i) => {
+                    z[i] = component.mean[i] + component.sd[i] * standard_normal(Tail::from_fraction(bits))
+                }
+            }
+        }
+        jitter.bits()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::special::normal_cdf;
+
+    #[test]
+    fn weighted_points_integrate_a_far_tail() {
+        let density = ImportanceDensity::new(
+            5,
+            vec![(Component::new(vec![0.0, 0.0, 0.0, 0.0, 5.0], vec![1.1; 5]), 1.0)],
+        );
+        let (mut z, count) = ([0.0; 5], 1 << 14);
+        let terms = (0..count).map(|index| {
+            density.point(7, index, &mut z);
+            if z[4] > 5.0 { 1.0 / density.ratio(&z) } else { 0.0 }
+        });
+        let terms: Vec<f64> = terms.collect();
+        let mean = terms.iter().sum::<f64>() / count as f64;
+        let error = terms.iter().map(|term| (term - mean).powi(2)).sum::<f64>().sqrt() / count as f64;
+        assert!((mean - normal_cdf(-5.0)).abs() < 3.0 * error && error < 0.03 * mean);
+    }
+}

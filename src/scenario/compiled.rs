@@ -1,0 +1,288 @@
+//! A scenario, checked and made ready to run.
+
+use super::{LimitState, Past, Scenario};
+use crate::damage::{Law, Model, StrengthRole};
+use crate::distributions::{Distribution, Quantity, Tail, Variable};
+use crate::error::{Result, invalid, non_negative, positive, require};
+use crate::loads::{GustField, Modulation, Part, Process, YEAR};
+
+const MAX_YEARS: f64 = 1e5;
+const MAX_PHIS: usize = 10_000;
+const MAX_TERMS: usize = 32;
+/// Under the 256 of the Sobol tables.
+const MAX_DIMENSIONS: usize = 200;
+
+/// A number drawn once a member.
+pub(crate) struct Scalar {
+    pub name: String,
+    pub variable: Variable,
+}
+
+/// A load's share of the stress at φ = 1. The indices are those of scalars.
+pub(crate) struct LoadEffect {
+    pub coefficient: f64,
+    pub nominal: f64,
+    pub uncertainty: Option<usize>,
+    pub constants: Vec<usize>,
+}
+
+/// A part of a load that varies in time.
+pub(crate) struct VaryingLoad {
+    pub name: String,
+    pub term: usize,
+    pub process: Box<dyn Process>,
+    pub modulation: Option<Modulation>,
+}
+
+/// What one of a member's independent random variables decides.
+#[derive(Clone, Copy)]
+pub(crate) enum Dimension {
+    Largest(usize),
+    Duration(usize),
+    Scalar(usize),
+}
+
+/// A scenario that is ready to run. The estimators are its methods.
+pub struct Engine {
+    pub(crate) period: f64,
+    pub(crate) model: Option<Model>,
+    /// The law of every member, if they all have the same.
+    pub(crate) shared_law: Option<Law>,
+    /// Whether the damage rate never falls as stress or damage grows.
+    monotone: bool,
+    pub(crate) scalars: Vec<Scalar>,
+    /// The damage model's dimensions follow these, and a random strength comes last.
+    pub(crate) dimensions: Vec<Dimension>,
+    pub(crate) strength: Option<Variable>,
+    pub(crate) strength_factor: f64,
+    pub(crate) strength_uncertainty: Vec<usize>,
+    pub(crate) load_uncertainty: Option<usize>,
+    pub(crate) damage_uncertainty: Option<usize>,
+    pub(crate) terms: Vec<LoadEffect>,
+    pub(crate) sources: Vec<VaryingLoad>,
+    pub(crate) past: Option<Past>,
+}
+
+impl Engine {
+    /// Checks and compiles the scenario.
+    pub fn new(scenario: &Scenario) -> Result<Self> {
+        let years = scenario.period / YEAR;
+        require("period in years", years, years > 0.0 && years <= MAX_YEARS, "above 0 and at most 100,000")?;
+        let model = scenario.damage.as_ref().map(Model::new).transpose()?;
+        let derived = model.as_ref().is_some_and(|model| model.strength_role() == StrengthRole::Derived);
+        let strength = match (&scenario.strength, derived) {
+            (Some(strength), false) => Some(strength.resolve_positive("strength")?),
+            (None, true) => None,
+            (Some(_), true) => return invalid("strength must be None: this damage model sets its own"),
+            (None, false) => return invalid("strength is needed, got None"),
+        };
+        let nominal_strength = match (scenario.nominal_strength, &strength) {
+            (Some(given), _) => positive("nominal_strength", given)?,
+            (None, Some(strength)) => {
+                positive("the 5% value of strength", strength.quantile(Tail::below(0.05)))?
+            }
+            (None, None) => {
+                return invalid("nominal_strength is needed where the damage model sets the strength");
+            }
+        };
+        let typical =
+            scenario.strength_factor * strength.as_ref().map_or(nominal_strength, Distribution::median);
+        let mut engine = Self {
+            monotone: model.as_ref().map_or(Ok(true), |model| model.examine(typical))?,
+            period: scenario.period,
+            shared_law: model.as_ref().map_or(Some(Law::inert()), |model| model.fixed_law(None).ok()),
+            model,
+            scalars: Vec::new(),
+            dimensions: Vec::new(),
+            strength: strength.map(Variable::from),
+            strength_factor: positive("strength_factor", scenario.strength_factor)?,
+            strength_uncertainty: Vec::new(),
+            load_uncertainty: None,
+            damage_uncertainty: None,
+            terms: Vec::new(),
+            sources: Vec::new(),
+            past: scenario.past.clone(),
+        };
+        engine.add_loads(scenario, nominal_strength)?;
+        for (name, quantity) in &scenario.strength_uncertainty {
+            let index = engine.add_multiplier(name, Some(quantity))?;
+            engine.strength_uncertainty.extend(index);
+        }
+        engine.load_uncertainty =
+            engine.add_multiplier("load_uncertainty", scenario.load_uncertainty.as_ref())?;
+        engine.damage_uncertainty =
+            engine.add_multiplier("damage_uncertainty", scenario.damage_uncertainty.as_ref())?;
+        engine.list_dimensions()?;
+        engine.check_past()?;
+        Ok(engine)
+    }
+
+    fn add_multiplier(&mut self, name: &str, quantity: Option<&Quantity>) -> Result<Option<usize>> {
+        let Some(quantity) = quantity else { return Ok(None) };
+        self.scalars.push(Scalar { name: name.into(), variable: quantity.resolve_positive(name)?.into() });
+        Ok(Some(self.scalars.len() - 1))
+    }
+
+    fn add_loads(&mut self, scenario: &Scenario, nominal_strength: f64) -> Result<()> {
+        let acting = scenario.loads.iter().filter(|load| load.weight > 0.0);
+        let all: Vec<_> = acting.flat_map(|load| load.process.terms()).collect();
+        require("the number of load processes", all.len() as f64, all.len() <= MAX_TERMS, "at most 32")?;
+        if all.iter().filter(|term| term.has_gusts()).count() > 1 {
+            return invalid("loads may hold only one process with gusts");
+        }
+        let may_repeat = all.iter().filter(|term| term.is_restless()).count() <= 1;
+        let mut design = 0.0;
+        for load in &scenario.loads {
+            load.check()?;
+            design += load.factor * load.weight;
+        }
+        positive("the sum of the loads' weights", design)?;
+        for load in &scenario.loads {
+            let coefficient = nominal_strength * load.weight / load.nominal / design;
+            let name = format!("{} uncertainty", load.name);
+            let mut term = LoadEffect {
+                coefficient: non_negative("nominal_strength × weight / nominal", coefficient)?,
+                nominal: load.nominal,
+                uncertainty: self.add_multiplier(&name, load.uncertainty.as_ref())?,
+                constants: Vec::new(),
+            };
+            let parts = load.process.build(scenario.period, may_repeat)?;
+            let numbered = parts.len() > 1;
+            for (k, part) in parts.into_iter().enumerate().filter(|_| load.weight > 0.0) {
+                let name = if numbered { format!("{} {}", load.name, k + 1) } else { load.name.clone() };
+                match part {
+                    Part::Constant(variable) => {
+                        term.constants.push(self.scalars.len());
+                        self.scalars.push(Scalar { name, variable });
+                    }
+                    Part::Varying(process) => {
+                        let modulation = process.modulation().cloned();
+                        self.sources.push(VaryingLoad { name, term: self.terms.len(), process, modulation });
+                    }
+                }
+            }
+            self.terms.push(term);
+        }
+        Ok(())
+    }
+
+    fn list_dimensions(&mut self) -> Result<()> {
+        let sources = 0..self.sources.len();
+        let random = (0..self.scalars.len()).filter(|&i| !self.scalars[i].variable.is_fixed());
+        let timed = sources.clone().filter(|&i| self.sources[i].process.dimensions() > 1);
+        let listed = sources.map(Dimension::Largest).chain(random.map(Dimension::Scalar));
+        self.dimensions = listed.chain(timed.map(Dimension::Duration)).collect();
+        let count = self.dimension_count();
+        require("the number of random variables", count as f64, count <= MAX_DIMENSIONS, "at most 200")
+            .map(drop)
+    }
+
+    fn check_past(&self) -> Result<()> {
+        let Some(past) = &self.past else { return Ok(()) };
+        let fits = |values: &Vec<[f64; 2]>| values.is_empty() || values.len() == past.hours.len();
+        if past.values.len() != self.terms.len() || !past.values.iter().all(fits) {
+            return invalid("past needs, for each load, a value for each step or none");
+        }
+        let mut numbers = past.hours.iter().chain(past.values.iter().flatten().flatten());
+        numbers.try_for_each(|&value| non_negative("every load and duration of the past", value).map(drop))
+    }
+
+    pub(crate) fn random_strength(&self) -> Option<&Variable> {
+        self.strength.as_ref().filter(|strength| !strength.is_fixed())
+    }
+
+    /// The dimensions of a member, but for its strength.
+    pub(crate) fn dimensions_before_strength(&self) -> usize {
+        self.dimensions.len() + self.model.as_ref().map_or(0, Model::dimensions)
+    }
+
+    pub(crate) fn dimension_count(&self) -> usize {
+        self.dimensions_before_strength() + usize::from(self.random_strength().is_some())
+    }
+
+    pub(crate) fn strength_role(&self) -> StrengthRole {
+        self.model.as_ref().map_or(StrengthRole::Absent, Model::strength_role)
+    }
+
+    /// The strength's distribution, if failure given a history is the event that it lies under some value.
+    pub(crate) fn integrable_strength(&self) -> Option<&Distribution> {
+        let monotone = matches!(self.strength_role(), StrengthRole::Absent | StrengthRole::Protective);
+        self.random_strength().filter(|_| monotone).map(|strength| &strength.distribution)
+    }
+
+    /// The past and the period together.
+    pub(crate) fn whole_hours(&self) -> f64 {
+        self.period + self.past.as_ref().map_or(0.0, |past| past.hours.iter().sum())
+    }
+
+    pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
+        if self.model.is_none() && limit_state != LimitState::Overload {
+            return invalid("damage is None, so limit_state must be 'overload'");
+        }
+        Ok(())
+    }
+
+    /// Whether the damage model allows the shortcuts. If not, the estimates come from the plain path.
+    pub fn has_fast_path(&self) -> bool {
+        self.monotone
+    }
+
+    pub(crate) fn needs_plain_path(&self, limit_state: LimitState) -> bool {
+        !self.monotone && limit_state != LimitState::Overload
+    }
+
+    pub(crate) fn check_fast(&self, limit_state: LimitState) -> Result<()> {
+        if self.needs_plain_path(limit_state) {
+            return invalid(
+                "rate falls somewhere as stress or damage grows, so only plain simulation can be used",
+            );
+        }
+        self.check_limit_state(limit_state)
+    }
+}
+
+impl VaryingLoad {
+    pub fn gusts(&self) -> Option<&GustField> {
+        match &self.modulation {
+            Some(Modulation::Gusts(field)) => Some(field),
+            _ => None,
+        }
+    }
+}
+
+/// Passes a resistance factor that can be computed with.
+pub(crate) fn check_phi(phi: f64) -> Result<f64> {
+    require("phi", positive("phi", phi)?, (1e-12..=1e12).contains(&phi), "from 1e-12 to 1e12")
+}
+
+pub(crate) fn check_phis(phis: &[f64]) -> Result<()> {
+    let count = phis.len();
+    require("the number of phi values", count as f64, (1..=MAX_PHIS).contains(&count), "from 1 to 10,000")?;
+    phis.iter().try_for_each(|&phi| check_phi(phi).map(drop))
+}
+
+pub(crate) fn check_target_beta(target: f64) -> Result<f64> {
+    require("target_beta", target, (-3.0..=8.0).contains(&target), "from -3 to 8")
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::scenario::examples::{member_under, roof};
+
+    #[test]
+    fn the_design_equation_divides_by_the_factored_weights() {
+        let load = |name, weight, factor| {
+            format!(
+                r#"{{"name": "{name}", "process": {{"kind": "constant", "value": 1}}, "weight": {weight}, "factor": {factor}, "nominal": 2}}"#
+            )
+        };
+        let engine = member_under(&[load("dead", 1.0, 1.2), load("snow", 4.0, 1.6)].join(","), 1.0);
+        assert_eq!(engine.terms[1].coefficient, 4.0 / 2.0 / (1.2 + 4.0 * 1.6));
+    }
+
+    #[test]
+    fn the_strength_is_the_last_dimension_and_integrates_out() {
+        assert_eq!((roof().dimension_count(), roof().dimensions_before_strength()), (4, 3));
+        assert!(roof().integrable_strength().is_some());
+    }
+}

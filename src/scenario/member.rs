@@ -1,0 +1,164 @@
+//! One member: all that is drawn once a lifetime.
+
+use std::borrow::Cow;
+
+use super::{Dimension, Engine, FailureCriterion, LimitState};
+use crate::control::Control;
+use crate::damage::Law;
+use crate::distributions::Tail;
+use crate::error::FaultLog;
+use crate::loads::LargestEvent;
+
+/// Stands in for a multiplier or a strength that was drawn at or under zero.
+pub const NEXT_TO_NOTHING: f64 = 1e-30;
+
+pub struct Member {
+    /// Short-term strength in service.
+    pub strength: f64,
+    /// The stress ratio that overloads it.
+    pub capacity: f64,
+    /// The damage that fails it.
+    pub damage_limit: f64,
+    /// For each load, the stress at φ = 1 of one unit of it.
+    pub scales: Vec<f64>,
+    /// For each load, the stress at φ = 1 of its constant parts.
+    pub steady: Vec<f64>,
+    /// The sum of those.
+    pub base: f64,
+    pub largest_events: Vec<LargestEvent>,
+    /// Whether a damage constant fell outside its domain.
+    pub out_of_domain: bool,
+    pub scalars: Vec<f64>,
+    constants: Vec<f64>,
+    /// The law of every member, if they all have the same.
+    shared_law: Option<Law>,
+    faults: FaultLog,
+}
+
+impl Member {
+    /// The member whose every variable is at its median.
+    pub fn new(engine: &Engine, control: &Control) -> Self {
+        let mut member = Self {
+            strength: 0.0,
+            capacity: 1.0,
+            damage_limit: 1.0,
+            scales: vec![0.0; engine.terms.len()],
+            steady: vec![0.0; engine.terms.len()],
+            base: 0.0,
+            largest_events: vec![
+                LargestEvent { largest: Tail::MEDIAN, duration: Tail::MEDIAN };
+                engine.sources.len()
+            ],
+            out_of_domain: false,
+            scalars: engine.scalars.iter().map(|scalar| scalar.variable.at(Tail::MEDIAN)).collect(),
+            constants: engine.model.as_ref().map_or_else(Vec::new, |model| model.medians().to_vec()),
+            shared_law: engine.shared_law.clone().map(|law| law.reporting_to(&control.faults)),
+            faults: control.faults.clone(),
+        };
+        member.place(engine, &vec![0.0; engine.dimension_count()]);
+        member
+    }
+
+    /// Sets the member from normal scores. Without the last one, a random strength stays as it is.
+    pub fn place(&mut self, engine: &Engine, z: &[f64]) {
+        for (dimension, &z) in engine.dimensions.iter().zip(z) {
+            match *dimension {
+                Dimension::Largest(i) => self.largest_events[i].largest = Tail::from_normal(z),
+                Dimension::Duration(i) => self.largest_events[i].duration = Tail::from_normal(z),
+                Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at_normal(z),
+            }
+        }
+        if let Some(model) = &engine.model {
+            self.out_of_domain = model.place(&z[engine.dimensions.len()..], &mut self.constants);
+        }
+        let strength = match (&engine.strength, z.get(engine.dimensions_before_strength())) {
+            (Some(strength), None) if !strength.is_fixed() => Some(self.strength / engine.strength_factor),
+            (strength, z) => strength.as_ref().map(|strength| strength.at_normal(z.copied().unwrap_or(0.0))),
+        };
+        self.finish(engine, strength);
+    }
+
+    /// Sets the member from the place of each of its variables.
+    #[inline]
+    pub fn draw(&mut self, engine: &Engine, places: &[Tail]) {
+        for (dimension, &place) in engine.dimensions.iter().zip(places) {
+            match *dimension {
+                Dimension::Largest(i) => self.largest_events[i].largest = place,
+                Dimension::Duration(i) => self.largest_events[i].duration = place,
+                Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at(place),
+            }
+        }
+        if let Some(model) = engine.model.as_ref().filter(|model| model.dimensions() > 0) {
+            self.out_of_domain = model.draw(&places[engine.dimensions.len()..], &mut self.constants);
+        }
+        let last = places.last().copied().unwrap_or(Tail::MEDIAN);
+        self.finish(engine, engine.strength.as_ref().map(|strength| strength.at(last)));
+    }
+
+    #[inline]
+    fn finish(&mut self, engine: &Engine, strength: Option<f64>) {
+        let scalars = &self.scalars;
+        let multiplier = |index: Option<usize>| index.map_or(1.0, |i| scalars[i].max(NEXT_TO_NOTHING));
+        let strength = strength.or_else(|| engine.model.as_ref()?.own_strength(&self.constants));
+        self.strength = engine.strength_factor * strength.unwrap_or(0.0);
+        self.capacity = engine.strength_uncertainty.iter().map(|&i| multiplier(Some(i))).product();
+        self.damage_limit = engine.damage_uncertainty.map_or(1.0, |i| 1.0 / multiplier(Some(i)));
+        self.base = 0.0;
+        for ((term, scale), steady) in engine.terms.iter().zip(&mut self.scales).zip(&mut self.steady) {
+            *scale = term.coefficient * multiplier(engine.load_uncertainty) * multiplier(term.uncertainty);
+            *steady = *scale * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
+            self.base += *steady;
+        }
+    }
+
+    /// Its damage law, were its strength in service `strength`.
+    #[inline]
+    pub fn law(&self, engine: &Engine, strength: f64) -> Cow<'_, Law> {
+        match (&self.shared_law, &engine.model) {
+            (Some(law), _) => Cow::Borrowed(law),
+            (None, Some(model)) => {
+                // Constants that set the strength are those of the test.
+                let factor = if engine.strength.is_none() { engine.strength_factor } else { 1.0 };
+                let law = model.law(&self.constants, (strength / factor).max(NEXT_TO_NOTHING));
+                Cow::Owned(law.reporting_to(&self.faults))
+            }
+            (None, None) => Cow::Owned(Law::inert()),
+        }
+    }
+
+    /// Its own law, or none where `limit_state` has no use for one.
+    #[inline]
+    pub fn law_under(&self, engine: &Engine, limit_state: LimitState) -> Cow<'_, Law> {
+        match limit_state {
+            LimitState::Overload => Cow::Owned(Law::inert()),
+            _ => self.law(engine, self.strength),
+        }
+    }
+
+    /// A stress ratio under which it takes no damage, found without building its law.
+    #[inline]
+    pub fn threshold(&self, engine: &Engine) -> f64 {
+        engine.model.as_ref().map_or(f64::INFINITY, |model| model.threshold(&self.constants))
+    }
+
+    pub fn criterion(&self, limit_state: LimitState) -> FailureCriterion {
+        FailureCriterion { limit_state, capacity: self.capacity, damage_limit: self.damage_limit }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::examples::dead_load;
+
+    #[test]
+    fn scores_and_places_give_the_same_member() {
+        let (engine, control) = (dead_load(), Control::default());
+        let (mut by_score, mut by_place) = (Member::new(&engine, &control), Member::new(&engine, &control));
+        by_score.place(&engine, &[2.0, -3.0]);
+        by_place.draw(&engine, &[2.0, -3.0].map(Tail::from_normal));
+        for member in [by_score, by_place] {
+            assert!((member.base.ln() - 0.2).abs() < 1e-8 && (member.strength.ln() + 0.6).abs() < 1e-8);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Step 1 of the method: what is to be computed.
+//!
+//! A [`Scenario`] describes a member and its loads. [`Engine::new`] checks and compiles it, and a `Member` is one draw of
+//! all that stays fixed for a lifetime. [`crate::history`] then draws that member's loads through time.
+
+mod compiled;
+mod description;
+#[cfg(test)]
+pub(crate) mod examples;
+mod limit_state;
+mod member;
+
+pub use compiled::Engine;
+pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
+pub use description::{Load, Past, Scenario};
+pub(crate) use limit_state::FailureCriterion;
+pub use limit_state::LimitState;
+pub(crate) use member::{Member, NEXT_TO_NOTHING};
