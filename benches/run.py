@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Every ratio is of two times taken here, side by side, on all cores."""
+"""Prints the tables of the manual's performance page. Every ratio is of two times taken side by side."""
 
 import compileall
 import dataclasses

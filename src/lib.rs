@@ -29,4 +29,5 @@ pub mod scenario;
 
 pub use control::Control;
 pub use error::{Error, Result};
+pub use numerics::piecewise::Knots;
 pub use scenario::{Engine, LimitState, Scenario};

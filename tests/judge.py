@@ -25,6 +25,11 @@ class Case(NamedTuple):
     tenancy: float = 0.0
     #: Gerhards' law exp(49.75σ − 40), or Barrett and Foschi's 5e7·x¹⁶ + 0.02·α above a stress ratio of 0.5.
     threshold_law: bool = False
+    #: The share by which the pulses grow, and the strength falls, linearly over the period.
+    growth: float = 0.0
+    decay: float = 0.0
+    #: A constant load that joins the dead load halfway through.
+    added: float = 0.0
 
 
 @numba.njit
@@ -43,11 +48,16 @@ def _fails(case, rng, ends, sizes):
     sustained = rng.exponential(0.4) if case.tenancy else 0.0
     move = rng.exponential(case.tenancy) if case.tenancy else np.inf
     time, arrival, active, damage = 0.0, rng.exponential(case.interval), 0, 0.0
+    # Short steps follow a falling strength.
+    longest = 60.0 if case.decay else np.inf
     while time < case.years * YEAR:
-        until, load = min(arrival, move, case.years * YEAR), dead + sustained
+        half = case.years * YEAR / 2
+        until, pulses = min(arrival, move, half if time < half else 2 * half, time + longest), 0.0
         for k in range(active):
-            until, load = min(until, ends[k]), load + sizes[k]
-        ratio = case.scale * load / strength
+            until, pulses = min(until, ends[k]), pulses + sizes[k]
+        share = (time + until) / 4 / half
+        load = dead + sustained + case.added * (time >= half) + pulses * (1 + case.growth * share)
+        ratio = case.scale * load / (strength * (1 - case.decay * share))
         damage = _worn(case, damage, ratio, until - time)
         if ratio > 1 or damage >= 1:
             return True

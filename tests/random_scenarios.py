@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -78,6 +79,26 @@ def process(rng, gusty):
     return pick(rng, makers + [lambda: loads.Storms(peak=size, **storms)] * gusty)()
 
 
+def with_schedules(case, rng):
+    """One scenario in three gets loads that change and a strength that falls."""
+    if rng.random() > 1 / 3:
+        return case
+    changes = [
+        None,
+        td.Schedule({"0 y": 1, "2 y": 1.4}),
+        td.Schedule({"0 y": 0, "0.4 y": 1, "0.6 y": 0.5}, between="step"),
+        td.Schedule({"0 mo": 1.2, "5 mo": 0.5}, repeat="1 y"),
+        td.Schedule({"0.2 y": 1, "1 y": td.Lognormal(mean=1, cov=0.3)}),
+    ]
+    losses = [
+        1,
+        td.Schedule({"0 y": 0.9, "3 y": 0.6}),
+        td.Schedule({"0 y": 1, "2 y": td.Uniform(low=0.5, high=1)}),
+    ]
+    changed = [replace(load, schedule=pick(rng, changes)) for load in case.loads]
+    return replace(case, loads=changed, strength_factor=pick(rng, losses))
+
+
 def scenario(seed):
     rng = np.random.default_rng(seed)
     hemlock, bayesian = td.presets.foschi_yao_hemlock(), td.presets.hemlock_floor_bayesian().damage
@@ -105,6 +126,7 @@ def scenario(seed):
         load_uncertainty=sometimes(0.1),
         damage_uncertainty=sometimes(0.3),
     )
+    built = with_schedules(built, np.random.default_rng([seed, 1]))
     return built, pick(rng, LIMIT_STATES), pick(rng, [0.03, 0.1, 0.3, 0.6, 0.95])
 
 

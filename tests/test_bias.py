@@ -21,16 +21,23 @@ CASES = [
     judge.Case(0.14, years=10.0, tenancy=1000.0),
     judge.Case(0.15, years=8.0, tenancy=500.0, threshold_law=True),
     judge.Case(0.11, years=3.0, interval=100.0, duration=40.0),
+    judge.Case(0.13, years=6.0, interval=200.0, growth=0.5, decay=0.2, added=0.4),
     judge.Case(0.17, years=20.0, interval=500.0, duration=5.0, mean=1.5, sd=0.1),
 ]
 
 
 def scenario_of(case):
-    process = loads.Constant(td.Normal(mean=1, sd=0.1)) + loads.Pulses(
+    def ramp(end):
+        return td.Schedule({"0 y": 1, f"{case.years} y": end})
+
+    pulses = loads.Pulses(
         magnitude=td.Gamma(mean=case.mean, sd=case.sd),
         interval=td.Exponential(mean=f"{case.interval} d"),
         duration=td.Exponential(mean=f"{case.duration} d"),
     )
+    halfway = td.Schedule({"0 y": 0, f"{case.years / 2} y": 1}, between="step")
+    added = [td.Load("added", loads.Constant(case.added), schedule=halfway)] if case.added else []
+    process = loads.Constant(td.Normal(mean=1, sd=0.1))
     if case.tenancy:
         process += loads.Sustained(
             magnitude=td.Exponential(mean=0.4), interval=td.Exponential(mean=f"{case.tenancy} d")
@@ -39,8 +46,13 @@ def scenario_of(case):
     return td.Scenario(
         strength=td.Lognormal(mean=1, cov=0.2),
         damage=with_threshold if case.threshold_law else td.damage.Gerhards(a=40, b=49.75, time_unit="d"),
-        loads=[td.Load("all", process)],
-        nominal_strength=1,
+        loads=[
+            td.Load("steady", process),
+            td.Load("pulses", pulses, schedule=ramp(1 + case.growth) if case.growth else None),
+            *added,
+        ],
+        nominal_strength=2 + len(added),
+        strength_factor=ramp(1 - case.decay) if case.decay else 1,
         period=f"{case.years} y",
     )
 

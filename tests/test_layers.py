@@ -4,7 +4,17 @@ import re
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[1] / "src"
-LAYERS = ["numerics", "distributions", "damage", "loads", "scenario", "history", "response", "sampling", "estimators"]
+LAYERS = [
+    "numerics",
+    "distributions",
+    "damage",
+    "loads",
+    "scenario",
+    "history",
+    "response",
+    "sampling",
+    "estimators",
+]
 
 
 def test_no_folder_uses_a_later_one():

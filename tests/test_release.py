@@ -66,7 +66,9 @@ def surface():
 
 def test_the_public_names_and_signatures():
     released, present = set((RELEASED / "api.txt").read_text().splitlines()), set(surface())
-    assert not released - present, "released, and gone or changed"
+    # An argument may gain a default, which breaks no call.
+    optional = {re.sub(r"=.*\)$", ")", line) for line in present}
+    assert not released - present - optional, "released, and gone or changed"
     assert not present - released, "public, and not yet in api.txt"
 
 

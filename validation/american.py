@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -79,6 +80,8 @@ def ellingwood() -> Iterator[str]:
 
         ### Table 4: strength and damage constants""")
     rows = []
+    strength: Any
+    model: Any
     for strength, model, published, several in (
         ("MM", "SS", 1.70, 9.3),
         ("MM", "EK", 1.52, 27.1),
@@ -136,6 +139,7 @@ def rosowsky() -> Iterator[str]:
 
         ### Tables 1 and 2: damage models under snow, in full and by the largest pulse""")
     rows = [["Overload", 2.68, beta(presets.rosowsky_roof(), 1.15, limit_state="overload"), "", ""]]
+    model: Any
     for model, full, largest in ("madison", 2.14, 2.14), ("gerhards", 2.14, 2.15), ("foschi_yao", 2.36, "–"):
         roof = presets.rosowsky_roof(model=model)
         rows.append(
@@ -165,6 +169,7 @@ def rosowsky() -> Iterator[str]:
 def fridley() -> Iterator[str]:
     yield "## Fridley, Hunt and Senft (1996)\n\n### Table 1: φ and λ at β = 2.3"
     rows: list[list[object]] = []
+    shape: Any
     for shape, published in ("rectangular", (0.9, 0.66, 0.73)), ("triangular", (0.9, 0.7, 0.78)):
         rows.append([f"{shape}, published", *published])
         for name, cov in ("shape 3.57", None), ("COV 0.42", 0.42):

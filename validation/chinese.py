@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
+from typing import Any, cast
 
 import timberdol as td
 from timberdol import presets
@@ -10,10 +11,10 @@ from timberdol import presets
 from .report import table, text, with_error
 
 GAMMAS = [1.5, 2.0, 2.5, 3.0, 3.5]
-ACTIONS = ("bending", "compression")
+ACTIONS: Any = ("bending", "compression")
 
 
-def both_methods(load: str, ratios: tuple[float, ...]) -> str:
+def both_methods(load: Any, ratios: tuple[float, ...]) -> str:
     rows = []
     for action, ratio in itertools.product(ACTIONS, ratios):
         canadian, chinese = (
@@ -55,7 +56,7 @@ def wu() -> Iterator[str]:
         assert isinstance(chinese.strength_uncertainty, Mapping)
         normal = {**chinese.strength_uncertainty, "K_Q3": td.Normal(mean=0.72, cov=0.12)}
         by_form = [
-            1 / td.form(each, target_beta=3.2).phi
+            1 / cast(float, td.form(each, target_beta=3.2).phi)
             for each in (chinese, dataclasses.replace(chinese, strength_uncertainty=normal))
         ]
         ours = with_error(found.gamma_star, found.phi_long_term_se * found.gamma_star**2)

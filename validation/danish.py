@@ -103,7 +103,7 @@ def sorensen() -> Iterator[str]:
 
 
 def snow() -> Iterator[str]:
-    shapes = ("rectangular", "triangular")
+    shapes: Any = ("rectangular", "triangular")
     yield "### Tables 6 and 7: snow\n\nPackages do not add up, and triangles are symmetric. With V_Z = 0:"
     published = ["0.75 0.81 0.75 0.80", "0.75 0.81 0.75 0.79"] * 2 + ["0.75 0.87 0.75 0.86"]
     yield compared(presets.danish_snow, [*PAIRS, ("foschi_yao", 0.2)], variants("shape", shapes), published)
@@ -163,10 +163,11 @@ def wind() -> Iterator[str]:
     yield over_time(presets.danish_wind(damage_cov=0.1, statistical_uncertainty=True), 1.4, 100_000)
     yield "### Section 4.3: snow with companion wind"
     ratios = (1, 3, 5)
+    ranges: Any = ("rectangular", "0.91 to 0.94"), ("triangular", "0.94 to 0.97")
     combined = functools.partial(presets.danish_snow_and_wind, model="barrett_foschi", strength_cov=0.15)
     rows = [
         [shape, printed, *(k_mod(combined(shape=shape, wind_to_snow=ratio), 0.005) for ratio in ratios)]
-        for shape, printed in (("rectangular", "0.91 to 0.94"), ("triangular", "0.94 to 0.97"))
+        for shape, printed in ranges
     ]
     yield table(["Snow", "Published", *(f"Wind to snow {ratio}" for ratio in ratios)], rows)
     yield text("""
@@ -177,7 +178,8 @@ def wind() -> Iterator[str]:
 
 
 def imposed() -> Iterator[str]:
-    uses, rows = ("office", "residence"), []
+    uses: Any = ("office", "residence")
+    rows = []
     for use, printed in zip(uses, ("3.05, 0.88, 0.29, 2.97", "2.71, 0.95, 0.35, 2.10"), strict=True):
         process = presets.jcss_imposed(use)
         maxima = process.maxima("50 y", count=100_000, rng=1)

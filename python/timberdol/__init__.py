@@ -10,12 +10,14 @@ from . import damage, loads
 from ._analyses.accumulate import accumulate
 from ._analyses.calibrate import Calibration, calibrate
 from ._analyses.form import Form, form
+from ._analyses.over_time import ReliabilityOverTime, reliability_over_time
 from ._analyses.reliability import Reliability, reliability
 from ._analyses.simulate import Simulation, simulate
 from ._basics.checks import AccuracyWarning
 from ._basics.table import Table
 from ._core import ConvergenceError, __version__
 from ._files import old_pickles as _old_pickles
+from ._model.beam import Beam
 from ._model.damage.path import DamagePath
 from ._model.distributions import (
     Beta,
@@ -32,6 +34,7 @@ from ._model.distributions import (
 from ._model.history import LoadHistory
 from ._model.quantities import RandomDuration
 from ._model.scenario import Load, Scenario
+from ._model.schedule import Schedule
 
 if TYPE_CHECKING:
     from . import assess, data, embed, presets, studies
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
 # Without fit and plot, which need extras.
 __all__ = [
     "AccuracyWarning",
+    "Beam",
     "Beta",
     "Calibration",
     "Case",
@@ -62,7 +66,9 @@ __all__ = [
     "Optimum",
     "RandomDuration",
     "Reliability",
+    "ReliabilityOverTime",
     "Scenario",
+    "Schedule",
     "Simulation",
     "Sweep",
     "Table",
@@ -82,6 +88,7 @@ __all__ = [
     "loads",
     "presets",
     "reliability",
+    "reliability_over_time",
     "repeat",
     "save",
     "simulate",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from timberdol import Calibration, LoadHistory, Normal, Reliability, Simulation
+from timberdol import Calibration, LoadHistory, Normal, Reliability, ReliabilityOverTime, Simulation
 from timberdol._basics import checks as check
 from timberdol._basics import normal, units
 from timberdol._basics.choices import StressUnit
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from timberdol.fit import DamageFit, DistributionFit
 
 __all__ = [
+    "beta_over_time",
     "beta_phi",
     "damage_paths",
     "pf_over_time",
@@ -97,6 +98,8 @@ def beta_phi(
     ax = _axes(ax, "Resistance factor φ (–)", "Reliability index β (–)")
     named = _named(curves, Reliability, lambda curve: curve.limit_state.replace("_", " "))
     for (label, curve), style in zip(named.items(), _styles(), strict=False):
+        if curve.phi is None:
+            raise ValueError(f"{label} is of a member as built, which has no φ: see beta_over_time")
         order = np.argsort(np.atleast_1d(curve.phi))
         phi, beta, low, high, bound = (
             np.atleast_1d(v)[order]
@@ -128,6 +131,48 @@ def beta_phi(
         text = f"factor at β = {target:g}: {pair[0]:.3f} / {pair[1]:.3f} = {calibration.factor:.3f}"
         ax.plot(pair, (target, target), "s", color="black", markerfacecolor="white", label=text)
         ax.set_ylim(bottom=bottom)
+    ax.legend()
+    return ax
+
+
+def beta_over_time(results: Any, *, annual: bool = True, target: float | None = None, ax: Any = None) -> Any:
+    """Draw the annual or the cumulative β against time, with 95% bands.
+
+    Parameters
+    ----------
+    results : ReliabilityOverTime, list or mapping
+        One result of `reliability_over_time`, or several, which a mapping labels.
+    annual : bool, default True
+        Whether to draw the annual β. If False, the cumulative β is drawn.
+    target : float, optional
+        A target β, which is drawn as a line.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. A new figure is made if it is left out.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> t = td.reliability_over_time(td.presets.glulam_roof(), 0.6, years=[1, 10, 50], beta_se=0.02, rng=1)
+    >>> td.plot.beta_over_time(t, target=4.2).get_xlabel()
+    'Time (years)'
+    """
+    ax = _axes(ax, "Time (years)", f"{'Annual' if annual else 'Cumulative'} reliability index β (–)")
+    named = _named(
+        results, ReliabilityOverTime, lambda each: "as built" if each.phi is None else f"φ = {each.phi:g}"
+    )
+    for (label, each), style in zip(named.items(), _styles(), strict=False):
+        beta, error = (each.annual_beta, each.annual_beta_se) if annual else (each.beta, each.beta_se)
+        known = np.isfinite(error)
+        years, beta, half = each.years[known], beta[known], normal.T_95 * error[known]
+        ax.plot(years, beta, label=label, marker="o" if len(years) < 12 else None, markersize=4, **style)
+        ax.fill_between(years, beta - half, beta + half, color=style["color"], alpha=0.2, linewidth=0)
+    if target is not None:
+        ax.axhline(check.number("target", target), color="0.4", linewidth=0.8, label=f"target {target:g}")
+    ax.set_xlim(left=0)
     ax.legend()
     return ax
 
@@ -319,7 +364,9 @@ def pf_over_time(simulations: OneOrMore[Simulation], *, ax: "Axes | None" = None
     """
     ax = _axes(ax, "Time (years)", "Probability of failure (–)")
     named = _named(
-        simulations, Simulation, lambda run: f"{run.limit_state.replace('_', ' ')}, φ = {run.phi:g}"
+        simulations,
+        Simulation,
+        lambda run: run.limit_state.replace("_", " ") + (f", φ = {run.phi:g}" if run.phi else ""),
     )
     for (label, run), style in zip(named.items(), _styles(), strict=False):
         years = np.linspace(0, units.hours("period", run.scenario.period) / units.YEAR, 201)

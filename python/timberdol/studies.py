@@ -61,7 +61,7 @@ def code_factors() -> Table:
 
 def shortcuts(
     scenario: Scenario,
-    phi: float,
+    phi: float | None = None,
     *,
     largest_pulses: Iterable[int] = (1, 2, 5),
     rng: Rng = None,
@@ -100,7 +100,7 @@ def shortcuts(
     >>> table["method"].tolist(), table["beta"].round(1).tolist()
     (['full', 'largest 1', 'critical pulse'], [2.8, 2.8, 2.8])
     """
-    seed, phi = seed_from(rng), check.positive("phi", phi)
+    seed, phi = seed_from(rng), None if phi is None else check.positive("phi", phi)
     ways: dict[str, dict[str, Any]] = {"full": {}}
     ways |= {f"largest {count}": {"largest_pulses": count} for count in largest_pulses}
     ways["critical pulse"] = {"limit_state": "critical_pulse"}

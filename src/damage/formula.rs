@@ -3,6 +3,7 @@
 //! A rate that is linear in α has an exact step under constant load. Any other step is integrated with error
 //! control. Past a stress ratio of 1, a rate that cannot be computed is taken to fail the member at once.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::expression::{Expression, Feedback};
@@ -10,14 +11,20 @@ use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Affine, Kinetics, Law, MAX_WEAR, State};
 use crate::error::{FaultLog, Result, invalid};
 use crate::numerics::ode::InitialValueProblem;
+use crate::numerics::piecewise::{Knots, Line};
+use crate::numerics::roots::RootSearch;
 use crate::numerics::special::exprel;
 
 const MAX_NAMES: usize = 32;
 /// The rate is never asked about more damage than this, so that it may have a pole at 1.
 const NEARLY_FAILED: f64 = 1.0 - 1e-9;
+/// Wear is not followed past this.
+const PAST_CARING: f64 = 1e4;
 const FASTEST: f64 = 1e100;
 /// A slower rate counts as none, since its steps would underflow.
 const SLOWEST: f64 = 1e-250;
+/// A law that follows schedules is followed for about a thousand years, in the logarithm of hours.
+const LN_LONGEST_LIFE: f64 = 16.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
@@ -26,11 +33,16 @@ enum Slot {
     Stress,
     Strength,
     Constant(usize),
+    /// The value of a schedule, and its rate of change.
+    Scheduled(usize),
+    Changing(usize),
 }
 
 struct Shared {
     expression: Expression,
     slots: Vec<Slot>,
+    /// The knots of each schedule, and the constant that holds its value at each.
+    schedules: Vec<(Knots, Vec<usize>)>,
 }
 
 pub struct Formula {
@@ -39,7 +51,20 @@ pub struct Formula {
 }
 
 impl Formula {
-    pub fn new(text: &str, names: Vec<String>, in_stress: bool) -> Result<Self> {
+    pub fn new(
+        text: &str,
+        names: Vec<String>,
+        in_stress: bool,
+        timed: &BTreeMap<String, Knots>,
+    ) -> Result<Self> {
+        let mut schedules = Vec::new();
+        for (name, knots) in timed {
+            let place = |k| names.iter().position(|known| *known == format!("{name}[{k}]"));
+            let places: Vec<usize> = (0..knots.times.len()).filter_map(place).collect();
+            knots.check(places.len())?;
+            schedules.push((knots.clone(), places));
+        }
+        let schedule = |name: &str| timed.keys().position(|known| known == name);
         let expression = Expression::new(text, "alpha")?;
         let slot = |name: &String| match (name.as_str(), names.iter().position(|known| known == name)) {
             ("sigma", _) => Ok(Slot::Ratio),
@@ -47,13 +72,17 @@ impl Formula {
             ("stress", _) if in_stress => Ok(Slot::Stress),
             ("strength", _) if in_stress => Ok(Slot::Strength),
             (_, Some(index)) => Ok(Slot::Constant(index)),
-            _ => invalid(format!("rate has the unknown name {name}; its constants are {names:?}")),
+            _ => match (schedule(name), name.strip_prefix("d_").and_then(schedule)) {
+                (Some(index), _) => Ok(Slot::Scheduled(index)),
+                (_, Some(index)) => Ok(Slot::Changing(index)),
+                _ => invalid(format!("rate has the unknown name {name}; its constants are {names:?}")),
+            },
         };
         let slots: Vec<Slot> = expression.names().iter().map(slot).collect::<Result<_>>()?;
         if slots.len() > MAX_NAMES {
             return invalid(format!("rate may use at most {MAX_NAMES} names, got {}", slots.len()));
         }
-        Ok(Self { names, shared: Arc::new(Shared { expression, slots }) })
+        Ok(Self { names, shared: Arc::new(Shared { expression, slots, schedules }) })
     }
 
     fn member(&self, constants: &[f64], units: Units, strength: f64) -> FormulaLaw {
@@ -86,12 +115,15 @@ impl Family for Formula {
         const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
         let law = self.member(constants, units, strength);
         let (mut before, mut rises) = ([0f64; DAMAGES.len()], true);
-        for ratio in (0..=150).map(|k| f64::from(k) / 100.0) {
-            let mut lower = 0.0;
-            for (damage, before) in DAMAGES.into_iter().zip(&mut before) {
-                let rate = law.checked_rate(ratio, damage).or_else(invalid)?;
-                rises &= rate >= before.max(lower) * (1.0 - 1e-9);
-                (*before, lower) = (rate, rate);
+        for moment in law.typical_moments() {
+            before.fill(0.0);
+            for ratio in (0..=150).map(|k| f64::from(k) / 100.0) {
+                let mut lower = 0.0;
+                for (damage, before) in DAMAGES.into_iter().zip(&mut before) {
+                    let rate = law.checked_rate(ratio, damage, moment).or_else(invalid)?;
+                    rises &= rate >= before.max(lower) * (1.0 - 1e-9);
+                    (*before, lower) = (rate, rate);
+                }
             }
         }
         if before[0] == 0.0 && before[1..].iter().any(|&rate| rate > 0.0) {
@@ -99,6 +131,13 @@ impl Family for Formula {
         }
         Ok(rises)
     }
+}
+
+/// A time, and another between the same knots, which says on which side of a knot it is meant.
+#[derive(Clone, Copy, Default)]
+struct Moment {
+    time: f64,
+    within: f64,
 }
 
 #[derive(Clone)]
@@ -119,7 +158,7 @@ impl FormulaLaw {
     }
 
     #[inline]
-    fn checked_rate(&self, ratio: f64, damage: f64) -> std::result::Result<f64, String> {
+    fn checked_rate(&self, ratio: f64, damage: f64, moment: Moment) -> std::result::Result<f64, String> {
         let mut values = [0.0; MAX_NAMES];
         for (value, slot) in values.iter_mut().zip(&self.shared.slots) {
             *value = match *slot {
@@ -128,6 +167,8 @@ impl FormulaLaw {
                 Slot::Stress => ratio * self.strength,
                 Slot::Strength => self.strength,
                 Slot::Constant(index) => self.constants[index],
+                Slot::Scheduled(index) => self.schedule(index, moment).at(moment.time),
+                Slot::Changing(index) => self.schedule(index, moment).slope / self.per_hour,
             };
         }
         match self.shared.expression.at(&values[..self.shared.slots.len()]) {
@@ -141,6 +182,48 @@ impl FormulaLaw {
         }
     }
 
+    fn schedule(&self, index: usize, moment: Moment) -> Line {
+        let (knots, places) = &self.shared.schedules[index];
+        knots.line(moment.within, |k| self.constants[places[k]])
+    }
+
+    fn next_knot(&self, time: f64) -> f64 {
+        self.shared.schedules.iter().map(|(knots, _)| knots.next_after(time)).fold(f64::INFINITY, f64::min)
+    }
+
+    fn is_timed(&self) -> bool {
+        !self.shared.schedules.is_empty()
+    }
+
+    /// Both ends and the middle of each stretch between knots, through one cycle of every schedule.
+    fn typical_moments(&self) -> Vec<Moment> {
+        let mut moments = vec![Moment::default()];
+        for (knots, _) in &self.shared.schedules {
+            for start in [0.0].into_iter().chain(knots.times.iter().copied()) {
+                let end = Some(knots.next_after(start)).filter(|end| end.is_finite()).unwrap_or(start + 1.0);
+                let within = 0.5 * (start + end);
+                moments.extend([start, within, end].map(|time| Moment { time, within }));
+            }
+        }
+        moments
+    }
+
+    /// A step that holds no knot.
+    fn smooth_ramp(&self, wear: f64, from: f64, to: f64, start: f64, hours: f64) -> f64 {
+        let (top, within) = (from.max(to), start + 0.5 * hours);
+        let at = |ratio, wear, time| self.rate_at(ratio, wear, Moment { time: start + time, within });
+        let (slowest, fastest) = (at(top, wear, 0.5 * hours), at(top, NEARLY_FAILED, 0.5 * hours));
+        // What counts early on is smaller by all that the feedback can make of it.
+        let gain =
+            if slowest > 0.0 { (fastest / slowest).min((hours * fastest).exp()).max(1.0) } else { 1.0 };
+        let problem = InitialValueProblem {
+            start: wear,
+            length: hours,
+            floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
+        };
+        self.solve(problem, |time, wear| at(from + (to - from) * time / hours, wear, time), PAST_CARING)
+    }
+
     fn fail(&self, message: impl FnOnce() -> String) -> f64 {
         if let Some(faults) = &self.faults {
             faults.record(message);
@@ -150,7 +233,12 @@ impl FormulaLaw {
 
     #[inline]
     fn rate(&self, ratio: f64, damage: f64) -> f64 {
-        self.checked_rate(ratio.max(0.0), damage.min(NEARLY_FAILED))
+        self.rate_at(ratio, damage, Moment::default())
+    }
+
+    #[inline]
+    fn rate_at(&self, ratio: f64, damage: f64, moment: Moment) -> f64 {
+        self.checked_rate(ratio.max(0.0), damage.min(NEARLY_FAILED), moment)
             .unwrap_or_else(|message| self.fail(|| message))
     }
 
@@ -181,21 +269,20 @@ impl Kinetics for FormulaLaw {
     }
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
-        let top = from.max(to);
-        let (slowest, fastest) = (self.rate(top, state.wear), self.rate(top, NEARLY_FAILED));
-        // What counts early on is smaller by all that the feedback can make of it.
-        let gain =
-            if slowest > 0.0 { (fastest / slowest).min((hours * fastest).exp()).max(1.0) } else { 1.0 };
-        let problem = InitialValueProblem {
-            start: state.wear,
-            length: hours,
-            floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
-        };
-        State::worn(self.solve(problem, |time, wear| self.rate(from + (to - from) * time / hours, wear), 1e4))
+        let (mut wear, mut start, end) = (state.wear, state.clock, state.clock + hours);
+        if self.next_knot(start) >= end {
+            return State::worn(self.smooth_ramp(wear, from, to, start, hours));
+        }
+        let ratio = |time: f64| from + (to - from) * (time - state.clock) / hours;
+        while start < end && wear < PAST_CARING {
+            let until = self.next_knot(start).min(end);
+            (wear, start) = (self.smooth_ramp(wear, ratio(start), ratio(until), start, until - start), until);
+        }
+        State::worn(wear)
     }
 
     fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {
-        (self.shared.expression.feedback != Feedback::Other).then(|| {
+        (self.shared.expression.feedback != Feedback::Other && !self.is_timed()).then(|| {
             let (source, feedback) = self.line(ratio);
             let growth = (hours * feedback).min(600.0);
             Affine { gain: growth.exp_m1(), added: (hours * source * exprel(growth)).min(MAX_WEAR) }
@@ -203,6 +290,13 @@ impl Kinetics for FormulaLaw {
     }
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {
+        if self.is_timed() {
+            let search =
+                RootSearch { low: -40.0, high: LN_LONGEST_LIFE, tolerance: 1e-9, ..RootSearch::near(0.0) };
+            let ln_hours =
+                search.find(|t| (self.hold(state, ratio, t.exp()).wear.min(2.0 * limit) / limit).ln());
+            return if ln_hours > LN_LONGEST_LIFE - 1e-6 { f64::INFINITY } else { ln_hours.exp() };
+        }
         let (now, left) = (self.rate(ratio, state.wear), limit - state.wear);
         if now == 0.0 {
             return f64::INFINITY;
@@ -225,7 +319,9 @@ impl Kinetics for FormulaLaw {
     fn harmless_ratio(&self, hours: f64, slack: f64) -> f64 {
         // Feedback can blow up any wear, however small, so then only a rate of zero is safe.
         let allowed = if self.shared.expression.feedback == Feedback::None { slack / hours } else { 0.0 };
-        let harmless = |ratio: f64| self.rate(ratio, NEARLY_FAILED) <= allowed;
+        let moments = self.typical_moments();
+        let harmless =
+            |ratio: f64| moments.iter().all(|&moment| self.rate_at(ratio, NEARLY_FAILED, moment) <= allowed);
         let halve =
             |low: f64, k: i32| Some(low + 0.5f64.powi(k)).filter(|&ratio| harmless(ratio)).unwrap_or(low);
         if harmless(0.0) { (1..=7).fold(0.0, halve) } else { f64::NEG_INFINITY }

@@ -20,12 +20,14 @@ pub struct State {
     pub wear: f64,
     /// Recoverable strain, for a law that [`Kinetics::creeps`].
     pub creep: f64,
+    /// When the step that follows starts, for a law that changes with time. The caller sets it.
+    pub clock: f64,
 }
 
 impl State {
     /// A state with this wear and no creep.
     pub const fn worn(wear: f64) -> Self {
-        Self { wear, creep: 0.0 }
+        Self { wear, creep: 0.0, clock: 0.0 }
     }
 }
 

@@ -17,6 +17,7 @@ use super::strain_energy::StrainEnergy;
 use crate::distributions::{Distribution, Quantity, Tail, Variable, standard_normal};
 use crate::error::{FaultLog, Result, invalid, positive, require};
 use crate::numerics::linear::{cholesky, dot};
+use crate::numerics::piecewise::Knots;
 
 /// Every damage model. A new one is named here.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,6 +68,9 @@ pub struct Damage {
     /// The text of a [`Kind::Formula`].
     #[serde(default)]
     pub rate: String,
+    /// Its constants that follow time. The value of `x` at knot k is the constant `x[k]`, and its rate is `d_x`.
+    #[serde(default)]
+    pub schedules: BTreeMap<String, Knots>,
 }
 
 impl Damage {
@@ -76,6 +80,7 @@ impl Damage {
                 &self.rate,
                 self.constants.keys().cloned().collect(),
                 self.stress_unit.is_some(),
+                &self.schedules,
             )?),
             Kind::FoschiYaoBayesian => Box::new(FoschiYaoBayesian),
             Kind::Nielsen => Box::new(Nielsen),

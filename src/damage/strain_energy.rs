@@ -52,7 +52,7 @@ impl Kinetics for CreepLaw {
     fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
         let crept = (state.creep - ratio) * (-hours / self.delay).exp_m1();
         let work = ratio * (self.kelvin * crept + self.flow * ratio * hours);
-        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept }
+        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept, ..state }
     }
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
@@ -64,7 +64,7 @@ impl Kinetics for CreepLaw {
         let crept = lag * x * plain + rise * (1.0 - plain);
         let kelvin = from * crept + rise * (lag * x * weighted + rise * (0.5 - weighted));
         let work = self.kelvin * kelvin + self.flow * hours * (from * from + from * to + to * to) / 3.0;
-        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept }
+        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept, ..state }
     }
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {

@@ -22,6 +22,7 @@ impl Engine {
         let named = self.dimensions.iter().map(|dimension| match *dimension {
             Dimension::Largest(i) => (format!("{} largest score", self.sources[i].name), SCORE),
             Dimension::Duration(i) => (format!("{} duration score", self.sources[i].name), SCORE),
+            Dimension::Time(i) => (format!("{} time score", self.sources[i].name), SCORE),
             Dimension::Scalar(i) => {
                 (self.scalars[i].name.clone(), self.scalars[i].variable.distribution.clone())
             }

@@ -41,6 +41,9 @@ impl Engine {
     /// The design point against overload at `phi`.
     pub fn form(&self, phi: f64) -> Result<DesignPoint> {
         check_phi(phi)?;
+        if self.timeline.matters {
+            return invalid("FORM cannot follow a schedule: use reliability(limit_state='overload')");
+        }
         if self.sources.len() > 1 || self.sources.iter().any(|source| !source.process.peaks_at_largest()) {
             let names: Vec<_> = self.sources.iter().map(|source| &source.name).collect();
             return invalid(format!(
@@ -138,7 +141,7 @@ impl Engine {
                 Dimension::Scalar(i) => {
                     variables.push((self.scalars[i].name.clone(), member.scalars[i], alpha))
                 }
-                Dimension::Duration(_) => {}
+                Dimension::Duration(_) | Dimension::Time(_) => {}
             }
         }
         variables

@@ -26,7 +26,8 @@ impl Engine {
         for (source, top) in self.sources.iter().zip(superposition.gusty_tops(GustField::likely_factor)) {
             peaks[source.term] += top;
         }
-        peaks.iter().zip(&self.terms).map(|(peak, term)| peak / term.coefficient / term.nominal).collect()
+        let unscheduled = peaks.iter().zip(&member.envelopes).map(|(peak, envelope)| peak / envelope);
+        unscheduled.zip(&self.terms).map(|(peak, term)| peak / term.coefficient / term.nominal).collect()
     }
 
     /// One whole history of the stress at φ = 1, by the plain path.
@@ -80,6 +81,7 @@ mod tests {
     fn the_typical_peak_is_that_of_the_median_lifetime() {
         let sigma = 0.87f64.powi(2).ln_1p().sqrt();
         let median = 0.2 * (sigma * (Tail::below(0.5f64.powf(0.02)).to_normal() - 0.5 * sigma)).exp();
-        assert!((roof().typical_peaks()[1] / median - 1.0).abs() < 1e-6);
+        let uncertainty = roof().scalars[1].variable.distribution.median();
+        assert!((roof().typical_peaks()[1] / (uncertainty * median) - 1.0).abs() < 1e-6);
     }
 }

@@ -7,6 +7,7 @@ mod calibration;
 mod embedding;
 mod form;
 mod load_samples;
+mod proof;
 mod reliability;
 mod simulation;
 

@@ -14,6 +14,8 @@ use crate::scenario::{Engine, LimitState, check_phis};
 pub(crate) const TRUSTED_HISTORIES: f64 = 100.0;
 /// With no sight of an outcome in this many histories, the search for it ends.
 const FRUITLESS_HISTORIES: usize = 1 << 16;
+/// A past that is survived with less than this probability is a mistake.
+const NO_SURVIVORS: f64 = 1e-12;
 
 /// How an estimate is to be made.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,14 +60,14 @@ pub struct Estimate {
     pub effective_histories: f64,
     /// Whether the error asked for was reached, and can be trusted.
     pub converged: bool,
-    /// The probability of having survived the known past.
+    /// The probability of having survived until the window starts.
     pub alive: f64,
 }
 
 /// The outcome of [`Engine::reliability`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Reliability {
-    /// One for each φ.
+    /// For each window, and within that for each φ.
     pub estimates: Vec<Estimate>,
     /// The lifetimes that were tried.
     pub histories: usize,
@@ -105,14 +107,20 @@ impl Engine {
         let mut sample = Replicates::new(self, &queries, &density, largest_pulses, branch(!seed, 0));
         loop {
             sample.double(control)?;
-            let estimates: Vec<_> = (0..count).map(|cell| estimate(&sample, cell, tolerance)).collect();
+            let allowed =
+                |cell: usize| self.timeline.windows[cell / count].tolerance.map(|times| times * tolerance);
+            let cells = 0..count * self.timeline.windows.len();
+            let estimates: Vec<_> =
+                cells.map(|cell| estimate(&sample, cell, allowed(cell).unwrap_or(f64::INFINITY))).collect();
             let fruitless = sample.histories() >= patience;
             let settled = estimates.iter().enumerate().all(|(cell, each)| {
                 let unseen = fruitless && sample.total(cell).least_error() == 0.0;
-                each.converged || if each.one_sided { unseen } else { each.pf == 1.0 }
+                each.converged
+                    || allowed(cell).is_none()
+                    || if each.one_sided { unseen } else { each.pf == 1.0 }
             });
             if settled || 2 * sample.histories() > max_histories {
-                if let Some(cell) = estimates.iter().position(|each| each.alive < 1e-12) {
+                if let Some(cell) = estimates[..count].iter().position(|each| each.alive < NO_SURVIVORS) {
                     return invalid(format!(
                         "no member survives the past at phi = {}: check its unit",
                         phis[cell]

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
 use crate::error::{Result, require};
-use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
+use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Span, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::numerics::random::{Stream, branch};
 use crate::response::{Accumulator, Failure, FirstPassage};
@@ -164,7 +164,6 @@ impl<'a> Block<'a> {
                 control,
             );
             (passage.stepwise, passage.measurable) = (options.plain, options.pulse_threshold);
-            superposition.play_past(member, truncation, &mut passage);
             superposition.play(member, truncation, &mut passage);
             (passage.failure, passage.accumulator.usage)
         };
@@ -182,14 +181,14 @@ impl<'a> Block<'a> {
         self.superposition.open(&self.member, self.stream.bits(), false);
         let ceiling =
             self.member.base + self.superposition.gusty_tops(GustField::extreme_factor).sum::<f64>();
-        let bounded = self.engine.past.is_none() && scale * ceiling <= criterion.overload_ratio();
+        let bounded = scale * ceiling <= criterion.overload_ratio();
         if bounded && scale * ceiling <= self.member.threshold(self.engine) {
             return None;
         }
         let law = member.law_under(self.engine, options.limit_state);
         if bounded && !law.creeps() {
             let mut at_worst = Accumulator::new(&law, criterion, scale, self.control);
-            at_worst.step(ceiling, ceiling, self.engine.period);
+            at_worst.step(Span::flat(ceiling, self.engine.period));
             if at_worst.usage < 1.0 {
                 return None;
             }

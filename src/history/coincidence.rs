@@ -32,12 +32,14 @@ impl Engine {
                 path.pieces.iter().map(move |piece| (index, piece, scale * piece.top()))
             })
         };
-        let (source, largest, top) =
-            pieces().filter(|each| each.1.event != 0).max_by(|a, b| a.2.total_cmp(&b.2))?;
+        let (source, largest, top) = pieces()
+            .filter(|each| each.1.event != 0 && self.sources[each.0].process.is_pulsed())
+            .max_by(|a, b| a.2.total_cmp(&b.2))?;
         let closeness = self.sources[source].process.closeness();
         let others = || {
-            let can_meet = move |index, piece: &Piece| {
-                index != source || (closeness > 0.0 && piece.event != largest.event)
+            let can_meet = move |index: usize, piece: &Piece| {
+                (index != source && self.sources[index].process.is_pulsed())
+                    || (closeness > 0.0 && piece.event != largest.event)
             };
             pieces().filter(move |&(index, piece, _)| piece.event != 0 && can_meet(index, piece))
         };

@@ -6,6 +6,7 @@
 mod coincidence;
 mod gust_pattern;
 mod modulation;
+mod schedules;
 mod spans;
 mod superposition;
 mod truncation;

@@ -36,6 +36,10 @@ impl<'a, S: Sink> Modulator<'a, S> {
         Self { sink, truncation, scratch, event_pending: false }
     }
 
+    pub fn mark(&mut self) {
+        self.sink.mark();
+    }
+
     pub fn has_enough(&self) -> bool {
         self.sink.has_enough()
     }

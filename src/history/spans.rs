@@ -13,6 +13,13 @@ pub struct Span {
     pub to: f64,
 }
 
+impl Span {
+    /// A constant stress from time 0.
+    pub fn flat(level: f64, hours: f64) -> Self {
+        Self { start: 0.0, hours, from: level, to: level }
+    }
+}
+
 /// One constant stress of a cycle.
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -37,6 +44,9 @@ pub trait Sink {
     fn span(&mut self, span: Span);
 
     fn repeat(&mut self, repeat: Repeat);
+
+    /// The history has reached the next of the times at which a member's state is read.
+    fn mark(&mut self) {}
 
     /// Whether the rest is of no interest.
     fn has_enough(&self) -> bool {

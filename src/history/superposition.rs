@@ -1,5 +1,6 @@
 //! Draws the paths of a member's loads, as deep as they can matter, and adds them into one history.
 
+use super::schedules::ScheduledSpan;
 use super::{ModulationScratch, Modulator, Sink, Span, Truncation};
 use crate::control::Control;
 use crate::loads::{Detail, GustField, Piece, SamplePath};
@@ -11,6 +12,20 @@ struct Cursor {
     index: usize,
     event: u32,
     loaded: bool,
+}
+
+impl Cursor {
+    /// Moves on to the first piece that ends after `time`, and returns when the load next changes.
+    #[inline]
+    fn next_change(&mut self, path: &SamplePath, time: f64) -> f64 {
+        while let Some(piece) = path.pieces.get(self.index) {
+            if piece.end > time {
+                return if piece.start > time { piece.start } else { piece.end };
+            }
+            self.index += 1;
+        }
+        f64::INFINITY
+    }
 }
 
 pub struct Superposition<'a> {
@@ -25,6 +40,7 @@ pub struct Superposition<'a> {
     whole: Vec<bool>,
     cursors: Vec<Cursor>,
     scratch: ModulationScratch,
+    scheduled: ScheduledSpan,
 }
 
 impl<'a> Superposition<'a> {
@@ -40,6 +56,7 @@ impl<'a> Superposition<'a> {
             whole: vec![false; count],
             cursors: vec![Cursor::default(); count],
             scratch: ModulationScratch::default(),
+            scheduled: ScheduledSpan::default(),
         }
     }
 
@@ -53,6 +70,7 @@ impl<'a> Superposition<'a> {
             &mut stream,
             &mut self.paths[i],
         );
+        self.paths[i].delay(self.engine.sources[i].offset);
     }
 
     /// Starts the lifetime that `seed` decides, and bounds each source: by its largest event if `tight`.
@@ -83,17 +101,20 @@ impl<'a> Superposition<'a> {
 
     /// Draws all of the open lifetime that could take the sum of the loads past `truncation`.
     pub fn reveal(&mut self, member: &Member, truncation: Truncation) {
-        let room = truncation.level - member.base - self.tops.iter().sum::<f64>();
-        let gust_room =
-            truncation.gust - member.base - self.gusty_tops(GustField::telling_factor).sum::<f64>();
         for (i, source) in self.engine.sources.iter().enumerate() {
             if self.whole[i] {
                 continue;
             }
-            let (top, scale) = (self.tops[i], member.scales[source.term]);
+            let (mut room, mut gust_room) = (truncation.level - member.base, truncation.gust - member.base);
+            for &other in &self.engine.timeline.companions[i] {
+                room -= self.tops[other];
+                gust_room -= self.tops[other]
+                    * self.engine.sources[other].gusts().map_or(1.0, GustField::telling_factor);
+            }
+            let scale = member.scales[source.term];
             let (level, gust_level) = match source.gusts() {
-                Some(field) => (room + top, gust_room + top * field.telling_factor()),
-                None => (room.min(gust_room) + top, f64::INFINITY),
+                Some(_) => (room, gust_room),
+                None => (room.min(gust_room), f64::INFINITY),
             };
             self.draw(i, member, level / scale, gust_level / scale);
         }
@@ -104,53 +125,33 @@ impl<'a> Superposition<'a> {
         for (source, path) in self.engine.sources.iter().zip(&mut self.paths) {
             path.clear();
             source.process.draw_plain(stream, path);
-        }
-    }
-
-    /// Hands on the known past, which ends at time 0. An event lasts while a varying load is there.
-    pub fn play_past(&mut self, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
-        let Some(past) = &self.engine.past else { return };
-        let mut modulator = Modulator::new(sink, truncation, &mut self.scratch);
-        let (mut start, mut was_loaded) = (self.engine.period - self.engine.whole_hours(), false);
-        let unstated = member.steady.iter().zip(&past.values).enumerate();
-        let replaced = |term: usize, values: &[[f64; 2]]| {
-            !values.is_empty() && self.engine.sources.iter().all(|source| source.term != term)
-        };
-        let base: f64 =
-            unstated.filter(|(term, (_, values))| !replaced(*term, values)).map(|each| each.1.0).sum();
-        for (k, &hours) in past.hours.iter().enumerate() {
-            let each = || past.values.iter().zip(&member.scales).filter(|(values, _)| !values.is_empty());
-            let [from, to] =
-                [0, 1].map(|end| each().map(|(values, scale)| values[k][end] * scale).sum::<f64>());
-            if !(was_loaded && from > 0.0) {
-                modulator.open_event();
-            }
-            modulator.span(Span { start, hours, from: base + from, to: base + to });
-            (start, was_loaded) = (start + hours, to > 0.0);
+            path.delay(source.offset);
         }
     }
 
     /// Hands on the sum of the paths. An event lasts while some pulse does.
     pub fn play(&mut self, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
-        let Self { engine, control, paths, cursors, scratch, .. } = self;
-        let mut modulator = Modulator::new(sink, truncation, scratch);
+        let Self { engine, control, paths, cursors, scratch, scheduled, .. } = self;
+        let (mut modulator, timeline) = (Modulator::new(sink, truncation, scratch), &engine.timeline);
         cursors.fill(Cursor::default());
-        let mut start = 0.0;
-        while start < engine.period && !modulator.has_enough() && !control.is_stopped() {
-            let mut end = engine.period;
-            for (path, cursor) in paths.iter().zip(cursors.iter_mut()) {
-                while let Some(piece) = path.pieces.get(cursor.index) {
-                    if piece.end > start {
-                        end = end.min(if piece.start > start { piece.start } else { piece.end });
-                        break;
-                    }
-                    cursor.index += 1;
-                }
+        let (mut start, mut limit, mut marks) = (0.0, 0.0, timeline.marks.iter().peekable());
+        while marks.peek().is_some() && !modulator.has_enough() && !control.is_stopped() {
+            if start >= limit {
+                let next_break = timeline.breaks[timeline.breaks.partition_point(|&time| time <= start)];
+                limit =
+                    engine.factors().map(|factor| factor.knots.next_after(start)).fold(next_break, f64::min);
             }
+            let end = paths
+                .iter()
+                .zip(cursors.iter_mut())
+                .map(|(path, cursor)| cursor.next_change(path, start))
+                .fold(limit, f64::min);
             let mut span = Span { start, hours: end - start, from: member.base, to: member.base };
             let (mut same_event, mut changed, mut modulated) = (false, start == 0.0, None);
             for ((path, cursor), source) in paths.iter().zip(cursors.iter_mut()).zip(&engine.sources) {
-                let Some(piece) = path.pieces.get(cursor.index).filter(|piece| piece.start <= start) else {
+                let present =
+                    |piece: &&Piece| piece.start <= start && (!timeline.matters || source.acts_at(start));
+                let Some(piece) = path.pieces.get(cursor.index).filter(present) else {
                     changed |= std::mem::take(&mut cursor.loaded);
                     cursor.event = 0;
                     continue;
@@ -172,9 +173,35 @@ impl<'a> Superposition<'a> {
             if changed && !same_event {
                 modulator.open_event();
             }
-            match modulated {
-                Some((modulation, level, seed)) => modulator.modulation(span, modulation, level, seed),
+            let mut hand_on = |span, level| match modulated {
+                Some((modulation, _, seed)) => modulator.modulation(span, modulation, level, seed),
                 None => modulator.span(span),
+            };
+            if !timeline.matters {
+                hand_on(span, modulated.map_or(0.0, |each| each.1));
+            } else if modulated.is_some() || span.from.max(span.to) > truncation.level {
+                // So far the schedules were taken at their worst.
+                scheduled.open(engine, member, start, span.hours);
+                for ((path, cursor), source) in
+                    paths.iter().zip(cursors.iter()).zip(&engine.sources).filter(|each| each.0.1.loaded)
+                {
+                    let (piece, scale) = (&path.pieces[cursor.index], member.scales[source.term]);
+                    if source.modulation.is_some() && piece.from > 0.0 {
+                        scheduled.modulate(engine, member, source.term, scale * piece.from);
+                    } else {
+                        scheduled.add(
+                            engine,
+                            member,
+                            source.term,
+                            scale * piece.at(start),
+                            scale * piece.at(end),
+                        );
+                    }
+                }
+                scheduled.chords(truncation.level > f64::NEG_INFINITY, &mut hand_on);
+            }
+            if marks.next_if(|&&mark| mark == end).is_some() {
+                modulator.mark();
             }
             start = end;
         }

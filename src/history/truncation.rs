@@ -55,11 +55,11 @@ impl HarmlessRatios {
         if let Some((_, truncation)) = self.0.get().filter(|&(known, _)| shared && known <= slack) {
             return truncation;
         }
-        let level = law.harmless_ratio(engine.whole_hours(), slack);
+        let level = law.harmless_ratio(engine.period, slack);
         let gust =
             engine.sources.iter().find(|source| source.gusts().is_some()).map_or(f64::INFINITY, |source| {
                 let hours = GUST_STEP * source.process.record_repeats() / NEGLIGIBLE_GUST;
-                law.ratio_at(if law.creeps() { hours.max(engine.whole_hours()) } else { hours })
+                law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours })
             });
         let truncation =
             Truncation { level: if level < 0.0 { f64::NEG_INFINITY } else { level }, gust: gust.max(level) };

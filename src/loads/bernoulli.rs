@@ -77,7 +77,13 @@ impl Process for Slots {
         true
     }
 
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         path.free_all_slots(self.count);
         let mut ranks = Count::Exactly(self.count).descending(largest_event.largest);
         while let Some(rank) = ranks.next(stream) {
@@ -85,7 +91,7 @@ impl Process for Slots {
             if level <= detail.level.max(0.0) || path.pieces.len() == detail.most_pulses {
                 break;
             }
-            let slot = path.take_slot(self.count, stream);
+            let slot = path.take_slot(self.count, &mut largest_event, stream);
             path.pieces.push(self.piece(slot, level));
         }
         path.pieces.sort_unstable_by_key(|piece| piece.event);

@@ -6,6 +6,7 @@
 mod bernoulli;
 mod description;
 mod gusts;
+mod known;
 mod layout;
 mod peaks;
 mod pulses;
@@ -20,6 +21,8 @@ pub use description::Description;
 pub(crate) use description::Part;
 pub use gusts::Gusts;
 pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, RECORD};
+pub use known::Known;
+pub(crate) use known::KnownSteps;
 pub use layout::{Overlap, Shape};
 pub use pulses::{Pulses, Timing};
 pub use renewal::{Cycle, Renewal};
@@ -41,6 +44,22 @@ pub(crate) struct LargestEvent {
     pub largest: Tail,
     /// The place of its duration.
     pub duration: Tail,
+    /// When it comes, as a share of the period. Left to chance unless the loads or the question vary with time.
+    pub time: Option<f64>,
+}
+
+impl LargestEvent {
+    /// Its time as a share of the period the first time that it is asked, and a random share for each lesser event.
+    #[inline]
+    pub fn next_share(&mut self, stream: &mut Stream) -> f64 {
+        self.time.take().unwrap_or_else(|| stream.uniform())
+    }
+
+    /// The same, as one of `count` slots.
+    #[inline]
+    pub fn next_slot(&mut self, count: usize, stream: &mut Stream) -> usize {
+        self.time.take().map_or_else(|| stream.index(count), |share| (share * count as f64) as usize)
+    }
 }
 
 /// How much of a process is wanted, in its own unit of load.
@@ -62,7 +81,7 @@ pub(crate) enum Modulation {
 }
 
 pub(crate) trait Process: Send + Sync {
-    /// How many of the fields of [`LargestEvent`] it reads.
+    /// 2 if it reads the duration of its [`LargestEvent`], 1 if only the size, and 0 if nothing in it is random.
     fn dimensions(&self) -> usize {
         1
     }

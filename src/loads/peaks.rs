@@ -3,8 +3,8 @@
 //! An event's *rank* is the probability that another would be larger. Ranks are uniform whatever the
 //! distribution, so all the order statistics are worked out on them.
 
-use super::YEAR;
 use super::sample_path::SamplePath;
+use super::{LargestEvent, YEAR};
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -111,11 +111,11 @@ impl SamplePath {
         self.taken.resize(count.div_ceil(64), 0);
     }
 
-    /// One of the slots not yet taken, at random.
+    /// One of the slots not yet taken.
     #[inline]
-    pub(super) fn take_slot(&mut self, count: usize, stream: &mut Stream) -> usize {
+    pub(super) fn take_slot(&mut self, count: usize, event: &mut LargestEvent, stream: &mut Stream) -> usize {
         loop {
-            let slot = stream.index(count);
+            let slot = event.next_slot(count, stream);
             let (word, bit) = (&mut self.taken[slot / 64], 1 << (slot % 64));
             if *word & bit == 0 {
                 *word |= bit;

@@ -188,7 +188,7 @@ impl PulseTrain {
     fn arrive_around_largest(
         &self,
         mean_count: f64,
-        largest_event: LargestEvent,
+        mut largest_event: LargestEvent,
         level: f64,
         stream: &mut Stream,
         path: &mut SamplePath,
@@ -208,7 +208,7 @@ impl PulseTrain {
                 }
             }
         };
-        let mut top_time = self.calendar.time(self.calendar.open_hours() * stream.uniform());
+        let mut top_time = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
         self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
             if top_time <= time {
                 arrive(
@@ -228,7 +228,7 @@ impl PulseTrain {
     fn arrive_largest_first(
         &self,
         mean_count: f64,
-        largest_event: LargestEvent,
+        mut largest_event: LargestEvent,
         detail: Detail,
         stream: &mut Stream,
         path: &mut SamplePath,
@@ -240,7 +240,7 @@ impl PulseTrain {
             if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
                 break;
             }
-            let start = self.calendar.time(self.calendar.open_hours() * stream.uniform());
+            let start = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
             path.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
             duration = stream.tail();
         }
@@ -288,7 +288,13 @@ impl Process for PulseTrain {
         self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
     }
 
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         match self.poisson {
             Some(mean) if self.peaks_at_largest() => {
                 self.arrive_largest_first(mean, largest_event, detail, stream, path)
@@ -302,7 +308,7 @@ impl Process for PulseTrain {
                 self.arrive_in_order(Variable::draw, stream, path);
                 let count = path.pulses.len();
                 let top = Count::Exactly(count.max(1)).top_rank(largest_event.largest);
-                let largest = stream.index(count);
+                let largest = largest_event.next_slot(count, stream);
                 for (i, pulse) in path.pulses.iter_mut().enumerate() {
                     pulse.peak =
                         self.level(if i == largest { top } else { top + (1.0 - top) * stream.uniform() });

@@ -149,6 +149,7 @@ impl Renewals {
         &self,
         mean: f64,
         top: f64,
+        share: f64,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) -> usize {
@@ -164,10 +165,11 @@ impl Renewals {
             split(pieces, pieces.len() - 1, time);
         });
         // The odds that the largest value is a change rather than the first are `others` to 1.
-        if stream.uniform() * (1.0 + others) < 1.0 {
+        let place = share * (1.0 + others) - 1.0;
+        if place < 0.0 {
             return 0;
         }
-        let time = self.period * stream.uniform();
+        let time = self.period * place / others;
         split(pieces, pieces.partition_point(|piece| piece.end < time), time)
     }
 
@@ -220,14 +222,20 @@ impl Process for Renewals {
         self.count().is_some() && !matches!(self.modulation, Some(Modulation::Gusts(_)))
     }
 
-    fn draw(&self, largest_event: LargestEvent, _detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        _detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         let (top, largest) = if let Some(Count::Poisson(mean)) = self.count() {
             let top = Self::top_rank_with_changes(mean, largest_event.largest);
-            (top, self.partition_around_largest(mean, top, stream, path))
+            (top, self.partition_around_largest(mean, top, largest_event.next_share(stream), stream, path))
         } else {
             self.partition(Variable::draw, stream, path);
             let count = path.pieces.len();
-            (Count::Exactly(count).top_rank(largest_event.largest), stream.index(count))
+            (Count::Exactly(count).top_rank(largest_event.largest), largest_event.next_slot(count, stream))
         };
         self.fill(stream, path, |index, stream| {
             self.level(if index == largest { top } else { top + (1.0 - top) * stream.uniform() })

@@ -45,6 +45,15 @@ pub struct SamplePath {
 }
 
 impl SamplePath {
+    #[inline]
+    pub fn delay(&mut self, hours: f64) {
+        if hours > 0.0 {
+            self.pieces
+                .iter_mut()
+                .for_each(|piece| (piece.start, piece.end) = (piece.start + hours, piece.end + hours));
+        }
+    }
+
     pub fn clear(&mut self) {
         self.pieces.clear();
         self.pulses.clear();

@@ -92,7 +92,13 @@ impl Process for Seasons {
         true
     }
 
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         path.free_all_slots(self.years);
         let mut ranks = Count::Exactly(self.years).descending(largest_event.largest);
         while let Some(rank) = ranks.next(stream) {
@@ -100,7 +106,7 @@ impl Process for Seasons {
             if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
                 break;
             }
-            let index = path.take_slot(self.years, stream);
+            let index = path.take_slot(self.years, &mut largest_event, stream);
             path.pulses.push(year(index, peak, stream));
         }
         self.lay_out(path, PulseTrain::draw_unconditioned);

@@ -127,7 +127,13 @@ impl Process for StormTrain {
         false
     }
 
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         let floor = detail.level.min(detail.gust_level / self.telling_factor).max(0.0);
         let mut ranks = Count::Poisson(self.count).descending(largest_event.largest);
         let mut duration = largest_event.duration;
@@ -136,7 +142,7 @@ impl Process for StormTrain {
             if peak <= floor || path.pulses.len() == detail.most_pulses {
                 break;
             }
-            let time = self.calendar.period * stream.uniform();
+            let time = self.calendar.period * largest_event.next_share(stream);
             path.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
             duration = stream.tail();
         }

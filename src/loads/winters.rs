@@ -110,7 +110,13 @@ impl Process for Winters {
         self.annual_max.is_some()
     }
 
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+    fn draw(
+        &self,
+        mut largest_event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
         path.free_all_slots(self.years);
         let (mut ranks, mut chosen) =
             (Count::Exactly(self.years).descending(largest_event.largest), Vec::new());
@@ -118,7 +124,7 @@ impl Process for Winters {
             if self.level(rank) <= detail.level.max(0.0) || chosen.len() == detail.most_pulses {
                 break;
             }
-            chosen.push((path.take_slot(self.years, stream), rank));
+            chosen.push((path.take_slot(self.years, &mut largest_event, stream), rank));
         }
         chosen.sort_unstable_by_key(|choice| choice.0);
         chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, path));

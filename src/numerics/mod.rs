@@ -4,6 +4,7 @@
 
 pub mod linear;
 pub mod ode;
+pub mod piecewise;
 pub mod quadrature;
 pub mod random;
 pub mod roots;

@@ -32,6 +32,10 @@ impl Engine {
         self.0.has_fast_path()
     }
 
+    fn proof_damage(&self, phi: f64, start: f64, end: f64) -> PyResult<f64> {
+        Ok(self.0.proof_damage(phi, start, end)?)
+    }
+
     fn typical_peaks(&self) -> Vec<f64> {
         self.0.typical_peaks()
     }

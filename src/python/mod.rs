@@ -18,7 +18,12 @@ pyo3::create_exception!(
     timberdol,
     ConvergenceError,
     PyRuntimeError,
-    "An iteration ended away from its solution."
+    "An iteration, such as the search of `form`, ended away from its solution.
+
+Examples
+--------
+>>> issubclass(td.ConvergenceError, RuntimeError)
+True"
 );
 
 impl From<Error> for PyErr {
@@ -57,6 +62,12 @@ fn check_goals(phis: Option<Vec<f64>>, target: Option<f64>, beta_se: f64, factor
     Ok(positive("beta_se", beta_se).and(positive("factor_se", factor_se)).map(drop)?)
 }
 
+#[pyfunction]
+fn check_schedule(description: &str) -> PyResult<()> {
+    let schedule: crate::scenario::Schedule = read(description)?;
+    Ok(schedule.knots.check(schedule.values.len())?)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -64,6 +75,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::Distribution>()?;
     module.add_class::<engine::Engine>()?;
     module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(check_schedule, module)?)?;
     module.add_function(wrap_pyfunction!(check_load, module)?)?;
     module.add_function(wrap_pyfunction!(check_goals, module)?)?;
     module.add_function(wrap_pyfunction!(check_process, module)?)

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::damage::{Affine, Kinetics, Law, State};
-use crate::history::Step;
+use crate::history::{Repeat, Span, Step};
 use crate::numerics::roots::{first_true, golden_section_maximum};
 use crate::scenario::{FailureCriterion, LimitState};
 
@@ -72,7 +72,8 @@ impl<'a> Accumulator<'a> {
     }
 
     #[inline]
-    pub fn step(&mut self, from: f64, to: f64, hours: f64) {
+    pub fn step(&mut self, Span { start, hours, from, to }: Span) {
+        self.state.clock = start;
         if from == to {
             let ratio = self.scale * to;
             self.state = self.law.hold(self.state, ratio, hours);
@@ -102,7 +103,7 @@ impl<'a> Accumulator<'a> {
         }
     }
 
-    pub fn repeat(&mut self, steps: &[Step], times: u64) {
+    pub fn repeat(&mut self, Repeat { start, length, steps, times }: Repeat) {
         let compose =
             |map: Affine, step: &Step| Some(map.then(self.law.affine(self.scale * step.level, step.hours)?));
         let cycle = (times > 2).then(|| steps.iter().try_fold(Affine::default(), compose)).flatten();
@@ -111,22 +112,29 @@ impl<'a> Accumulator<'a> {
             self.state = cycle.repeated((times - 1) as f64).apply(self.state);
             1
         });
-        for _ in (0..walked).take_while(|_| !self.control.is_stopped()) {
-            steps.iter().for_each(|step| self.step(step.level, step.level, step.hours));
+        for cycle in (times - walked..times).take_while(|_| !self.control.is_stopped()) {
+            let mut start = start + cycle as f64 * length;
+            for &Step { hours, level } in steps {
+                self.step(Span { start, hours, from: level, to: level });
+                start += hours;
+            }
         }
     }
 
     /// How far into a step that fails the member it does so.
-    pub fn time_of_failure(&self, from: f64, to: f64, hours: f64) -> f64 {
+    pub fn time_of_failure(&self, Span { start, hours, from, to }: Span) -> f64 {
         if self.usage_at(self.state, self.scale * from) >= 1.0 {
             return 0.0;
         }
         if from == to && self.measure == Measure::Wear {
-            return self.law.time_to(self.state, self.scale * to, 1.0 / self.per_wear).clamp(0.0, hours);
+            return self
+                .law
+                .time_to(State { clock: start, ..self.state }, self.scale * to, 1.0 / self.per_wear)
+                .clamp(0.0, hours);
         }
         first_true(hours, |time| {
             let mut part = *self;
-            part.step(from, from + (to - from) * time / hours, time);
+            part.step(Span { start, hours: time, from, to: from + (to - from) * time / hours });
             part.usage >= 1.0
         })
     }
@@ -145,7 +153,7 @@ mod tests {
             let mut accumulator = Accumulator::new(&law, criterion(limit_state), lasting_ratio(), &control);
             for _ in 0..2 {
                 accumulator.open_event();
-                accumulator.step(1.0, 1.0, 6000.0);
+                accumulator.step(Span::flat(1.0, 6000.0));
             }
             assert!((accumulator.usage - usage).abs() < 1e-12);
         }

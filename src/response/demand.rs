@@ -26,6 +26,8 @@ const PEAK_MARGIN: f64 = 0.9;
 const RETRY_MARGIN: f64 = 0.99;
 /// Where nothing passed the truncation at all, it is lowered by this factor.
 const BLIND_RETRY: f64 = 0.7;
+/// A first mark within this share of the life is early.
+const EARLY: f64 = 0.25;
 /// After so many looks, nothing is left out.
 const MAX_LOOKS: usize = 6;
 /// The search for a breaking stress ratio starts here, and expects this slope of ln damage in ln excess stress.
@@ -41,12 +43,6 @@ const HOPELESS: f64 = 1e100;
 const NODES: usize = 5;
 const WIDEST_INTERPOLATION: f64 = 2.5;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Era {
-    Past,
-    Whole,
-}
-
 pub struct DemandSolver<'a> {
     engine: &'a Engine,
     queries: &'a [Query],
@@ -59,10 +55,8 @@ pub struct DemandSolver<'a> {
     pub member: Member,
     pub superposition: Superposition<'a>,
     history: StoredHistory,
-    /// For each φ of each query in turn.
+    /// For each mark of the timeline, and within that for each φ of each query.
     pub demands: Vec<f64>,
-    /// The same for the known past alone. Empty without one.
-    pub past_demands: Vec<f64>,
 }
 
 impl<'a> DemandSolver<'a> {
@@ -83,7 +77,6 @@ impl<'a> DemandSolver<'a> {
             superposition: Superposition::new(engine, most_pulses, control),
             history: StoredHistory::default(),
             demands: Vec::new(),
-            past_demands: Vec::new(),
         }
     }
 
@@ -92,13 +85,15 @@ impl<'a> DemandSolver<'a> {
         self.member.place(self.engine, z);
         self.superposition.open(&self.member, seed, true);
         let varying = self.superposition.gusty_tops(GustField::likely_factor).fold(0.0, f64::max);
-        let mut likely_peak = self.member.base + varying;
-        if self.engine.past.is_some() {
-            self.settle(Era::Past, likely_peak);
-            std::mem::swap(&mut self.demands, &mut self.past_demands);
-            likely_peak = likely_peak.max(self.history.peak);
-        }
-        self.settle(Era::Whole, likely_peak);
+        self.settle(self.member.base + varying);
+    }
+
+    /// The demand until a window starts, unless it starts the life, and until it ends.
+    #[inline]
+    pub fn demands_around(&self, window: usize, cell: usize) -> (Option<f64>, f64) {
+        let timeline = &self.engine.timeline;
+        let at = |mark: usize| self.demands[mark * (self.demands.len() / timeline.marks.len()) + cell];
+        (timeline.bounds[window].0.map(at), at(timeline.bounds[window].1))
     }
 
     fn margin(&self, usual: f64) -> f64 {
@@ -131,7 +126,7 @@ impl<'a> DemandSolver<'a> {
     }
 
     /// Deepens the history until what it leaves out cannot matter. More detail can only raise a demand.
-    fn settle(&mut self, era: Era, likely_peak: f64) {
+    fn settle(&mut self, likely_peak: f64) {
         let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
         let engine = self.engine;
         let allowed = |demand: f64, peak: f64| match demand.min(peak) > 0.0 {
@@ -143,30 +138,48 @@ impl<'a> DemandSolver<'a> {
         let calm_peak = self.member.base + self.superposition.tops.iter().copied().fold(0.0, f64::max);
         truncation.level *=
             if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
+        // The first mark decides how deep to look, and an early one has seen little.
+        let early = engine.timeline.marks[0] < EARLY * engine.period;
+        let blind_retry = if early { BLIND_RETRY.powi(3) } else { BLIND_RETRY };
+        truncation = truncation.times(if early { blind_retry } else { 1.0 });
         for attempt in 1.. {
             self.history.clear();
-            self.superposition.play_past(&self.member, truncation, &mut self.history);
-            if era == Era::Whole {
-                self.superposition.reveal(&self.member, truncation);
-                self.superposition.play(&self.member, truncation, &mut self.history);
-            }
+            self.superposition.reveal(&self.member, truncation);
+            self.superposition.play(&self.member, truncation, &mut self.history);
+            self.history.advance_to(0, f64::NEG_INFINITY);
+            self.demands.clear();
             let (peak, lowest) = (self.history.peak, self.find_demands());
             let needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
             if truncation.is_within(needed) || self.control.is_stopped() {
-                return;
+                return self.follow_marks(needed.level, |demand, peak| allowed(demand, peak).level);
             }
             truncation = match attempt {
                 MAX_LOOKS.. => Truncation::NONE,
                 _ if peak > 0.0 => truncation.min(needed.times(RETRY_MARGIN)),
-                _ => truncation.times(BLIND_RETRY),
+                _ => truncation.times(blind_retry),
             };
         }
     }
 
-    /// Fills in the demands of the present history, and returns the lowest that damage has a part in.
+    /// Adds the demands at the later marks. As they rise, more of the history becomes harmless.
+    fn follow_marks(&mut self, mut level: f64, harmless_level: impl Fn(f64, f64) -> f64) {
+        let cells = self.demands.len();
+        for mark in 1..self.engine.timeline.marks.len() {
+            if self.history.advance_to(mark, level * RETRY_MARGIN) {
+                let lowest = self.find_demands();
+                level = level.max(harmless_level(lowest, self.history.peak));
+                for cell in mark * cells..(mark + 1) * cells {
+                    self.demands[cell] = self.demands[cell].max(self.demands[cell - cells]);
+                }
+            } else {
+                self.demands.extend_from_within((mark - 1) * cells..);
+            }
+        }
+    }
+
+    /// Adds the demands of the history up to its present mark, and returns the lowest that damage has a part in.
     fn find_demands(&mut self) -> f64 {
         let mut demands = std::mem::take(&mut self.demands);
-        demands.clear();
         let mut lowest = f64::INFINITY;
         for query in self.queries {
             let first = demands.len();
@@ -249,19 +262,19 @@ impl Outcomes for DemandSolver<'_> {
             .pulses_can_meet()
             .then(|| engine.rare_meeting(&self.member, &self.superposition.paths))
             .flatten();
-        for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
-            let (fails, survives) = engine.conditional_probabilities(phi * self.demands[cell], strength);
-            let mut outcome = Outcome { earlier: 0.0, fails, survives, unseen_variance: 0.0 };
-            if let Some(meeting) = meeting.filter(|meeting| meeting.stress > self.demands[cell]) {
-                let added = engine.conditional_probabilities(phi * meeting.stress, strength).0 - fails;
-                outcome.unseen_variance = meeting.chance * added * added;
+        for (index, window) in engine.timeline.windows.iter().enumerate() {
+            for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
+                let (before, demand) = self.demands_around(index, cell);
+                let mut outcome = engine.outcome(before.map(|before| phi * before), phi * demand, strength);
+                if let Some(meeting) = meeting.filter(|meeting| meeting.stress > demand) {
+                    let added = engine.conditional_probabilities(phi * meeting.stress, strength).0
+                        - outcome.fails
+                        - outcome.earlier;
+                    outcome.unseen_variance =
+                        meeting.chance * (window.to - window.from) / engine.period * added * added;
+                }
+                outcomes.push(outcome);
             }
-            if let Some(past) = self.past_demands.get(cell) {
-                let (earlier, alive) = engine.conditional_probabilities(phi * past, strength);
-                outcome.fails = (if earlier < 0.5 { fails - earlier } else { alive - survives }).max(0.0);
-                outcome.earlier = earlier;
-            }
-            outcomes.push(outcome);
         }
         self.member.out_of_domain
     }
@@ -286,6 +299,19 @@ impl Engine {
             None if breaking > strength => (1.0, 0.0),
             None => (0.0, 1.0),
         }
+    }
+
+    /// The outcome in a window, given the strengths that the history just breaks before it and by its end.
+    #[inline]
+    pub(crate) fn outcome(&self, before: Option<f64>, breaking: f64, strength: f64) -> Outcome {
+        let (failed, survives) = self.conditional_probabilities(breaking, strength);
+        let (earlier, alive) = match before {
+            None => (0.0, 1.0),
+            Some(before) if before == breaking => (failed, survives),
+            Some(before) => self.conditional_probabilities(before, strength),
+        };
+        let fails = (if earlier < 0.5 { failed - earlier } else { alive - survives }).max(0.0);
+        Outcome { earlier, fails, survives, unseen_variance: 0.0 }
     }
 
     /// The dimensions that are sampled where the strength integrates out if it can.

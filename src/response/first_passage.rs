@@ -80,11 +80,11 @@ impl Sink for FirstPassage<'_> {
             self.failure = Some(Failure { time: start + hours, overload: true, pulses });
         }
         let before = (self.accumulator.state, self.accumulator.usage);
-        self.accumulator.step(from, to, hours);
+        self.accumulator.step(Span { start, hours, from, to });
         if self.accumulator.usage >= 1.0 {
             let mut earlier = self.accumulator;
             (earlier.state, earlier.usage) = before;
-            let time = start + earlier.time_of_failure(from, to, hours);
+            let time = start + earlier.time_of_failure(Span { start, hours, from, to });
             self.failure = Some(Failure { time, overload: false, pulses });
         }
     }
@@ -100,7 +100,11 @@ impl Sink for FirstPassage<'_> {
             while leap > 0 && done < repeat.times {
                 let mut ahead = self.accumulator;
                 leap = leap.min(repeat.times - done);
-                ahead.repeat(repeat.steps, leap);
+                ahead.repeat(Repeat {
+                    start: repeat.start + done as f64 * repeat.length,
+                    times: leap,
+                    ..repeat
+                });
                 if ahead.usage < 1.0 {
                     (self.accumulator, done) = (ahead, done + leap);
                 } else {

@@ -9,12 +9,12 @@ pub struct Query {
     pub phis: Vec<f64>,
 }
 
-/// The probabilities of what becomes of one realisation, under one limit state at one φ.
+/// The probabilities of what becomes of one realisation, under one limit state at one φ, in one window of time.
 #[derive(Clone, Copy)]
 pub struct Outcome {
-    /// Of failing in the known past.
+    /// Of failing before the window.
     pub earlier: f64,
-    /// Of failing in the period.
+    /// Of failing in it.
     pub fails: f64,
     /// Of surviving both.
     pub survives: f64,
@@ -24,6 +24,6 @@ pub struct Outcome {
 
 /// A way from a realisation to its outcomes. The fast engine and the plain path share all that comes after it.
 pub trait Outcomes {
-    /// Adds the outcome at each φ of each query in turn. True if a damage constant fell outside its domain.
+    /// Adds the outcome for each window, and within that for each φ of each query. True if a damage constant fell outside its domain.
     fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool;
 }

@@ -28,20 +28,25 @@ impl Outcomes for PlainOutcomes<'_> {
         let Self { engine, queries, control, member, superposition } = self;
         member.place(engine, z);
         superposition.draw_plain(&mut Stream::new(seed));
+        let mut times = Vec::new();
         for Query { limit_state, phis } in *queries {
             let law = member.law_under(engine, *limit_state);
             for phi in phis {
                 let mut passage =
                     FirstPassage::new(&law, member.criterion(*limit_state), phi / member.strength, control);
                 passage.stepwise = true;
-                let strengthless = member.strength <= 0.0;
-                superposition.play_past(member, Truncation::NONE, &mut passage);
-                let earlier = passage.failure.is_some() || (strengthless && engine.past.is_some());
                 superposition.play(member, Truncation::NONE, &mut passage);
-                let failed = passage.failure.is_some() || strengthless;
-                let [earlier, fails, survives] = [earlier, failed && !earlier, !failed].map(f64::from);
-                outcomes.push(Outcome { earlier, fails, survives, unseen_variance: 0.0 });
+                let time = passage.failure.map_or(f64::INFINITY, |failure| failure.time);
+                times.push(if member.strength > 0.0 { time } else { 0.0 });
             }
+        }
+        for window in &engine.timeline.windows {
+            outcomes.extend(times.iter().map(|&time| {
+                let [earlier, fails, survives] =
+                    [time < window.from, (window.from..window.to).contains(&time), time >= window.to]
+                        .map(f64::from);
+                Outcome { earlier, fails, survives, unseen_variance: 0.0 }
+            }));
         }
         member.out_of_domain
     }

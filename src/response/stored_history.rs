@@ -8,10 +8,11 @@ use crate::history::{Repeat, Sink, Span, Step};
 /// The steps between two looks at whether the work was stopped.
 const BLOCK: usize = 1024;
 
+#[derive(Clone)]
 enum Item {
     OpenEvent,
-    Span { hours: f64, from: f64, to: f64 },
-    Repeat { steps: Range<usize>, times: u64 },
+    Span(Span),
+    Repeat { start: f64, length: f64, steps: Range<usize>, times: u64 },
 }
 
 /// A history kept to be tried on members of different strengths.
@@ -19,6 +20,11 @@ enum Item {
 pub struct StoredHistory {
     items: Vec<Item>,
     steps: Vec<Step>,
+    /// How many items there were at each mark.
+    marks: Vec<usize>,
+    /// Those up to the present mark that can still matter.
+    active: Vec<Item>,
+    /// The largest stress up to the present mark.
     pub peak: f64,
 }
 
@@ -26,17 +32,53 @@ impl StoredHistory {
     pub fn clear(&mut self) {
         self.items.clear();
         self.steps.clear();
+        self.marks.clear();
+        self.active.clear();
         self.peak = 0.0;
+    }
+
+    fn top(steps: &[Step], item: &Item) -> f64 {
+        match item {
+            Item::OpenEvent => f64::NEG_INFINITY,
+            Item::Span(span) => span.from.max(span.to),
+            Item::Repeat { steps: range, .. } => {
+                steps[range.clone()].iter().map(|step| step.level).fold(0.0, f64::max)
+            }
+        }
+    }
+
+    /// Takes in what came since the last mark, and drops all that stays at or under `level`. False if nothing came.
+    pub fn advance_to(&mut self, mark: usize, level: f64) -> bool {
+        let Self { items, steps, marks, active, peak } = self;
+        let at = |mark: usize| marks.get(mark).copied().unwrap_or(items.len());
+        let arrived = mark.checked_sub(1).map_or(0, at)..at(mark);
+        let top = items[arrived.clone()]
+            .iter()
+            .map(|item| Self::top(steps, item))
+            .fold(f64::NEG_INFINITY, f64::max);
+        *peak = peak.max(top);
+        if marks.len() <= 1 {
+            std::mem::swap(items, active);
+        } else if top > level {
+            active.extend_from_slice(&items[arrived]);
+            active.retain(|item| matches!(item, Item::OpenEvent) || Self::top(steps, item) > level);
+            active.dedup_by(|a, b| matches!((a, b), (Item::OpenEvent, Item::OpenEvent)));
+        } else if items[arrived].iter().any(|item| matches!(item, Item::OpenEvent)) {
+            active.push(Item::OpenEvent);
+        }
+        top > level
     }
 
     /// The most that a member uses of its resistance on the way. It fails at 1.
     pub fn usage(&self, mut accumulator: Accumulator) -> f64 {
-        for block in self.items.chunks(BLOCK) {
+        for block in self.active.chunks(BLOCK) {
             for item in block {
                 match item {
                     Item::OpenEvent => accumulator.open_event(),
-                    &Item::Span { hours, from, to } => accumulator.step(from, to, hours),
-                    Item::Repeat { steps, times } => accumulator.repeat(&self.steps[steps.clone()], *times),
+                    &Item::Span(span) => accumulator.step(span),
+                    &Item::Repeat { start, length, ref steps, times } => {
+                        accumulator.repeat(Repeat { start, length, steps: &self.steps[steps.clone()], times })
+                    }
                 }
             }
             if accumulator.control.is_stopped() {
@@ -52,14 +94,21 @@ impl Sink for StoredHistory {
         self.items.push(Item::OpenEvent);
     }
 
-    fn span(&mut self, Span { hours, from, to, .. }: Span) {
-        self.peak = self.peak.max(from.max(to));
-        self.items.push(Item::Span { hours, from, to });
+    fn span(&mut self, span: Span) {
+        self.items.push(Item::Span(span));
     }
 
-    fn repeat(&mut self, Repeat { steps, times, .. }: Repeat) {
-        self.peak = steps.iter().fold(self.peak, |peak, step| peak.max(step.level));
-        self.items.push(Item::Repeat { steps: self.steps.len()..self.steps.len() + steps.len(), times });
+    fn repeat(&mut self, Repeat { start, length, steps, times }: Repeat) {
+        self.items.push(Item::Repeat {
+            start,
+            length,
+            steps: self.steps.len()..self.steps.len() + steps.len(),
+            times,
+        });
         self.steps.extend_from_slice(steps);
+    }
+
+    fn mark(&mut self) {
+        self.marks.push(self.items.len());
     }
 }

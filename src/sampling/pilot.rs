@@ -71,14 +71,14 @@ struct Point {
     mixture_ratio: f64,
     group: usize,
     strength: f64,
-    /// For each limit state, of the whole life and of the past.
-    demands: Vec<(f64, Option<f64>)>,
+    /// For each case: until its window starts, and until it ends.
+    demands: Vec<(Option<f64>, f64)>,
 }
 
-/// An outcome of one limit state at one φ.
+/// An outcome of one case at one φ.
 #[derive(Clone, Copy)]
 struct Target {
-    state: usize,
+    case: usize,
     phi: f64,
     survival: bool,
 }
@@ -86,6 +86,8 @@ struct Target {
 pub struct Pilot<'a> {
     engine: &'a Engine,
     queries: Vec<Query>,
+    /// Each limit state with each window that steers: their places among the queries and the windows.
+    cases: Vec<(usize, usize)>,
     points: Vec<Point>,
     stages: Vec<(ImportanceDensity, usize)>,
     groups: usize,
@@ -122,7 +124,11 @@ impl<'a> Pilot<'a> {
         };
         let queries = states.iter().map(|&limit_state| Query { limit_state, phis: vec![phi] }).collect();
         let groups = engine.sources.len() + engine.terms.len();
-        let mut pilot = Self { engine, queries, points: Vec::new(), stages: Vec::new(), groups };
+        let steering =
+            || engine.timeline.windows.iter().enumerate().filter(|each| each.1.steers).map(|each| each.0);
+        let cases =
+            (0..states.len()).flat_map(|query| steering().map(move |window| (query, window))).collect();
+        let mut pilot = Self { engine, queries, cases, points: Vec::new(), stages: Vec::new(), groups };
         let dimensions = engine.sampled_dimensions();
         let wide = Component::new(
             vec![0.0; dimensions],
@@ -143,9 +149,9 @@ impl<'a> Pilot<'a> {
                 break;
             }
             if let Goal::Chances(_) = goal {
-                targets
-                    .iter()
-                    .for_each(|target| pilot.queries[target.state].phis[0] = target.phi.clamp(1e-3, 1e3));
+                targets.iter().for_each(|target| {
+                    pilot.queries[pilot.cases[target.case].0].phis[0] = target.phi.clamp(1e-3, 1e3)
+                });
             }
             (parts, arrived) = pilot.next_stage(&targets);
         }
@@ -194,7 +200,6 @@ impl<'a> Pilot<'a> {
             let rest = density.point(seed, index, &mut z);
             solver.solve(&z, rest);
             control.check()?;
-            let with_past = |(state, &demand)| (demand, solver.past_demands.get::<usize>(state).copied());
             points.push(Point {
                 mixture_ratio: self
                     .stages
@@ -203,7 +208,11 @@ impl<'a> Pilot<'a> {
                     .sum(),
                 group: standing_out(&load_effects(&solver), &usual),
                 strength: solver.member.strength,
-                demands: solver.demands.iter().enumerate().map(with_past).collect(),
+                demands: self
+                    .cases
+                    .iter()
+                    .map(|&(query, window)| solver.demands_around(window, query))
+                    .collect(),
                 z,
             });
         }
@@ -217,12 +226,13 @@ impl<'a> Pilot<'a> {
             if group.is_some_and(|group| group != point.group) {
                 return 0.0;
             }
-            let (whole, past) = point.demands[target.state];
-            let (fails, survives) = self.engine.conditional_probabilities(target.phi * whole, point.strength);
-            let earlier = past.map_or(0.0, |past| {
-                self.engine.conditional_probabilities(target.phi * past, point.strength).0
-            });
-            (if target.survival { survives } else { (fails - earlier).max(0.0) }) / point.mixture_ratio
+            let (before, demand) = point.demands[target.case];
+            let outcome = self.engine.outcome(
+                before.map(|before| target.phi * before),
+                target.phi * demand,
+                point.strength,
+            );
+            (if target.survival { outcome.survives } else { outcome.fails }) / point.mixture_ratio
         };
         self.points.iter().map(term).collect()
     }
@@ -232,9 +242,9 @@ impl<'a> Pilot<'a> {
     }
 
     /// The φ at which the points so far put the probability of failure at `chance`.
-    pub fn phi_for(&self, state: usize, chance: f64) -> f64 {
+    pub fn phi_for(&self, case: usize, chance: f64) -> f64 {
         let survival = chance > 0.5;
-        let guess = self.queries[state].phis[0].ln();
+        let guess = self.queries[self.cases[case].0].phis[0].ln();
         let search = RootSearch {
             slope: 6.0,
             low: -LN_PHI_LIMIT,
@@ -243,7 +253,7 @@ impl<'a> Pilot<'a> {
             ..RootSearch::near(guess)
         };
         let root = search.find(|t| {
-            let found = self.chance(Target { state, phi: t.exp(), survival });
+            let found = self.chance(Target { case, phi: t.exp(), survival });
             if survival { ((1.0 - chance) / found).ln() } else { (found / chance).ln() }
         });
         root.exp()
@@ -252,16 +262,16 @@ impl<'a> Pilot<'a> {
     /// The rarer outcome at each φ of the goal, by limit state and rising φ.
     fn targets(&self, goal: Goal) -> Vec<Target> {
         let mut targets = Vec::new();
-        for state in 0..self.queries.len() {
+        for case in 0..self.cases.len() {
             let mut phis: Vec<f64> = match goal {
                 Goal::Phis(phis) => phis.to_vec(),
-                Goal::Chances(chances) => chances.iter().map(|&chance| self.phi_for(state, chance)).collect(),
+                Goal::Chances(chances) => chances.iter().map(|&chance| self.phi_for(case, chance)).collect(),
             };
             phis.sort_by(f64::total_cmp);
             let count = phis.len().min(MAX_TARGETS);
             targets.par_extend((0..count).into_par_iter().map(|k| {
                 let target =
-                    Target { state, phi: phis[k * (phis.len() - 1) / (count - 1).max(1)], survival: false };
+                    Target { case, phi: phis[k * (phis.len() - 1) / (count - 1).max(1)], survival: false };
                 let failing = self.chance(target);
                 Target {
                     survival: failing > COMMON_FAILURE
@@ -350,9 +360,9 @@ impl<'a> Pilot<'a> {
     /// The components that go on toward the hardest targets, and whether they all have arrived.
     fn next_stage(&self, targets: &[Target]) -> (Vec<(Component, f64)>, bool) {
         let (mut parts, mut arrived) = (Vec::new(), true);
-        for state in 0..self.queries.len() {
+        for case in 0..self.cases.len() {
             let side = |survival| {
-                targets.iter().filter(move |target| target.state == state && target.survival == survival)
+                targets.iter().filter(move |target| target.case == case && target.survival == survival)
             };
             for &target in side(false).next().into_iter().chain(side(true).next_back()) {
                 for (component, share, done) in self.fits(target) {
@@ -369,7 +379,7 @@ impl<'a> Pilot<'a> {
         let scored: Vec<(Target, f64)> = targets.par_iter().map(score).collect();
         // Few components, since each must fill its own share of the Sobol points. The ends of a curve stay.
         let mut apart = Vec::<(Target, f64)>::new();
-        for run in scored.chunk_by(|a, b| (a.0.state, a.0.survival) == (b.0.state, b.0.survival)) {
+        for run in scored.chunk_by(|a, b| (a.0.case, a.0.survival) == (b.0.case, b.0.survival)) {
             let (first, last) = (run[0], run[run.len() - 1]);
             apart.push(first);
             for &each in &run[1..] {

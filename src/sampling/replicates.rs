@@ -28,7 +28,7 @@ pub struct Replicates<'a> {
     seed: u64,
     /// The points of each replicate.
     points: usize,
-    /// For each replicate, for each φ of each query in turn.
+    /// For each replicate, for each window, for each φ of each query in turn.
     tallies: Vec<Vec<Tally>>,
     /// The weight of members whose constants lay outside their domain.
     out_of_domain: f64,
@@ -42,7 +42,8 @@ impl<'a> Replicates<'a> {
         most: Option<usize>,
         seed: u64,
     ) -> Self {
-        let cells = queries.iter().map(|query| query.phis.len()).sum();
+        let cells =
+            engine.timeline.windows.len() * queries.iter().map(|query| query.phis.len()).sum::<usize>();
         let tallies = vec![vec![Tally::default(); cells]; REPLICATES];
         Self { engine, queries, density, most_pulses: most, seed, points: 0, tallies, out_of_domain: 0.0 }
     }

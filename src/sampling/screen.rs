@@ -8,6 +8,7 @@ use multiversion::multiversion;
 use crate::control::Control;
 use crate::damage::Kinetics;
 use crate::distributions::{Tail, Variable};
+use crate::history::Span;
 use crate::loads::GustField;
 use crate::numerics::random::{LANES, Lanes, Stream};
 use crate::numerics::roots::first_true;
@@ -80,7 +81,11 @@ impl Bound {
 impl Screen {
     /// `None` where no safe stress ratio is known before a member's law is.
     pub fn new(engine: &Engine, phi: f64, limit_state: LimitState, control: &Control) -> Option<Self> {
-        let strength = engine.strength.as_ref().filter(|_| engine.past.is_none())?;
+        let strength = engine.strength.as_ref()?;
+        let is_fixed = |index: &usize| engine.scalars[*index].variable.is_fixed();
+        let bounded = engine.factors().all(|factor| factor.values.iter().all(is_fixed))
+            && engine.timeline.marks.len() == 1;
+        let envelopes = bounded.then(|| Member::new(engine, control).envelopes)?;
         let scalar = |index: usize| -> (Option<usize>, &Variable) {
             let dimension =
                 engine.dimensions.iter().position(|d| matches!(d, Dimension::Scalar(i) if *i == index));
@@ -95,7 +100,7 @@ impl Screen {
                 let gust = source.gusts().map_or(1.0, GustField::extreme_factor);
                 Bound::new(Some(dimension), |_, end| gust * source.process.ceiling(end) + 1e-12)
             });
-            let coefficient = Bound::new(None, |_, _| term.coefficient);
+            let coefficient = Bound::new(None, |_, _| term.coefficient * envelopes[index]);
             Product {
                 factors: term.uncertainty.map(upper).into_iter().chain([coefficient]).collect(),
                 summands: term.constants.iter().copied().map(upper).chain(ceilings).collect(),
@@ -155,7 +160,7 @@ fn harmless_bound(engine: &Engine, limit_state: LimitState, control: &Control) -
         && (!residual || engine.strength_uncertainty.iter().all(is_fixed));
     let fails = |ratio: f64| {
         let mut accumulator = Accumulator::new(law, member.criterion(limit_state), 1.0, control);
-        accumulator.step(ratio, ratio, engine.period);
+        accumulator.step(Span::flat(ratio, engine.period));
         accumulator.usage >= 1.0
     };
     let ratio = if shared_criterion && !fails(0.0) { first_true(2.0, fails) } else { law.threshold() };

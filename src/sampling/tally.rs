@@ -8,7 +8,7 @@ use crate::response::Outcome;
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
     count: f64,
-    /// Failing in the known past, failing in the period, and surviving both.
+    /// Failing before the window, failing in it, and surviving both.
     earlier: f64,
     fails: f64,
     survives: f64,
@@ -47,13 +47,13 @@ impl Tally {
         self.fails > self.survives
     }
 
-    /// The probability of surviving the known past.
+    /// The probability of surviving until the window starts.
     pub fn alive(self) -> f64 {
         (if self.earlier < 0.5 * self.count { self.count - self.earlier } else { self.fails + self.survives })
             / self.count
     }
 
-    /// The probability of surviving the period, or of failing in it, given survival until it starts.
+    /// The probability of surviving the window, or of failing in it, given survival until it starts.
     pub fn chance(self, survival: bool) -> f64 {
         (if survival { self.survives } else { self.fails }).max(0.0) / self.count / self.alive().max(1e-300)
     }

@@ -1,10 +1,12 @@
 //! A scenario, checked and made ready to run.
 
-use super::{LimitState, Past, Scenario};
+use super::timeline::{Factor, Timeline};
+use super::{LimitState, Scenario};
 use crate::damage::{Law, Model, StrengthRole};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::loads::{GustField, Modulation, Part, Process, YEAR};
+use std::ops::Range;
 
 const MAX_YEARS: f64 = 1e5;
 const MAX_PHIS: usize = 10_000;
@@ -19,11 +21,17 @@ pub(crate) struct Scalar {
 }
 
 /// A load's share of the stress at φ = 1. The indices are those of scalars.
+#[derive(Default)]
 pub(crate) struct LoadEffect {
     pub coefficient: f64,
     pub nominal: f64,
     pub uncertainty: Option<usize>,
     pub constants: Vec<usize>,
+    pub schedule: Option<Factor>,
+    /// Whether the scenario's load uncertainty passes it by.
+    pub exact: bool,
+    /// When its constant parts arrive.
+    pub absent_until: f64,
 }
 
 /// A part of a load that varies in time.
@@ -32,6 +40,10 @@ pub(crate) struct VaryingLoad {
     pub term: usize,
     pub process: Box<dyn Process>,
     pub modulation: Option<Modulation>,
+    /// When the process starts.
+    pub offset: f64,
+    /// When something else takes its place.
+    pub absent: Vec<Range<f64>>,
 }
 
 /// What one of a member's independent random variables decides.
@@ -39,11 +51,13 @@ pub(crate) struct VaryingLoad {
 pub(crate) enum Dimension {
     Largest(usize),
     Duration(usize),
+    Time(usize),
     Scalar(usize),
 }
 
 /// A scenario that is ready to run. The estimators are its methods.
 pub struct Engine {
+    /// The age and the period together.
     pub(crate) period: f64,
     pub(crate) model: Option<Model>,
     /// The law of every member, if they all have the same.
@@ -60,13 +74,14 @@ pub struct Engine {
     pub(crate) damage_uncertainty: Option<usize>,
     pub(crate) terms: Vec<LoadEffect>,
     pub(crate) sources: Vec<VaryingLoad>,
-    pub(crate) past: Option<Past>,
+    pub(crate) strength_schedule: Option<Factor>,
+    pub(crate) timeline: Timeline,
 }
 
 impl Engine {
     /// Checks and compiles the scenario.
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        let years = scenario.period / YEAR;
+        let years = (positive("period", scenario.period)? + scenario.service.age) / YEAR;
         require("period in years", years, years > 0.0 && years <= MAX_YEARS, "above 0 and at most 100,000")?;
         let model = scenario.damage.as_ref().map(Model::new).transpose()?;
         let derived = model.as_ref().is_some_and(|model| model.strength_role() == StrengthRole::Derived);
@@ -77,6 +92,8 @@ impl Engine {
             (None, false) => return invalid("strength is needed, got None"),
         };
         let nominal_strength = match (scenario.nominal_strength, &strength) {
+            // With no design equation, it serves only as a typical strength.
+            (None, _) if scenario.as_built => strength.as_ref().map_or(1.0, Distribution::median),
             (Some(given), _) => positive("nominal_strength", given)?,
             (None, Some(strength)) => {
                 positive("the 5% value of strength", strength.quantile(Tail::below(0.05)))?
@@ -89,7 +106,7 @@ impl Engine {
             scenario.strength_factor * strength.as_ref().map_or(nominal_strength, Distribution::median);
         let mut engine = Self {
             monotone: model.as_ref().map_or(Ok(true), |model| model.examine(typical))?,
-            period: scenario.period,
+            period: non_negative("age", scenario.service.age)? + scenario.period,
             shared_law: model.as_ref().map_or(Some(Law::inert()), |model| model.fixed_law(None).ok()),
             model,
             scalars: Vec::new(),
@@ -101,7 +118,8 @@ impl Engine {
             damage_uncertainty: None,
             terms: Vec::new(),
             sources: Vec::new(),
-            past: scenario.past.clone(),
+            strength_schedule: None,
+            timeline: Timeline::default(),
         };
         engine.add_loads(scenario, nominal_strength)?;
         for (name, quantity) in &scenario.strength_uncertainty {
@@ -112,8 +130,13 @@ impl Engine {
             engine.add_multiplier("load_uncertainty", scenario.load_uncertainty.as_ref())?;
         engine.damage_uncertainty =
             engine.add_multiplier("damage_uncertainty", scenario.damage_uncertainty.as_ref())?;
+        engine.strength_schedule =
+            engine.add_schedule("strength_factor", scenario.strength_schedule.as_ref())?;
+        for &index in engine.strength_schedule.iter().flat_map(|factor| &factor.values) {
+            positive("every value of strength_factor", engine.scalars[index].variable.distribution.median())?;
+        }
+        engine.add_timeline(scenario)?;
         engine.list_dimensions()?;
-        engine.check_past()?;
         Ok(engine)
     }
 
@@ -131,22 +154,28 @@ impl Engine {
             return invalid("loads may hold only one process with gusts");
         }
         let may_repeat = all.iter().filter(|term| term.is_restless()).count() <= 1;
-        let mut design = 0.0;
+        let (mut design, offset) = (0.0, scenario.service.random_from);
+        require("random_from", offset, (0.0..self.period).contains(&offset), "within the life")?;
         for load in &scenario.loads {
             load.check()?;
             design += load.factor * load.weight;
         }
         positive("the sum of the loads' weights", design)?;
         for load in &scenario.loads {
-            let coefficient = nominal_strength * load.weight / load.nominal / design;
+            let coefficient = if scenario.as_built {
+                load.weight
+            } else {
+                nominal_strength * load.weight / load.nominal / design
+            };
             let name = format!("{} uncertainty", load.name);
             let mut term = LoadEffect {
                 coefficient: non_negative("nominal_strength × weight / nominal", coefficient)?,
                 nominal: load.nominal,
                 uncertainty: self.add_multiplier(&name, load.uncertainty.as_ref())?,
-                constants: Vec::new(),
+                schedule: self.add_schedule(&format!("{} schedule", load.name), load.schedule.as_ref())?,
+                ..LoadEffect::default()
             };
-            let parts = load.process.build(scenario.period, may_repeat)?;
+            let parts = load.process.build(self.period - offset, may_repeat)?;
             let numbered = parts.len() > 1;
             for (k, part) in parts.into_iter().enumerate().filter(|_| load.weight > 0.0) {
                 let name = if numbered { format!("{} {}", load.name, k + 1) } else { load.name.clone() };
@@ -157,7 +186,14 @@ impl Engine {
                     }
                     Part::Varying(process) => {
                         let modulation = process.modulation().cloned();
-                        self.sources.push(VaryingLoad { name, term: self.terms.len(), process, modulation });
+                        self.sources.push(VaryingLoad {
+                            name,
+                            term: self.terms.len(),
+                            process,
+                            modulation,
+                            offset,
+                            absent: vec![f64::NEG_INFINITY..offset],
+                        });
                     }
                 }
             }
@@ -167,24 +203,20 @@ impl Engine {
     }
 
     fn list_dimensions(&mut self) -> Result<()> {
-        let sources = 0..self.sources.len();
+        let sources = (0..self.sources.len()).filter(|&i| self.sources[i].process.dimensions() > 0);
+        // Where the only mark in time is the start of the random loads, all their times are alike.
+        let unlike = |source: &VaryingLoad| {
+            self.timeline.breaks.iter().any(|&time| source.offset < time && time < self.period)
+        };
+        let dated = sources.clone().filter(|&i| self.factors().next().is_some() || unlike(&self.sources[i]));
         let random = (0..self.scalars.len()).filter(|&i| !self.scalars[i].variable.is_fixed());
         let timed = sources.clone().filter(|&i| self.sources[i].process.dimensions() > 1);
         let listed = sources.map(Dimension::Largest).chain(random.map(Dimension::Scalar));
-        self.dimensions = listed.chain(timed.map(Dimension::Duration)).collect();
+        self.dimensions =
+            listed.chain(timed.map(Dimension::Duration)).chain(dated.map(Dimension::Time)).collect();
         let count = self.dimension_count();
         require("the number of random variables", count as f64, count <= MAX_DIMENSIONS, "at most 200")
             .map(drop)
-    }
-
-    fn check_past(&self) -> Result<()> {
-        let Some(past) = &self.past else { return Ok(()) };
-        let fits = |values: &Vec<[f64; 2]>| values.is_empty() || values.len() == past.hours.len();
-        if past.values.len() != self.terms.len() || !past.values.iter().all(fits) {
-            return invalid("past needs, for each load, a value for each step or none");
-        }
-        let mut numbers = past.hours.iter().chain(past.values.iter().flatten().flatten());
-        numbers.try_for_each(|&value| non_negative("every load and duration of the past", value).map(drop))
     }
 
     pub(crate) fn random_strength(&self) -> Option<&Variable> {
@@ -208,11 +240,6 @@ impl Engine {
     pub(crate) fn integrable_strength(&self) -> Option<&Distribution> {
         let monotone = matches!(self.strength_role(), StrengthRole::Absent | StrengthRole::Protective);
         self.random_strength().filter(|_| monotone).map(|strength| &strength.distribution)
-    }
-
-    /// The past and the period together.
-    pub(crate) fn whole_hours(&self) -> f64 {
-        self.period + self.past.as_ref().map_or(0.0, |past| past.hours.iter().sum())
     }
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
@@ -242,6 +269,10 @@ impl Engine {
 }
 
 impl VaryingLoad {
+    pub fn acts_at(&self, time: f64) -> bool {
+        !self.absent.iter().any(|during| during.contains(&time))
+    }
+
     pub fn gusts(&self) -> Option<&GustField> {
         match &self.modulation {
             Some(Modulation::Gusts(field)) => Some(field),

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::damage::Damage;
 use crate::distributions::Quantity;
 use crate::error::{Result, non_negative, positive};
-use crate::loads::Description;
+use crate::loads::{Description, Known};
+use crate::numerics::piecewise::Knots;
 
 /// A member, its loads and its design equation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,9 +38,25 @@ pub struct Scenario {
     /// Multiplies the damage.
     #[serde(default)]
     pub damage_uncertainty: Option<Quantity>,
-    /// What the member has survived until the period starts.
+    /// If given, the factor on the strength through time. Its change from `strength_factor` acts as a loss of section.
     #[serde(default)]
-    pub past: Option<Past>,
+    pub strength_schedule: Option<Schedule>,
+    /// Whether the stress at φ = 1 is Σ wᵢXᵢ(t), with no design equation.
+    #[serde(default)]
+    pub as_built: bool,
+    /// The member's past, and the stretches of time that are asked about.
+    #[serde(default)]
+    pub service: Service,
+}
+
+/// A factor that changes with time, which counts from when the member was new.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Schedule {
+    /// When it is given.
+    pub knots: Knots,
+    /// Its value at each knot. Those that are random are drawn once a member, independently.
+    pub values: Vec<Quantity>,
 }
 
 /// One load, and its place in the design equation.
@@ -62,6 +79,9 @@ pub struct Load {
     /// A multiplier drawn once a member.
     #[serde(default)]
     pub uncertainty: Option<Quantity>,
+    /// Multiplies the load.
+    #[serde(default)]
+    pub schedule: Option<Schedule>,
 }
 
 impl Load {
@@ -74,15 +94,44 @@ impl Load {
     }
 }
 
-/// Known steps of load that the member has survived.
+/// What came before the period, and what is asked of it. Times count from when the member was new.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Service {
+    /// When the period starts.
+    pub age: f64,
+    /// When the loads' processes start. Before that there are only constant loads, and the known ones.
+    pub random_from: f64,
+    /// What took the place of some loads for a time.
+    pub past: Vec<KnownLoad>,
+    /// A test, during which there is no other varying load. No uncertainty of a load applies to it.
+    pub proof: Vec<KnownLoad>,
+    /// Left empty, the whole life is asked about.
+    pub windows: Vec<Window>,
+}
+
+/// A known history. In the past it replaces a load that is only constant, and the varying part of any other.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Past {
-    /// The length of each step.
-    pub hours: Vec<f64>,
-    /// For each load, its value at the start and the end of each step, or nothing. That takes the place of a load
-    /// that is only constant, and of the varying part of any other. All other constant parts acted throughout.
-    pub values: Vec<Vec<[f64; 2]>>,
+pub struct KnownLoad {
+    /// The place of its load among the scenario's. Absent for a stress.
+    pub load: Option<usize>,
+    /// In the unit of that load.
+    pub steps: Known,
+}
+
+/// A stretch of time, in which failure is asked about given survival until it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Window {
+    /// Its start.
+    pub from: f64,
+    /// Its end.
+    pub to: f64,
+    /// The error allowed in its β, over the one asked for. Absent where any will do.
+    pub tolerance: Option<f64>,
+    /// Whether the importance density is fitted to it. A few should be, spread over the life.
+    pub steers: bool,
 }
 
 fn one() -> f64 {

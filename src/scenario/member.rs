@@ -12,6 +12,13 @@ use crate::loads::LargestEvent;
 /// Stands in for a multiplier or a strength that was drawn at or under zero.
 pub const NEXT_TO_NOTHING: f64 = 1e-30;
 
+/// What is left of a strength whose schedule is drawn at or under zero.
+pub const LEAST_STRENGTH: f64 = 1e-6;
+
+fn share(place: Tail) -> f64 {
+    place.cdf().min(1.0 - f64::EPSILON)
+}
+
 pub struct Member {
     /// Short-term strength in service.
     pub strength: f64,
@@ -19,8 +26,10 @@ pub struct Member {
     pub capacity: f64,
     /// The damage that fails it.
     pub damage_limit: f64,
-    /// For each load, the stress at φ = 1 of one unit of it.
+    /// For each load, the stress at φ = 1 of one unit of it, where the schedules are at their worst.
     pub scales: Vec<f64>,
+    /// For each load, how many times larger that worst makes it.
+    pub envelopes: Vec<f64>,
     /// For each load, the stress at φ = 1 of its constant parts.
     pub steady: Vec<f64>,
     /// The sum of those.
@@ -43,10 +52,11 @@ impl Member {
             capacity: 1.0,
             damage_limit: 1.0,
             scales: vec![0.0; engine.terms.len()],
+            envelopes: vec![1.0; engine.terms.len()],
             steady: vec![0.0; engine.terms.len()],
             base: 0.0,
             largest_events: vec![
-                LargestEvent { largest: Tail::MEDIAN, duration: Tail::MEDIAN };
+                LargestEvent { largest: Tail::MEDIAN, duration: Tail::MEDIAN, time: None };
                 engine.sources.len()
             ],
             out_of_domain: false,
@@ -65,6 +75,7 @@ impl Member {
             match *dimension {
                 Dimension::Largest(i) => self.largest_events[i].largest = Tail::from_normal(z),
                 Dimension::Duration(i) => self.largest_events[i].duration = Tail::from_normal(z),
+                Dimension::Time(i) => self.largest_events[i].time = Some(share(Tail::from_normal(z))),
                 Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at_normal(z),
             }
         }
@@ -85,6 +96,7 @@ impl Member {
             match *dimension {
                 Dimension::Largest(i) => self.largest_events[i].largest = place,
                 Dimension::Duration(i) => self.largest_events[i].duration = place,
+                Dimension::Time(i) => self.largest_events[i].time = Some(share(place)),
                 Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at(place),
             }
         }
@@ -104,9 +116,20 @@ impl Member {
         self.capacity = engine.strength_uncertainty.iter().map(|&i| multiplier(Some(i))).product();
         self.damage_limit = engine.damage_uncertainty.map_or(1.0, |i| 1.0 / multiplier(Some(i)));
         self.base = 0.0;
-        for ((term, scale), steady) in engine.terms.iter().zip(&mut self.scales).zip(&mut self.steady) {
-            *scale = term.coefficient * multiplier(engine.load_uncertainty) * multiplier(term.uncertainty);
-            *steady = *scale * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
+        let weakest = engine
+            .strength_schedule
+            .as_ref()
+            .map_or(1.0, |factor| (factor.range(scalars).0 / engine.strength_factor).max(LEAST_STRENGTH));
+        for (k, (term, steady)) in engine.terms.iter().zip(&mut self.steady).enumerate() {
+            let shared = multiplier(engine.load_uncertainty.filter(|_| !term.exact));
+            self.scales[k] = term.coefficient * shared * multiplier(term.uncertainty);
+            if engine.timeline.matters {
+                let greatest =
+                    term.schedule.as_ref().map_or(1.0, |factor| factor.range(scalars).1.max(NEXT_TO_NOTHING));
+                self.envelopes[k] = greatest / weakest;
+                self.scales[k] *= self.envelopes[k];
+            }
+            *steady = self.scales[k] * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
             self.base += *steady;
         }
     }

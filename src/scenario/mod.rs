@@ -9,10 +9,11 @@ mod description;
 pub(crate) mod examples;
 mod limit_state;
 mod member;
+mod timeline;
 
 pub use compiled::Engine;
 pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
-pub use description::{Load, Past, Scenario};
+pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};
 pub(crate) use limit_state::FailureCriterion;
 pub use limit_state::LimitState;
-pub(crate) use member::{Member, NEXT_TO_NOTHING};
+pub(crate) use member::{LEAST_STRENGTH, Member, NEXT_TO_NOTHING};

@@ -1,7 +1,6 @@
 """An existing member under a known history."""
 
 import json
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,17 +9,23 @@ from numpy.typing import ArrayLike
 
 from timberdol import _core
 from timberdol._basics import checks as check
-from timberdol._basics import units
+from timberdol._basics import normal, units
 from timberdol._basics.choices import LimitState, StressUnit
+from timberdol._basics.record import FrozenMap
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.history import LoadHistory
-from timberdol._model.loads import Constant
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import (
+    Scenario,
+    checked,
+    resistance_factors,
+)
 
-from . import reliability
+from . import over_time, reliability
+from .over_time import ReliabilityOverTime
+from .service import Service, checked_past, checked_proof
 
 
 def damage_so_far(
@@ -113,9 +118,20 @@ class Assessment(reliability.Reliability):
     version : str
         The version of timberdol that made the result.
     survival : float or ndarray
-        The probability that the member, when new, would survive its past.
+        The probability that the member, when new, would survive its past and its test.
     past : mapping of str to LoadHistory
         The past loads, by name.
+    age : str or None
+        The age that was given.
+    proof_load : mapping of str to LoadHistory
+        The test loads, by name. It is empty if there was no test.
+    proof_pf, proof_pf_se : float, ndarray or None
+        The probability that the test breaks a member which has survived until today, and its standard error.
+        `beta` is for a member that passes the test.
+    proof_damage : float, ndarray or None
+        The damage α that the test does to a member of the 5% strength, with all else at its median.
+    by_year : ReliabilityOverTime or None
+        β at each of the `years` that were asked for.
 
     Examples
     --------
@@ -127,6 +143,12 @@ class Assessment(reliability.Reliability):
 
     survival: Any
     past: Mapping[str, LoadHistory]
+    age: str | None = None
+    proof_load: Mapping[str, LoadHistory] = FrozenMap({})
+    proof_pf: Any = None
+    proof_pf_se: Any = None
+    proof_damage: Any = None
+    by_year: ReliabilityOverTime | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain numbers and lists.
@@ -136,56 +158,41 @@ class Assessment(reliability.Reliability):
         dict
             The figures by name.
         """
-        return {name: value for name, value in super().to_dict().items() if name != "past"}
+        figures = super().to_dict() | {"by_year": self.by_year and self.by_year.to_dict()}
+        return {
+            k: v
+            for k, v in figures.items()
+            if k not in ("past", "proof_load") and (v is not None or k in ("phi", "largest_pulses"))
+        }
 
     def _text(self) -> str:
         chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
         given = f"given survival until today (its probability was {chance})"
-        return f"For a further {self.scenario.period}, {given}:\n{super()._text()}"
-
-
-def _steps(past: Mapping[str, LoadHistory], names: list[str]) -> dict[str, Any]:
-    """The histories on common steps, all ending today."""
-    edges = {}
-    for name, history in past.items():
-        check.instance(
-            f"past[{check.choice('each name in past', name, names)!r}]", history, LoadHistory, "a LoadHistory"
-        )
-        hours = history.duration * units.unit_hours("time_unit", history.time_unit)
-        edges[name] = -np.append(np.cumsum(hours[::-1])[::-1], 0)
-    times = np.unique(np.concatenate([[0.0], *edges.values()]))
-    check.whole("the number of steps in past", len(times) - 1, 1, 10**7)
-    values: dict[str, list[Any]] = {name: [] for name in names}
-    for name, history in past.items():
-        step = np.searchsorted(edges[name], times[:-1], side="right") - 1
-        start, length = edges[name][step], np.diff(edges[name]).clip(1e-300)[step]
-        rise = (history.end_value - history.value)[step]
-        ends = [
-            history.value[step] + rise * ((at - start).clip(0, length) / length)
-            for at in (times[:-1], times[1:])
-        ]
-        values[name] = np.where(step >= 0, ends, 0).clip(0).T.tolist()
-    return {"hours": np.diff(times).tolist(), "values": list(values.values())}
-
-
-def _warn_of_short_pasts(scenario: Scenario, past: Mapping[str, LoadHistory], hours: float) -> None:
-    for load in scenario.loads:
-        if isinstance(load.process, Constant) and (history := past.get(load.name)) and history.value[0] > 0:
-            own = history.duration.sum() * units.unit_hours("time_unit", history.time_unit)
-            if own < 0.9 * hours:
-                warnings.warn(
-                    f"past[{load.name!r}] covers {own / units.YEAR:.3g} y of "
-                    f"{hours / units.YEAR:.3g} y, and the load "
-                    "is taken to be absent before that. If it was always there, leave it out of past",
-                    stacklevel=3,
-                )
+        lines = [f"For a further {self.scenario.period}, {given}:", super()._text()]
+        if self.proof_load:
+            pf, damage = (
+                ", ".join(f"{each:.3g}" for each in np.ravel(v)) for v in (self.proof_pf, self.proof_damage)
+            )
+            lines.append(
+                f"That is after the proof test. The test breaks the member with a probability of {pf}, "
+                f"and does a damage of {damage} to one of the 5% strength."
+            )
+        if (service := Service(self.scenario, self.age, self.past, self.proof_load)).has_schedules:
+            lines.append(
+                f"Schedules count from when the member was new, {service.past_hours / units.YEAR:.4g} y ago."
+            )
+        return "\n".join([*lines, self.by_year._text()] if self.by_year else lines)
 
 
 def further_service(
     scenario: Scenario,
-    phi: ArrayLike,
+    phi: ArrayLike | None = None,
     *,
-    past: Mapping[str, LoadHistory],
+    past: Mapping[str, LoadHistory] | None = None,
+    age: units.Duration | None = None,
+    proof_load: Mapping[str, float | LoadHistory] | float | LoadHistory | None = None,
+    proof_duration: units.Duration = "1 h",
+    years: ArrayLike | None = None,
     limit_state: LimitState = "either",
     beta_se: float = 0.002,
     max_histories: int = reliability.MAX_HISTORIES,
@@ -202,10 +209,23 @@ def further_service(
     ----------
     scenario : Scenario
         The member as it was when new, and its future loads. The reference period starts today.
-    phi : float or array_like
+    phi : float or array_like, optional
         The resistance factor φ of the design equation, or a list of them.
-    past : mapping of str to LoadHistory
-        The past of each load, by the load's name and in the unit of its process. All histories end today.
+        A member as built has none.
+    past : mapping of str to LoadHistory, optional
+        The known past of some loads, by name and in the unit of their processes. All histories end today.
+    age : str or timedelta, optional
+        How long the member has stood. Wherever `past` says nothing of a load, it acted at random, as its
+        process describes. If `age` is left out, the member is as old as the longest history in `past`, and a
+        varying load acted only as far as `past` says.
+    proof_load : mapping of str to float or LoadHistory, or float, optional
+        A test load that the member bears today, on top of its constant loads, while no other load acts. Name the
+        load in whose unit it is: ``{"snow": 2.5}`` is 2.5 units placed as the snow is. No uncertainty of a load
+        applies to it. For a member as built, a plain number is the stress that the test adds.
+    proof_duration : str or timedelta, default "1 h"
+        How long a proof load that is given as a number is held.
+    years : array_like, optional
+        Times from today, in years, at which to give the cumulative and the annual β too. It needs a single φ.
     limit_state : str, default "either"
         What counts as failure. `timberdol.reliability` explains the six limit states.
     beta_se : float, default 0.002
@@ -226,8 +246,12 @@ def further_service(
 
     Notes
     -----
-    A load that is named in `past` was absent before its history starts. The `uncertainty` of each load
-    applies to its past too.
+    The time of a `Schedule` counts from when the member was new. For a member of 52 years, a load that is added
+    today has the schedule ``Schedule({"0 y": 0, "52 y": 1}, between="step")``. A load that arrives today comes
+    after a proof test. A known past is the load as it acted, so the load's schedule does not apply to it, but its
+    `uncertainty` does.
+
+    The past of a load that is only a `Constant` takes its place, and that load was absent before the history starts.
 
     A `Constant` load that is not named in `past` acted for the whole time, so leave the dead load out. The
     constant part of a sum of a constant and a varying process also acted for the whole time. For such a sum,
@@ -244,23 +268,60 @@ def further_service(
     True
     """
     checked(scenario, limit_state)
-    check.instance("past", past, Mapping, "a mapping from the names of loads to their histories")  # type: ignore[type-abstract]
-    steps = _steps(past, [load.name for load in scenario.loads])
-    _warn_of_short_pasts(scenario, past, sum(steps["hours"]))
-    engine, phis = (
-        _core.Engine(json.dumps(scenario._describe() | {"past": steps})),
-        reliability.checked_phis(phi),
+    phis, many = resistance_factors(scenario, phi), np.iterable(phi)
+    if past is None and age is None and proof_load is None:
+        raise TypeError("further_service needs an age, a past or a proof_load, got none")
+    if many and years is not None:
+        raise ValueError(f"years needs a single phi, got {check.brief(phi)}")
+    service = Service(
+        scenario,
+        None if age is None else units.text("age", age),
+        checked_past(scenario, {} if past is None else past),
+        checked_proof(scenario, proof_load, proof_duration),
     )
+    service.warn_of_doubts()
+    times = None if years is None else over_time.checked_years(years, scenario)
     options, request = reliability.sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, None, rng
     )
+    engine = _engine(service, times)
     with Runner(workers, progress) as runner:
         found = engine.reliability(phis, request, runner)
-    alive = np.array([each["alive"] for each in found["estimates"]]).clip(max=1)
-    figures = reliability.figures(found, phis, np.ndim(phi) > 0)
-    reliability.warn_if_doubtful(found, beta_se)
-    survival = alive if np.ndim(phi) else float(alive[0])
-    return Assessment(scenario=scenario, past=dict(past), survival=survival, **figures, **options)
+    ahead, rest = found["estimates"][: len(phis)], found["estimates"][len(phis) :]
+    given: list[Any] = [None] if scenario.built else phis
+
+    def shaped(values: Any) -> Any:
+        return np.array(values) if many else float(values[0])
+
+    fields = reliability.figures(found | {"estimates": ahead}, given, many) | options
+    fields["survival"] = shaped([min(each["alive"], 1) for each in ahead])
+    if service.proof:
+        tests, rest = rest[: len(phis)], rest[len(phis) :]
+        fields["proof_pf"] = shaped([each["pf"] for each in tests])
+        fields["proof_pf_se"] = shaped([each["beta_se"] * normal.density(each["beta"]) for each in tests])
+        fields["proof_damage"] = shaped(
+            [engine.proof_damage(each, service.today - service.test_hours, service.today) for each in phis]
+        )
+    if times is not None:
+        fields["by_year"] = over_time.by_year(
+            times, rest, scenario=scenario, phi=given[0], histories=found["histories"], **options
+        )
+    reliability.warn_if_doubtful({"estimates": ahead + rest}, beta_se)
+    return Assessment(
+        scenario=scenario, past=service.past, age=service.age, proof_load=service.proof, **fields
+    )
+
+
+def _engine(service: Service, years: Any) -> _core.Engine:
+    """Its windows are the period, the proof test if there is one, and those of the `years`."""
+    described, today = service.scenario._describe(), service.today
+    windows = [{"from": today, "to": today + described["period"], "tolerance": 1.0, "steers": True}]
+    if service.proof:
+        windows.append({"from": today - service.test_hours, "to": today, "tolerance": None, "steers": True})
+    if years is not None:
+        windows += over_time.windows_of(years, today)
+        described["period"] = max(described["period"], years[-1] * units.YEAR)
+    return _core.Engine(json.dumps(described | {"service": service.describe() | {"windows": windows}}))
 
 
 Assessment.__module__ = "timberdol.assess"

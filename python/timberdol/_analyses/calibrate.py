@@ -8,7 +8,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import Scenario, checked, require_design
 
 from .reliability import MAX_HISTORIES, sampling
 
@@ -168,6 +168,7 @@ def calibrate(
     >>> round(found.phi_overload, 1), round(found.factor, 1)
     (0.9, 0.7)
     """
+    require_design(scenario, "a calibration")
     engine, target = checked(scenario, limit_state), check.target_beta(target_beta)
     tolerance = check.number("factor_se", factor_se)
     options, request = sampling(limit_state, tolerance, max_histories, largest_pulses, rng)

@@ -14,7 +14,11 @@ from timberdol._basics.record import Record, record
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._model.distributions import Distribution, Normal, Tabulated, from_description
 from timberdol._model.quantities import median
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import (
+    Scenario,
+    checked,
+    resistance_factor,
+)
 
 _SCORES = np.arange(-3.5, 6.01, 0.25)
 
@@ -30,8 +34,9 @@ class LimitStateFunction(Record):
     ----------
     scenario : Scenario
         The member, its loads and the reference period.
-    phi : float
+    phi : float, optional
         The resistance factor φ of the design equation.
+        A member as built has none.
     limit_state : str
         What counts as failure. `timberdol.reliability` explains the six limit states.
 
@@ -43,12 +48,13 @@ class LimitStateFunction(Record):
     """
 
     scenario: Scenario
-    phi: float
+    phi: float | None
     limit_state: LimitState
 
     def __post_init__(self) -> None:
-        self._set("phi", check.positive("phi", self.phi))
         checked(self.scenario, self.limit_state, slow_is_expected=True)
+        phi = check.positive("phi", resistance_factor(self.scenario, self.phi))
+        self._set("phi", None if self.scenario.built else phi)
         described = self.scenario._engine.variables()
         names = [re.sub(r"\W+|^(?=\d)", "_", name) for name, _ in described]
         if not names or len(set(names)) < len(names):
@@ -88,12 +94,13 @@ class LimitStateFunction(Record):
             raise ValueError(f"x must have {names} along its last axis, got the shape {rows.shape}")
         with Runner() as runner:
             return check.shaped(
-                self.scenario._engine.margins(rows.ravel(), self.phi, self.limit_state, runner), rows[..., 0]
+                self.scenario._engine.margins(rows.ravel(), self.phi or 1.0, self.limit_state, runner),
+                rows[..., 0],
             )
 
 
 def limit_state_function(
-    scenario: Scenario, phi: float, *, limit_state: LimitState = "either"
+    scenario: Scenario, phi: float | None = None, *, limit_state: LimitState = "either"
 ) -> LimitStateFunction:
     """Build a limit-state function g of creep rupture, for use in another reliability program.
 
@@ -104,8 +111,9 @@ def limit_state_function(
     ----------
     scenario : Scenario
         The member, its loads and the reference period.
-    phi : float
+    phi : float, optional
         The resistance factor φ of the design equation.
+        A member as built has none.
     limit_state : str, default "either"
         What counts as failure. `timberdol.reliability` explains the six limit states.
 
@@ -138,7 +146,7 @@ def limit_state_function(
 
 def demand(
     scenario: Scenario,
-    phi: float,
+    phi: float | None = None,
     *,
     limit_state: LimitState = "either",
     histories: int = 1 << 17,
@@ -156,8 +164,9 @@ def demand(
     scenario : Scenario
         The member, its loads and the reference period. Its damage model must not set its own strength, and
         must not be a `Formula` or a `StrainEnergy` in stress.
-    phi : float
+    phi : float, optional
         The resistance factor φ of the design equation.
+        A member as built has none.
     limit_state : str, default "either"
         What counts as failure. `timberdol.reliability` explains the six limit states.
     histories : int, default 131072
@@ -182,7 +191,7 @@ def demand(
     1.3
     """
     checked(scenario, limit_state, slow_is_expected=True)
-    phi, count = check.positive("phi", phi), check.whole("histories", histories, 1 << 12, 1 << 25)
+    phi, count = resistance_factor(scenario, phi), check.whole("histories", histories, 1 << 12, 1 << 25)
     described = scenario._describe()
     if scenario.strength is not None:
         fifth = (

@@ -8,7 +8,12 @@ from timberdol._basics import normal
 from timberdol._basics.result import Result, result
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import (
+    Scenario,
+    checked,
+    require_design,
+    resistance_factor,
+)
 
 
 @result
@@ -17,8 +22,9 @@ class Form(Result):
 
     Attributes
     ----------
-    phi : float
+    phi : float, optional
         The resistance factor φ, as given or as found.
+        A member as built has none.
     beta : float
         The reliability index β.
     design_point : mapping of str to float
@@ -41,7 +47,7 @@ class Form(Result):
     (3.49, True)
     """
 
-    phi: float
+    phi: float | None
     beta: float
     design_point: Mapping[str, float]
     sensitivities: Mapping[str, float]
@@ -63,7 +69,10 @@ class Form(Result):
         }
 
     def _text(self) -> str:
-        return f"FORM β = {self.beta:.4f}, P_f = {self.pf:.4g} (φ = {self.phi:.4g})\n{Table(columns=self._columns())}"
+        return (
+            f"FORM β = {self.beta:.4f}, P_f = {self.pf:.4g} "
+            f"({'as built' if self.phi is None else f'φ = {self.phi:.4g}'})\n{Table(columns=self._columns())}"
+        )
 
 
 def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | None = None) -> Form:
@@ -100,13 +109,15 @@ def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | N
     0.5
     """
     engine = checked(scenario, "overload")
-    if (phi is None) == (target_beta is None):
+    if target_beta is None and (phi is not None or scenario.built):
+        found = engine.form(resistance_factor(scenario, phi))
+        if scenario.built:
+            found["phi"] = None
+    elif phi is None and target_beta is not None:
+        require_design(scenario, "target_beta")
+        found = engine.form_for(check.target_beta(target_beta))
+    else:
         raise ValueError(f"form takes exactly one of phi and target_beta, got {phi} and {target_beta}")
-    found = (
-        engine.form_for(check.target_beta(target_beta))
-        if phi is None
-        else engine.form(check.number("phi", phi))
-    )
     variables = found.pop("variables")
     return Form(
         design_point={name: value for name, value, _ in variables},

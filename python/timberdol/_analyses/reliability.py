@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,12 @@ from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import (
+    Scenario,
+    checked,
+    conditions,
+    resistance_factors,
+)
 
 from .simulate import MAX_LIFETIMES
 
@@ -111,7 +116,7 @@ class Reliability(Result):
             table = Table(columns={"φ": columns["phi"], "β": betas, "P_f": columns["pf"]})
             return f"Limit state {self.limit_state}, from {self.histories:,} histories{doubt}\n{table}"
         sign = "" if self.one_sided else "= "
-        return f"β {sign}{betas[0]}, P_f = {self.pf:.4g} ({self.limit_state}, φ = {self.phi:g}{doubt})"
+        return f"β {sign}{betas[0]}, P_f = {self.pf:.4g} ({conditions(self.limit_state, self.phi)}{doubt})"
 
 
 def sampling(
@@ -129,16 +134,7 @@ def sampling(
     return shared | {"target_se": tolerance}, shared | {"tolerance": tolerance}
 
 
-def checked_phis(phi: ArrayLike) -> list[float]:
-    if isinstance(phi, float | int | str | None):
-        return [check.number("phi", phi)]
-    phis = check.array("phi", phi)
-    if phis.ndim > 1:
-        raise ValueError(f"phi must be a number or a list, got the shape {phis.shape}")
-    return list(phis.ravel().tolist())
-
-
-def figures(found: dict[str, Any], phis: list[float], many: bool) -> dict[str, Any]:
+def figures(found: dict[str, Any], phis: Sequence[float | None], many: bool) -> dict[str, Any]:
     """The fields of a `Reliability` from the core's answer."""
     estimates = found["estimates"]
     for each, phi in zip(estimates, phis, strict=True):
@@ -163,16 +159,17 @@ def warn_if_doubtful(found: dict[str, Any], tolerance: float) -> None:
         reason = "every history ended alike, so beta is only a bound"
     elif worst["pf"] == 1:
         reason = "next to no member survives, so beta is rough: check phi and the units"
-    elif worst["beta_se"] > tolerance:
+    elif worst["beta_se"] > (tolerance := tolerance * worst.get("allowance", 1)):
         reason = f"beta_se is {worst['beta_se']:.2g}, not {tolerance:g}: raise max_histories"
     else:
         reason = f"about {worst['effective_histories']:.0f} histories decide the estimate, too few to trust its error"
-    warnings.warn(f"at phi = {worst['phi']:g}, {reason}", AccuracyWarning, stacklevel=3)
+    where = worst.get("where") or (f"at phi = {worst['phi']:g}, " if worst.get("phi") else "")
+    warnings.warn(where + reason, AccuracyWarning, stacklevel=3)
 
 
 def reliability(
     scenario: Scenario,
-    phi: ArrayLike,
+    phi: ArrayLike | None = None,
     *,
     limit_state: LimitState = "either",
     beta_se: float = 0.002,
@@ -190,8 +187,9 @@ def reliability(
     ----------
     scenario : Scenario
         The member, its loads and the reference period.
-    phi : float or array_like
+    phi : float or array_like, optional
         The resistance factor φ of the design equation, or a list of them for one run. At φ = 0.8, the
+        A member as built has none.
         factored load uses 80% of the nominal strength.
     limit_state : {"either", "overload", "damage", "critical_pulse", "residual", "linear_residual"}
         What counts as failure: see the Notes. The default is "either".
@@ -268,12 +266,14 @@ def reliability(
     >>> round(td.reliability(roof, phi=1.1, limit_state="overload", rng=1).beta, 1)
     2.8
     """
-    engine, phis = checked(scenario, limit_state), checked_phis(phi)
+    engine, phis = checked(scenario, limit_state), resistance_factors(scenario, phi)
     options, request = sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, largest_pulses, rng
     )
     with Runner(workers, progress) as runner:
         found = engine.reliability(phis, request, runner)
-    answer = Reliability(scenario=scenario, **figures(found, phis, np.ndim(phi) > 0), **options)
+    answer = Reliability(
+        scenario=scenario, **figures(found, [None] if scenario.built else phis, np.iterable(phi)), **options
+    )
     warn_if_doubtful(found, beta_se)
     return answer

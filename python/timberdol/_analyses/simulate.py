@@ -14,7 +14,12 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked
+from timberdol._model.scenario import (
+    Scenario,
+    checked,
+    conditions,
+    resistance_factor,
+)
 
 MAX_LIFETIMES = 10**13
 
@@ -27,8 +32,9 @@ class Simulation(Result):
     ----------
     scenario : Scenario
         The scenario that was analysed.
-    phi : float
+    phi : float, optional
         The resistance factor φ of the design equation.
+        A member as built has none.
     lifetimes : int
         The number of lifetimes that were simulated.
     limit_state : str
@@ -65,7 +71,7 @@ class Simulation(Result):
     """
 
     scenario: Scenario
-    phi: float
+    phi: float | None
     lifetimes: int
     limit_state: LimitState
     method: str
@@ -163,9 +169,7 @@ class Simulation(Result):
         }
 
     def _text(self) -> str:
-        counted = (
-            f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({self.limit_state}, φ = {self.phi:g})"
-        )
+        counted = f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({conditions(self.limit_state, self.phi)})"
         if self.one_sided:
             return f"β {'<' if self.failures else '>'} {self.beta:.3f} with 95% confidence: {counted}"
         return f"β = {with_error(self.beta, self.beta_se)}, P_f = {self.pf:.4g}: {counted}"
@@ -173,7 +177,7 @@ class Simulation(Result):
 
 def simulate(
     scenario: Scenario,
-    phi: float,
+    phi: float | None = None,
     *,
     lifetimes: int = 10**6,
     limit_state: LimitState = "either",
@@ -192,8 +196,9 @@ def simulate(
     ----------
     scenario : Scenario
         The member, its loads and the reference period.
-    phi : float
+    phi : float, optional
         The resistance factor φ of the design equation.
+        A member as built has none.
     lifetimes : int, default 1000000
         The number of lifetimes. Each has its own member and its own load history.
     limit_state : str, default "either"
@@ -225,7 +230,7 @@ def simulate(
     if check.choice("method", method, ("fast", "plain")) == "fast" and not engine.has_fast_path():
         method = "plain"
     options: dict[str, Any] = {
-        "phi": check.number("phi", phi),
+        "phi": resistance_factor(scenario, phi),
         "lifetimes": check.whole("lifetimes", lifetimes, 1, MAX_LIFETIMES),
         "limit_state": limit_state,
         "pulse_threshold": check.number("pulse_threshold", pulse_threshold),
@@ -234,6 +239,8 @@ def simulate(
     with Runner(workers, progress) as runner:
         hours, by_overload, pulses, strayed = engine.simulate(options | {"plain": method == "plain"}, runner)
     hours /= units.YEAR
+    if scenario.built:
+        options["phi"] = None
     return Simulation(
         scenario=scenario,
         method=method,

@@ -26,7 +26,13 @@ brief = _brief.repr
 
 
 class AccuracyWarning(UserWarning):
-    """An estimate is less certain than was asked for, or was made by a slower method."""
+    """An estimate is less certain than was asked for, or was made by a slower method.
+
+    Examples
+    --------
+    >>> issubclass(td.AccuracyWarning, UserWarning)
+    True
+    """
 
     __module__ = "timberdol"
 

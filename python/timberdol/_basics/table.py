@@ -25,7 +25,18 @@ def _as_text(value: object) -> object:
 
 @result
 class Table(Result):
-    """Named columns of equal length. ``table["beta"]`` is an array, and `rows` are dicts."""
+    """A small table of results. ``table["beta"]`` is a column as an array, and `rows` are dicts.
+
+    Parameters
+    ----------
+    columns : mapping of str to tuple
+        The columns by name, all of one length.
+
+    Examples
+    --------
+    >>> td.Table(columns={"phi": (0.6, 0.8), "beta": (2.67, 2.13)})["beta"]
+    array([2.67, 2.13])
+    """
 
     columns: Mapping[str, tuple[Any, ...]]
 

@@ -37,6 +37,22 @@ def is_strength_of_wood(pascals: float, *, unit_is_stated: bool) -> bool:
     return _STRENGTHS[0] / slack <= pascals <= _STRENGTHS[1] * slack
 
 
+#: Loads on an area, in pascals.
+PRESSURES = {"kN/m2": 1e3, "kPa": 1e3, "psf": _PSI / 144}
+METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+
+
+def metres(field: str, value: object) -> float:
+    """A length such as "195 mm", "7.25 in" or "13 ft 9 in"."""
+    parts = re.findall(r"(\d+(?:\.\d*)?|\.\d+) *([a-z]+)", value) if isinstance(value, str) else []
+    whole = "".join(number + unit for number, unit in parts) == str(value).replace(" ", "")
+    if not (parts and whole and all(unit in METRES for _, unit in parts)):
+        raise ValueError(
+            f"{field} must be a length with a unit ({', '.join(METRES)}), such as '195 mm', got {check.brief(value)}"
+        )
+    return check.positive(field, sum(float(number) * METRES[unit] for number, unit in parts))
+
+
 def unit_hours(field: str, unit: object) -> float:
     if isinstance(unit, str) and unit.lower() in HOURS:
         return HOURS[unit.lower()]

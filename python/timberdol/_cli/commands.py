@@ -46,7 +46,11 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
         return sub
 
-    phi: dict[str, Any] = {"type": float, "nargs": "+", "help": "one resistance factor or several"}
+    phi: dict[str, Any] = {
+        "type": float,
+        "nargs": "+",
+        "help": "one resistance factor or several; none as built",
+    }
     beta_se: dict[str, Any] = {"type": float, "metavar": "SE", "help": "the standard error to reach in beta"}
     target: dict[str, Any] = {"type": float, "metavar": "BETA", "help": "the reliability index to design for"}
     factor_se: dict[str, Any] = {
@@ -55,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
         "help": "the standard error to reach in the factor",
     }
     run = command(_run, "the reliability index at one resistance factor or many")
-    run.add_argument("--phi", required=True, **phi)
+    run.add_argument("--phi", **phi)
     run.add_argument("--beta-se", **beta_se)
     run.add_argument(
         "--lifetimes", type=float, metavar="N", help="count the failures in so many lifetimes instead"
@@ -64,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("--target-beta", required=True, **target)
     calibrate.add_argument("--factor-se", **factor_se)
     sweep = command(_sweep, "many cases, and the one phi or factor that suits them best", "+")
-    goal = sweep.add_mutually_exclusive_group(required=True)
+    goal = sweep.add_mutually_exclusive_group()
     goal.add_argument("--target-beta", **target)
     goal.add_argument("--phi", **phi)
     sweep.add_argument("--beta-se", **beta_se)
@@ -100,14 +104,15 @@ def _draw(given: argparse.Namespace, draw: Callable[[], Any]) -> None:
 
 def _run(given: argparse.Namespace) -> None:
     scenario = td.load_scenario(given.scenario)
+    phis = given.phi or [None]
     if given.lifetimes is None:
-        phi = given.phi if len(given.phi) > 1 else given.phi[0]
+        phi = phis if len(phis) > 1 else phis[0]
         curve = td.reliability(scenario, phi, **_options(given, "beta_se", "max_histories"))
         _report(given, curve, lambda: td.plot.beta_phi(curve))
-    elif len(given.phi) > 1 or given.beta_se or given.max_histories:
+    elif len(phis) > 1 or given.beta_se or given.max_histories:
         raise ValueError("--lifetimes takes one --phi, and neither --beta-se nor --max-histories")
     else:
-        counted = td.simulate(scenario, given.phi[0], **_options(given, "lifetimes"))
+        counted = td.simulate(scenario, phis[0], **_options(given, "lifetimes"))
         _report(given, counted, lambda: td.plot.pf_over_time(counted))
 
 

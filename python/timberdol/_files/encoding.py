@@ -10,6 +10,7 @@ from timberdol._basics import checks as check
 from timberdol._basics.record import Record
 from timberdol._model import distributions, quantities
 from timberdol._model.scenario import Load, Scenario
+from timberdol._model.schedule import Schedule
 
 _MAX_DEPTH = 20
 
@@ -22,7 +23,7 @@ def _kinds(*classes: type) -> dict[str, type]:
     return {_kind_of(kind): kind for kind in classes}
 
 
-_DISTRIBUTIONS = {**distributions.FAMILIES, **_kinds(quantities.RandomDuration)}
+_DISTRIBUTIONS = {**distributions.FAMILIES, **_kinds(quantities.RandomDuration, Schedule)}
 _MODELS = _kinds(*(getattr(damage, name) for name in damage.__all__ if name != "DamageModel"))
 _PROCESSES = _kinds(*(getattr(loads, name) for name in loads.__all__ if name not in ("Process", "Gusts")))
 #: What a key holds, if not a distribution: one class, which needs no `kind`, or one of several.
@@ -67,9 +68,13 @@ def _decode(key: str, value: Any, place: str, depth: int) -> Any:
         return [_decode(key, each, f"{place}[{index}]", depth + 1) for index, each in enumerate(value)]
     if not isinstance(value, dict):
         return value
-    by_name = key == "constants" or (key == "strength_uncertainty" and not isinstance(value.get("kind"), str))
-    if by_name and not (key != "constants" and value.keys() & distributions.PARAMETER_NAMES):
+    by_name = key in ("constants", "points") or (
+        key == "strength_uncertainty" and not isinstance(value.get("kind"), str)
+    )
+    if by_name and not (key == "strength_uncertainty" and value.keys() & distributions.PARAMETER_NAMES):
         return {name: _decode("", each, f"{place}.{name}", depth + 1) for name, each in value.items()}
+    if "points" in value:
+        value = {"kind": "schedule"} | value
     held = _HELD.get(key, _DISTRIBUTIONS)
     if isinstance(held, type):
         return _build(held, value, place, depth)

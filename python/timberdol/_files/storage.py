@@ -11,6 +11,7 @@ import numpy as np
 from timberdol._analyses.assessment import Assessment, further_service
 from timberdol._analyses.calibrate import Calibration, calibrate
 from timberdol._analyses.form import Form, form
+from timberdol._analyses.over_time import ReliabilityOverTime, reliability_over_time
 from timberdol._analyses.reliability import Reliability, reliability
 from timberdol._analyses.simulate import Simulation, simulate
 from timberdol._basics import checks as check
@@ -23,9 +24,10 @@ from timberdol._model.scenario import Scenario
 from . import encoding, toml
 
 FORMAT = 1
-Saved = Reliability | Calibration | Simulation | Form
+Saved = Reliability | ReliabilityOverTime | Calibration | Simulation | Form
 _RESULTS: dict[str, Any] = {
-    kind.__name__.lower(): kind for kind in (Reliability, Calibration, Simulation, Form, Assessment)
+    kind.__name__.lower(): kind
+    for kind in (Reliability, Calibration, Simulation, Form, Assessment, ReliabilityOverTime)
 }
 _DTYPES = {"by_overload": np.bool_, "one_sided": np.bool_, "pulses_to_failure": np.uint32}
 
@@ -54,6 +56,9 @@ def result_text(found: Saved) -> str:
     table["scenario"] = encoding.encode(found.scenario)
     if isinstance(found, Assessment):
         table["past"] = {name: history.to_dict() for name, history in found.past.items()}
+        table |= (
+            {"proof_load": {k: v.to_dict() for k, v in found.proof_load.items()}} if found.proof_load else {}
+        )
     return (
         "{\n"
         + ",\n".join(
@@ -147,7 +152,7 @@ def load_result(path: FilePath) -> Any:
     try:
         table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
         kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
-        return kind(**{field.name: _field(field, table[field.name]) for field in dataclasses.fields(kind)})
+        return _result(kind, table)
     except KeyError as error:
         raise ValueError(f"{os.fspath(path)}: {error.args[0]} is missing") from None
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -158,11 +163,28 @@ def _refuse(constant: str) -> None:
     raise ValueError(f"it holds {constant}")
 
 
+def _result(kind: Any, table: dict[str, Any]) -> Any:
+    """A field that a later release added has a default, so an earlier file may lack it."""
+    fields = [
+        each for each in dataclasses.fields(kind) if each.name in table or each.default is dataclasses.MISSING
+    ]
+    nested = (
+        {"by_year": _result(ReliabilityOverTime, table["by_year"] | {"scenario": table["scenario"]})}
+        if "by_year" in table
+        else {}
+    )
+    return kind(
+        **{each.name: _field(each, table[each.name]) for each in fields if each.name not in nested}, **nested
+    )
+
+
 def _field(field: dataclasses.Field[Any], value: Any) -> Any:
     name, kind = field.name, field.type
     if name == "scenario":
         return encoding.decode_scenario(value)
-    if name == "past":
+    if value is None and name == "phi":
+        return None
+    if name in ("past", "proof_load"):
         return {load: LoadHistory(**history) for load, history in value.items()}
     if name in ("design_point", "sensitivities"):
         return {variable: check.number(name, each) for variable, each in value.items()}
@@ -171,16 +193,17 @@ def _field(field: dataclasses.Field[Any], value: Any) -> Any:
         return None if value is None and kind is not int else check.whole(name, value, least, 2**64 - 1)
     if get_origin(kind) is Literal:
         return check.choice(name, value, get_args(kind))
-    if kind in (bool, str):
+    if kind in (bool, str, str | None):
+        kind = bool if kind is bool else str
         return check.instance(name, value, kind, f"a {kind.__name__}")
 
     def figure(each: Any) -> Any:
         if _DTYPES.get(name) is np.bool_:
             return check.instance(name, each, bool, "true or false")
-        return math.inf if each is None and name == "beta_se" else check.number(name, each)
+        return math.inf if each is None and name.endswith("beta_se") else check.number(name, each)
 
     # A field of any type has one figure, or one for each φ.
-    if kind is float or (kind is Any and not isinstance(value, list)):
+    if kind in (float, float | None) or (kind is Any and not isinstance(value, list)):
         return figure(value)
     return np.array(
         [figure(each) for each in check.instance(name, value, list, "a list")], _DTYPES.get(name, float)
@@ -220,7 +243,13 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
         options |= {name: getattr(found, name) for name in ("lifetimes", "method", "pulse_threshold")}
         return simulate(found.scenario, found.phi, **options)
     options["max_histories"] = found.max_histories
+    if isinstance(found, ReliabilityOverTime):
+        return reliability_over_time(
+            found.scenario, found.phi, years=found.years, beta_se=found.target_se, **options
+        )
     if isinstance(found, Assessment):
+        options |= {"age": found.age, "proof_load": found.proof_load or None}
+        options["years"] = found.by_year.years if found.by_year else None
         return further_service(
             found.scenario, plain(found.phi), past=found.past, beta_se=found.target_se, **options
         )

@@ -15,6 +15,8 @@ _RAMP_RATIOS = (0.7, 1.3)
 _TEN_YEAR_RATIOS = (0.2, 0.9)
 #: A lifetime's usual peak over the nominal load. Codes lie between 0.4 and 1.3, and companion loads lower.
 _PEAK_RATIOS = (0.1, 5.0)
+#: The usual peak stress of a member as built, over its strength. Outside these a unit is probably wrong.
+_STRESS_RATIOS = (0.005, 3.0)
 #: A factor or a multiplier past this is more likely a percentage.
 _LARGEST_FACTOR = 5.0
 #: A shorter period may well end far under a nominal load, which is that of 50 years.
@@ -56,4 +58,12 @@ def of_nominal(name: str, nominal: float, peak_ratio: float, hours: float) -> It
         yield (
             f"the nominal value of the load {name!r} is {nominal:.4g}, but its process usually peaks at about "
             f"{peak_ratio * nominal:.3g}. Give nominal in the unit of the process, such as its characteristic_value()"
+        )
+
+
+def of_stress(stress: float, strength: float) -> Iterator[str]:
+    if stress > 0 and not _STRESS_RATIOS[0] <= stress / strength <= _STRESS_RATIOS[1]:
+        yield (
+            f"the loads usually give a stress of about {stress:.3g}, against a strength of {strength:.3g}. Check that "
+            "each weight is the stress of one unit of its load, in the unit of the strength"
         )

@@ -5,7 +5,7 @@ import functools
 import json
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 from timberdol import _core
 from timberdol._basics import checks as check
@@ -18,6 +18,7 @@ from .damage.model import DamageModel
 from .distributions import PARAMETER_NAMES
 from .loads.process import Process
 from .quantities import Quantity, describe, median, quantity
+from .schedule import Schedule
 
 _NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
 
@@ -41,6 +42,8 @@ class Load(Record):
         The nominal (characteristic) value of the load, in the unit of `process`.
     uncertainty : float or distribution, optional
         A multiplier of this load, such as a roof shape factor. It is drawn once for each member.
+    schedule : Schedule, optional
+        A multiplier of this load that changes with time. It plays no part in the design equation.
 
     See Also
     --------
@@ -60,6 +63,7 @@ class Load(Record):
     factor: float = 1.0
     nominal: float = 1.0
     uncertainty: Quantity | None = None
+    schedule: Schedule | None = None
 
     def __post_init__(self) -> None:
         self._set("name", str(check.instance("name", self.name, str, "a string")))
@@ -69,13 +73,20 @@ class Load(Record):
         self._set("nominal", check.number("nominal", self.nominal))
         if self.uncertainty is not None:
             self._set("uncertainty", quantity("uncertainty", self.uncertainty))
+        if self.schedule is not None:
+            check.instance("schedule", self.schedule, Schedule, "a Schedule")
+            check.array("the values of schedule", self.schedule._medians(), 0)
         _core.check_load(json.dumps(self._describe()))
 
     def _describe(self) -> dict[str, Any]:
         numbers = {
             name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")
         }
-        return numbers | {"name": self.name, "process": self.process._describe()}
+        return numbers | {
+            "name": self.name,
+            "process": self.process._describe(),
+            "schedule": self.schedule and self.schedule._describe(),
+        }
 
 
 @record
@@ -101,9 +112,9 @@ class Scenario(Record):
     stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
         The unit of the two strengths. It matters only for a damage model whose constants are in stress. If it
         is left out, the strengths are taken to be in that model's unit.
-    strength_factor : float, default 1
-        The strength in a constant service climate over the strength in the test. It does not change the
-        nominal strength.
+    strength_factor : float or Schedule, default 1
+        The strength in service over the strength in the test. A number describes a constant climate, and a
+        `Schedule` decay or a loss of section. It does not change the nominal strength.
     strength_uncertainty : float, distribution or mapping, optional
         The model uncertainty X_R, which multiplies the strength, or several such multipliers by name. They
         act in the check against overload, and do not change the rate of damage.
@@ -111,6 +122,8 @@ class Scenario(Record):
         A multiplier of the sum of the loads.
     damage_uncertainty : float or distribution, optional
         The model uncertainty Z_R of the damage α. The member fails when Z_R·α reaches 1.
+    built : bool, default False
+        Whether the member is described as it stands, with no design equation. `Scenario.as_built` sets it.
 
     Notes
     -----
@@ -144,10 +157,46 @@ class Scenario(Record):
     nominal_strength: float | None = None
     period: units.Duration = "50 y"
     stress_unit: StressUnit | None = None
-    strength_factor: float = 1.0
+    strength_factor: float | Schedule = 1.0
     strength_uncertainty: Quantity | Mapping[str, Quantity] | None = None
     load_uncertainty: Quantity | None = None
     damage_uncertainty: Quantity | None = None
+    built: bool = False
+
+    @classmethod
+    def as_built(
+        cls,
+        *,
+        strength: Quantity | None,
+        loads: Sequence[Load],
+        damage: DamageModel | None = None,
+        period: units.Duration = "50 y",
+        **options: Any,
+    ) -> Self:
+        """Describe a member as it stands, whose stress is the sum of each load times its `weight`.
+
+        There is no design equation, so φ, load factors and nominal values do not exist and are refused. Leave
+        `phi` out of every analysis.
+
+        Parameters
+        ----------
+        strength : float, distribution or None
+            The short-term strength, in a real unit of stress.
+        loads : sequence of Load
+            The `weight` of each is the stress that one unit of it causes, in the unit of `strength`.
+        damage : damage.DamageModel, optional
+            The damage model.
+        period : str or timedelta, default "50 y"
+            The reference period.
+        **options
+            The other parameters of `Scenario`, but for `nominal_strength`.
+
+        Returns
+        -------
+        Scenario
+            The member as built.
+        """
+        return cls(strength=strength, loads=loads, damage=damage, period=period, built=True, **options)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.loads, list | tuple) and all(isinstance(load, Load) for load in self.loads)):
@@ -161,7 +210,14 @@ class Scenario(Record):
         if self.nominal_strength is not None:
             self._set("nominal_strength", check.number("nominal_strength", self.nominal_strength))
         self._set("period", units.text("period", self.period))
-        self._set("strength_factor", check.number("strength_factor", self.strength_factor))
+        if isinstance(self.strength_factor, Schedule):
+            if min(medians := self.strength_factor._medians()) <= 0:
+                raise ValueError(f"strength_factor must stay above zero, got {check.brief(medians)}")
+        else:
+            self._set("strength_factor", check.number("strength_factor", self.strength_factor))
+        self._set("built", check.flag("built", self.built))
+        if self.built:
+            self._refuse_design_values()
         for name in ("strength", "strength_uncertainty", "load_uncertainty", "damage_uncertainty"):
             value = getattr(self, name)
             if name == "strength_uncertainty" and isinstance(value, Mapping):
@@ -177,9 +233,26 @@ class Scenario(Record):
         self._engine.has_fast_path()
         self._check_implied_unit()
 
+    def _refuse_design_values(self) -> None:
+        given = {} if self.nominal_strength is None else {"nominal_strength": self.nominal_strength}
+        for load in self.loads:
+            given |= {
+                f"the {k} of {load.name!r}": v for k in ("factor", "nominal") if (v := getattr(load, k)) != 1
+            }
+        for name, value in given.items():
+            raise ValueError(
+                f"{name} has no meaning for a member as built, whose stress is the sum of each load times its "
+                f"weight: leave it out, got {value:g}"
+            )
+
+    @property
+    def _first_strength_factor(self) -> float:
+        factor = self.strength_factor
+        return factor._medians()[0] if isinstance(factor, Schedule) else factor
+
     def _check_implied_unit(self) -> None:
         unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
-        if unit is not None:
+        if unit is not None and not (self.built and self.strength is None):
             typical = median(self.nominal_strength if self.strength is None else self.strength)
             if not units.is_strength_of_wood(typical * units.PASCALS[unit], unit_is_stated=False):
                 raise ValueError(
@@ -191,24 +264,28 @@ class Scenario(Record):
         multipliers = self.strength_uncertainty
         if not isinstance(multipliers, Mapping):
             multipliers = {} if multipliers is None else {"strength_uncertainty": multipliers}
-        plain = ("strength", "nominal_strength", "strength_factor", "load_uncertainty", "damage_uncertainty")
+        plain = ("strength", "nominal_strength", "load_uncertainty", "damage_uncertainty")
         return {name: describe(getattr(self, name)) for name in plain} | {
             "damage": self.damage._describe(self.stress_unit) if self.damage else None,
             "loads": [load._describe() for load in self.loads],
             "period": units.hours("period", self.period),
+            "as_built": self.built,
+            "strength_factor": self._first_strength_factor,
+            "strength_schedule": self.strength_factor._describe()
+            if isinstance(self.strength_factor, Schedule)
+            else None,
             "strength_uncertainty": [(name, describe(value)) for name, value in sorted(multipliers.items())],
         }
 
     @functools.cached_property
     def _doubts_of_loads(self) -> list[str]:
         multipliers = self.strength_uncertainty
-        factors = (
+        factors: dict[str, Any] = (
             dict(multipliers) if isinstance(multipliers, Mapping) else {"strength_uncertainty": multipliers}
         )
-        factors |= {
-            name: getattr(self, name)
-            for name in ("strength_factor", "load_uncertainty", "damage_uncertainty")
-        }
+        factors |= {name: getattr(self, name) for name in ("load_uncertainty", "damage_uncertainty")}
+        scheduled = isinstance(self.strength_factor, Schedule) and self.strength_factor
+        factors["strength_factor"] = max(scheduled._medians()) if scheduled else self.strength_factor
         hours, doubts = units.hours("period", self.period), list[str]()
         for load, peak in zip(self.loads, self._engine.typical_peaks(), strict=True):
             factors |= {
@@ -218,8 +295,13 @@ class Scenario(Record):
                 f"in the load {load.name!r}, {each}" for each in load.process._doubts(hours) if load.weight
             ]
             # With none of these, the loads are in real units and have no nominal value.
-            if self.nominal_strength is None or load.nominal != 1 or load.factor != 1:
+            designed = self.nominal_strength is None or load.nominal != 1 or load.factor != 1
+            if designed and not self.built and not load.schedule:
                 doubts += plausibility.of_nominal(load.name, load.nominal, peak, hours)
+        if self.built and self.strength is not None:
+            peaks = zip(self.loads, self._engine.typical_peaks(), strict=True)
+            stress = sum(load.weight * peak for load, peak in peaks if load.weight)
+            doubts += plausibility.of_stress(stress, median(self.strength))
         return [*plausibility.of_factors(factors), *doubts]
 
     def _doubts(self, limit_state: LimitState) -> list[Warning]:
@@ -261,3 +343,36 @@ def checked(scenario: object, limit_state: LimitState, *, slow_is_expected: bool
         if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
             warnings.warn(doubt, stacklevel=3)
     return scenario._engine
+
+
+def resistance_factors(scenario: Scenario, phi: Any) -> list[float]:
+    """The values of φ as the core takes them: 1 for a member as built, which has none."""
+    if scenario.built:
+        if phi is not None:
+            raise ValueError(
+                f"phi has no meaning for a member as built: leave it out, got {check.brief(phi)}"
+            )
+        return [1.0]
+    if phi is None:
+        raise TypeError(
+            "phi is needed for a scenario with a design equation, got None. See also Scenario.as_built"
+        )
+    if isinstance(phi, float | int | str):
+        return [check.number("phi", phi)]
+    phis = check.array("phi", phi)
+    if phis.ndim > 1:
+        raise ValueError(f"phi must be a number or a list, got the shape {phis.shape}")
+    return list(phis.ravel().tolist())
+
+
+def resistance_factor(scenario: Scenario, phi: Any) -> float:
+    return resistance_factors(scenario, phi if phi is None or scenario.built else check.number("phi", phi))[0]
+
+
+def require_design(scenario: Scenario, purpose: str) -> None:
+    if check.instance("scenario", scenario, Scenario, "a Scenario").built:
+        raise ValueError(f"{purpose} needs a scenario with a design equation, and this member is as built")
+
+
+def conditions(limit_state: str, phi: float | None) -> str:
+    return f"{limit_state}, {'as built' if phi is None else f'φ = {phi:g}'}"

@@ -21,7 +21,7 @@ from timberdol._basics.choices import LIMIT_STATES, LimitState
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._basics.writing import FilePath
-from timberdol._model.scenario import Scenario
+from timberdol._model.scenario import Scenario, require_design, resistance_factors
 
 from .cases import CALIBRATION, MAX_CASES, Case, Task, work
 from .checkpoint import Checkpoint
@@ -96,13 +96,18 @@ def sweep(
     (['SS', 'EK'], 0.7)
     """
     listed = _listed(cases)
-    if (phi is None) == (target_beta is None):
+    built = phi is None and target_beta is None and all(case.scenario.built for case in listed)
+    for case in listed if target_beta is not None else ():
+        require_design(case.scenario, f"target_beta, in the case {case.name!r},")
+    if (phi is None) == (target_beta is None) and not built:
         raise ValueError(f"sweep takes exactly one of target_beta and phi, got {target_beta} and {phi!r}")
     options, _ = reliability.sampling(
         check.choice("limit_state", limit_state, LIMIT_STATES), 1, max_histories, None, rng
     )
     task = Task(
-        phi=None if phi is None else tuple(sorted(set(reliability.checked_phis(phi)))),
+        phi=None
+        if target_beta is not None
+        else tuple(sorted({each for case in listed for each in resistance_factors(case.scenario, phi)})),
         target_beta=None if target_beta is None else check.target_beta(target_beta),
         limit_state=limit_state,
         beta_se=check.number("beta_se", beta_se),
@@ -211,6 +216,7 @@ def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) ->
         ]
         for source in points if points and task.target_beta is None else [figures]:
             rows.append(known | {key: source.get(key) for key in (*names, "converged", "error")})
+            rows[-1] |= {"phi": None} if case.scenario.built else {}
             doubtful += source.get("converged") is False
     failed = [row for row in rows if row["error"] is not None]
     if failed:

@@ -9,6 +9,7 @@ from timberdol._basics.choices import StressUnit, TimeUnit
 from timberdol._basics.record import FrozenMap, record
 from timberdol._model import quantities
 from timberdol._model.quantities import Quantity
+from timberdol._model.schedule import Schedule
 
 from . import formula_syntax as formula
 from .model import DamageModel
@@ -26,6 +27,8 @@ class Formula(DamageModel):
         `stress` and `strength`.
     constants : mapping of str to float or distribution, optional
         The constants of the formula, by name.
+        A constant may be a `Schedule`, such as a moisture content through the seasons. The rate of change of a
+        schedule named x, per `time_unit`, is then available as ``d_x``.
     time_unit : {"s", "min", "h", "d", "w", "mo", "y"}
         The unit of time to which the constants refer.
     stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
@@ -50,22 +53,35 @@ class Formula(DamageModel):
     """
 
     rate: str = dataclasses.field(kw_only=False)
-    constants: Mapping[str, Quantity] = FrozenMap({})
+    constants: Mapping[str, Quantity | Schedule] = FrozenMap({})
     time_unit: TimeUnit
     stress_unit: StressUnit | None = None
     _kind = "formula"
 
     def __post_init__(self) -> None:
         given = checks.instance("constants", self.constants, Mapping, "a mapping of names to values")  # type: ignore[type-abstract]
-        self._set("constants", FrozenMap({name: quantities.quantity(name, given[name]) for name in given}))
+        values = {k: v if isinstance(v, Schedule) else quantities.quantity(k, v) for k, v in given.items()}
+        self._set("constants", FrozenMap(values))
         self._check()
 
+    def _schedules(self) -> dict[str, Schedule]:
+        return {name: value for name, value in self.constants.items() if isinstance(value, Schedule)}
+
     def _constants(self) -> dict[str, Any]:
-        return dict(self.constants)
+        constants = {name: value for name, value in self.constants.items() if not isinstance(value, Schedule)}
+        for name, schedule in self._schedules().items():
+            constants |= {f"{name}[{k}]": value for k, value in enumerate(schedule.points.values())}
+        return constants
 
     def _describe(self, stress_unit: StressUnit | None = None) -> dict[str, Any]:
-        rate = formula.translate(self.rate, self.constants, self.stress_unit is not None)
-        return super()._describe(stress_unit) | {"rate": rate}
+        schedules = self._schedules()
+        for name in self.constants.keys() & {f"d_{name}" for name in schedules}:
+            raise ValueError(f"constants must not take the name of a schedule's rate of change, got {name!r}")
+        names = [*self.constants, *(f"d_{name}" for name in schedules)]
+        return super()._describe(stress_unit) | {
+            "rate": formula.translate(self.rate, names, self.stress_unit is not None),
+            "schedules": {name: schedule._knots() for name, schedule in schedules.items()},
+        }
 
     def median(self) -> Self:
         """Fix every constant at its median.
@@ -75,5 +91,8 @@ class Formula(DamageModel):
         Formula
             The same formula, with nothing random in it.
         """
-        fixed = {name: quantities.median(value) for name, value in self.constants.items()}
+        fixed = {
+            name: value._median() if isinstance(value, Schedule) else quantities.median(value)
+            for name, value in self.constants.items()
+        }
         return dataclasses.replace(self, constants=fixed, correlation=())

@@ -160,7 +160,9 @@ def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | N
             sheet.notes.append(f"-1 in {cells.name} is taken as bare ground, since it fills the summers")
             values[values == -1] = 0
         for index in snow_columns.matching(sheet, r".*\b(flags?|qc)\b.*") if column.flags is None else []:
-            if words(cells.name).partition(" ")[0] in words(sheet.title(index)).split():
+            if set(words(cells.name).split()[:2]) - set(units.SIZES) <= set(
+                words(sheet.title(index)).split()
+            ):
                 sheet.notes.append(
                     f"the flags in {sheet.title(index)} are not understood, and not used: see drop"
                 )
@@ -185,6 +187,8 @@ def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | N
         proof = proofs["depth"]
         depth_unit = "in" if unit.startswith("in") and not (proof and proof.firm) else "mm"
     whose = f"{main.publisher.name}: " if main.publisher.name else ""
-    judged = f", judged against {sheet.title(judge.index)} in {depth_unit}" if judge and depth_unit else ""
-    sheet.notes.insert(0, f"{whose}{sheet.title(main.index)} in {unit}{judged}")
+    judged = (
+        f", judged against {sheet.title(judge.index)}, read as {depth_unit}" if judge and depth_unit else ""
+    )
+    sheet.notes.insert(0, f"{whose}{sheet.title(main.index)}, read as {unit}{judged}")
     return series(main, unit), series(judge, depth_unit) if judge and depth_unit else None

@@ -50,7 +50,7 @@ PUBLISHERS = (
         "SNOTEL",
         water=(rf"{_SNOTEL_STATION}(?:snow water equivalent|wteq i 1) {_LENGTH}{_SNOTEL_TIMING}", None),
         depth=(rf"{_SNOTEL_STATION}(?:snow depth|snwd i 1) {_LENGTH}{_SNOTEL_TIMING}", None),
-        beside=r".*of day values|.*snow water equivalent.*|site id",
+        beside=r".*of day values|.*precipitation accumulation.*|.*qc flag.*|site id|.* \d+ snow .*",
         flags="{}(?: mm| cm| in)? qc flag.*",
         rejected="S",
         missing=(-99.9,),

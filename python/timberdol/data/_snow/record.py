@@ -101,7 +101,12 @@ class SnowRecord(Result):
         days: dict[str, int] = {}
         for row in self.set_aside.rows:
             days[row["reason"]] = days.get(row["reason"], 0) + row["days"]
-        lines += [f"  set aside, {reason}: {count:,} days" for reason, count in days.items()]
+        lines += [
+            f"  set aside, {reason}: {count:,} day{'s' * (count > 1)}" for reason, count in days.items()
+        ]
         kinds = [reason.partition(":")[0] for reason in self.unusable.values()]
-        lines += [f"  unusable, {kind}: {kinds.count(kind)} winters" for kind in dict.fromkeys(kinds)]
+        lines += [
+            f"  unusable, {kind}: {kinds.count(kind)} winter{'s' * (kinds.count(kind) > 1)}"
+            for kind in dict.fromkeys(kinds)
+        ]
         return "\n".join([lines[0] + self._noted(), *lines[1:]])

@@ -1,0 +1,244 @@
+"""Reliability year by year."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from timberdol import _core
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.checks import Array
+from timberdol._basics.choices import LimitState
+from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.runner import Rng, Runner
+from timberdol._basics.table import Table
+from timberdol._core import __version__
+from timberdol._model.scenario import Scenario, checked, conditions, resistance_factor
+
+from . import reliability
+
+_MAX_YEARS = 2000
+
+
+@result
+class ReliabilityOverTime(Result):
+    """The result of `reliability_over_time`. Each array has one entry for each of `years`.
+
+    Where no history failed, or all did, a β is only a bound at 95% confidence, and its error is infinite.
+
+    Attributes
+    ----------
+    years : ndarray
+        The times that were asked about, in years from the start of the period.
+    beta, beta_se, pf : ndarray
+        The reliability index from the start to each time, its standard error, and the probability of failure.
+    annual_beta, annual_beta_se, annual_pf : ndarray
+        The same for the year that ends at each time, given survival until that year began.
+    converged : bool
+        Whether every β has the error that was asked for.
+    histories : int
+        The number of load histories that were sampled.
+    scenario : Scenario
+        The scenario that was analysed.
+    phi : float or None
+        The resistance factor, or None for a member as built.
+    limit_state : str
+        What counted as failure.
+    target_se, max_histories, seed, version
+        What is needed to repeat the result.
+
+    Examples
+    --------
+    >>> t = td.reliability_over_time(td.presets.glulam_roof(), 0.8, years=[1, 50], beta_se=0.01, rng=1)
+    >>> t.beta.round().tolist()
+    [4.0, 3.0]
+    """
+
+    years: Array
+    beta: Array
+    beta_se: Array
+    pf: Array
+    annual_beta: Array
+    annual_beta_se: Array
+    annual_pf: Array
+    converged: bool
+    histories: int
+    scenario: Scenario
+    phi: float | None
+    limit_state: LimitState
+    target_se: float
+    max_histories: int
+    seed: int
+    version: str = __version__
+
+    def service_life(self, *, annual_beta: float | None = None, beta: float | None = None) -> float:
+        """Find how long the member meets a target.
+
+        Parameters
+        ----------
+        annual_beta : float, optional
+            A target for the annual β.
+        beta : float, optional
+            A target for the cumulative β. Give exactly one of the two.
+
+        Returns
+        -------
+        float
+            The years until β first falls under the target, interpolated between `years`. It is 0 if the target
+            is missed at the first of them, and infinite if it is met at all of them, which says nothing of later
+            years.
+        """
+        if (annual_beta is None) == (beta is None):
+            raise ValueError(
+                f"service_life takes exactly one of annual_beta and beta, got {annual_beta} and {beta}"
+            )
+        betas, target = (self.annual_beta, annual_beta) if beta is None else (self.beta, beta)
+        under = np.flatnonzero(betas < check.number("the target", target))
+        if not under.size or under[0] == 0:
+            return 0.0 if under.size else math.inf
+        around = [under[0], under[0] - 1]
+        return float(np.interp(check.number("the target", target), betas[around], self.years[around]))
+
+    def _columns(self) -> Mapping[str, Any]:
+        names = ("beta", "beta_se", "pf", "annual_beta", "annual_beta_se", "annual_pf")
+        return {"year": self.years.tolist()} | {name: getattr(self, name).tolist() for name in names}
+
+    def _text(self) -> str:
+        def shown(betas: Array, errors: Array, pfs: Array) -> tuple[str, ...]:
+            return tuple(
+                with_error(b, e) if e < math.inf else f"{'>' if pf < 0.5 else '<'} {b:.4f} (95%)"
+                for b, e, pf in zip(betas, errors, pfs, strict=True)
+            )
+
+        columns = {
+            "year": tuple(self.years.tolist()),
+            "β so far": shown(self.beta, self.beta_se, self.pf),
+            "annual β": shown(self.annual_beta, self.annual_beta_se, self.annual_pf),
+        }
+        doubt = "" if self.converged else ", not converged"
+        return (
+            f"Reliability by year ({conditions(self.limit_state, self.phi)}{doubt})\n{Table(columns=columns)}"
+        )
+
+
+def checked_years(years: ArrayLike | None, scenario: Scenario) -> Array:
+    if years is None:
+        period = units.hours("period", scenario.period) / units.YEAR
+        years = np.append(np.arange(1, period - 1e-9), period)
+    times = np.unique(check.array("years", years, 1e-9))
+    check.whole("the number of years", times.size, 1, _MAX_YEARS)
+    return times
+
+
+def windows_of(years: Array, start: float) -> list[dict[str, Any]]:
+    """From `start`, in hours, to each year, and then each of those years alone."""
+    # A year alone has only its share of the histories.
+    allowance = max(2.0, math.sqrt(len(years)) / 2)
+    last, middle = (
+        len(years) - 1,
+        min(int(np.searchsorted(years, math.sqrt(years[0] * years[-1]))), len(years) - 1),
+    )
+    ends = [start + year * units.YEAR for year in years.tolist()]
+    starts = [start + max(year - 1, 0) * units.YEAR for year in years.tolist()]
+    cumulative = [
+        {"from": start, "to": end, "tolerance": 1.0, "steers": k in (0, middle, last)}
+        for k, end in enumerate(ends)
+    ]
+    return cumulative + [
+        {"from": starts[k], "to": end, "tolerance": allowance, "steers": k in (last // 2, last)}
+        for k, end in enumerate(ends)
+    ]
+
+
+def by_year(years: Array, estimates: list[dict[str, Any]], **fields: Any) -> ReliabilityOverTime:
+    """From the core's estimates for `windows_of`, which it labels for a warning."""
+    figures: dict[str, Any] = {}
+    for index, (each, window) in enumerate(zip(estimates, windows_of(years, 0), strict=True)):
+        prefix, year = "annual_" * (index >= len(years)), years[index % len(years)]
+        each.update(where=f"{'in' if prefix else 'until'} the year {year:g}, ", allowance=window["tolerance"])
+        error = math.inf if each["one_sided"] else each["beta_se"]
+        for name, value in ("beta", each["beta"]), ("beta_se", error), ("pf", each["pf"]):
+            figures.setdefault(prefix + name, []).append(value)
+    arrays: dict[str, Any] = {name: np.array(values) for name, values in figures.items()}
+    fields.pop("largest_pulses")
+    return ReliabilityOverTime(
+        years=years, converged=all(each["converged"] for each in estimates), **arrays, **fields
+    )
+
+
+def reliability_over_time(
+    scenario: Scenario,
+    phi: float | None = None,
+    *,
+    years: ArrayLike | None = None,
+    limit_state: LimitState = "either",
+    beta_se: float = 0.005,
+    max_histories: int = reliability.MAX_HISTORIES,
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> ReliabilityOverTime:
+    """Estimate the cumulative and the annual β at several times, all from one set of load histories.
+
+    The cumulative β is for the time from the start. The annual β is for one year, given that the member has
+    survived until that year began. Codes for existing structures state their targets for the annual β.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The member and its loads, which may follow schedules.
+    phi : float, optional
+        The resistance factor φ. A member as built has none.
+    years : array_like, optional
+        The times, in years. They are sorted, and may pass the scenario's period. By default they are every year of
+        that period.
+    limit_state : str, default "either"
+        What counts as failure. `reliability` explains the six limit states.
+    beta_se : float, default 0.005
+        The standard error to reach in every cumulative β. An annual β has only its share of the histories, so it is
+        allowed twice that error, or √n/2 times for n years if that is more.
+    max_histories : int, default 4194304
+        The largest number of load histories to sample.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    workers : int, optional
+        The number of threads, by default one for each processor. It does not change the result.
+    progress : bool, optional
+        Whether long work shows a progress bar. By default it does on a terminal and in a notebook.
+
+    Returns
+    -------
+    ReliabilityOverTime
+        Both indices at each time, with their errors.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> decaying = replace(td.presets.glulam_roof(), strength_factor=td.Schedule({"0 y": 1, "50 y": 0.6}))
+    >>> t = td.reliability_over_time(decaying, phi=0.5, years=[10, 20, 30, 40, 50], beta_se=0.01, rng=1)
+    >>> 10 < t.service_life(annual_beta=4.2) < 40
+    True
+    """
+    checked(scenario, limit_state)
+    factor, times = resistance_factor(scenario, phi), checked_years(years, scenario)
+    options, request = reliability.sampling(
+        limit_state, check.number("beta_se", beta_se), max_histories, None, rng
+    )
+    windows = windows_of(times, 0.0)
+    engine = _core.Engine(
+        json.dumps(scenario._describe() | {"period": windows[-1]["to"], "service": {"windows": windows}})
+    )
+    with Runner(workers, progress) as runner:
+        found = engine.reliability([factor], request, runner)
+    fields = {
+        "scenario": scenario,
+        "phi": None if scenario.built else factor,
+        "histories": found["histories"],
+    }
+    answer = by_year(times, found["estimates"], **fields, **options)
+    reliability.warn_if_doubtful(found, beta_se)
+    return answer
