@@ -10,6 +10,7 @@ use super::expression::{Expression, Feedback};
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Affine, Kinetics, Law, MAX_WEAR, State};
 use crate::error::{FaultLog, Result, invalid};
+use crate::numerics::collocation::collocate;
 use crate::numerics::ode::InitialValueProblem;
 use crate::numerics::piecewise::{Knots, Line};
 use crate::numerics::roots::RootSearch;
@@ -212,6 +213,17 @@ impl FormulaLaw {
     fn smooth_ramp(&self, wear: f64, from: f64, to: f64, start: f64, hours: f64) -> f64 {
         let (top, within) = (from.max(to), start + 0.5 * hours);
         let at = |ratio, wear, time| self.rate_at(ratio, wear, Moment { time: start + time, within });
+        let feeds_back = self.shared.expression.feedback != Feedback::None;
+        let smooth = collocate(wear, to >= from, feeds_back, |x, wear| {
+            hours * at(from + (to - from) * x, wear, x * hours)
+        });
+        // Growth from next to nothing needs the early part to more digits than its share of the gain suggests.
+        let gentle = |&end: &f64| {
+            !feeds_back || (end < NEARLY_FAILED && at(top, end, 0.0) <= 2.0 * at(top, wear, 0.0))
+        };
+        if let Some(end) = smooth.filter(gentle) {
+            return end.min(MAX_WEAR);
+        }
         let (slowest, fastest) = (at(top, wear, 0.5 * hours), at(top, NEARLY_FAILED, 0.5 * hours));
         // What counts early on is smaller by all that the feedback can make of it.
         let gain =

@@ -5,6 +5,7 @@
 
 use super::family::{Constant, Domain, Family, Units};
 use super::law::{Kinetics, Law, MAX_WEAR, State};
+use crate::numerics::collocation::collocate;
 use crate::numerics::ode::InitialValueProblem;
 use crate::numerics::quadrature::panel;
 use crate::numerics::special::{logistic, softplus};
@@ -95,6 +96,11 @@ impl Kinetics for CrackLaw {
         let broken = |time, wear: f64| wear + ratio(time).powi(2) >= 1.0;
         if hours <= 0.0 || broken(0.0, state.wear) || broken(hours, state.wear) {
             return self.hold(state, from.max(to), hours);
+        }
+        let smooth =
+            collocate(state.wear, to > from, true, |x, wear| hours * self.rate(wear, ratio(x * hours)));
+        if let Some(wear) = smooth.filter(|&wear| wear + from.max(to).powi(2) < 1.0) {
+            return State::worn(wear);
         }
         // So near the end that the time left is under a part in 10¹⁰ of the ramp.
         let runaway = |time, wear: f64| self.rate(wear, ratio(time)) * hours > 1e10;

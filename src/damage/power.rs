@@ -23,6 +23,9 @@ pub struct PowerLaw {
 
 /// The mean of yᵖ as y falls steadily from 1 by `drop`.
 fn mean_power(p: f64, drop: f64) -> f64 {
+    if drop == 1.0 {
+        return 1.0 / (p + 1.0);
+    }
     -((p + 1.0) * (-drop).ln_1p()).exp_m1() / ((p + 1.0) * drop)
 }
 
@@ -62,6 +65,32 @@ impl PowerLaw {
         }
         let factor = exprel(growth);
         Affine { gain: factor * growth, added: (hours * factor * ln_source.exp()).min(MAX_WEAR) }
+    }
+
+    /// [`Self::ln_mean_source`] in closed form, where that keeps its digits. The integral is an incomplete gamma
+    /// function of the growth, here as a series of positive terms.
+    fn ln_mean_source_by_series(&self, drop: f64, top_growth: f64, rising: bool) -> Option<f64> {
+        let m = self.n + 1.0;
+        let (shape, reach) = ((self.b + 1.0) / m, top_growth / (drop * m));
+        // The integral from 0 to y, over y^(b+1)/(b + 1), where `power` is yᵐ and `least` is that at the low end.
+        let from_zero = |power: f64, least: f64| {
+            let (x, mut term, mut sum, mut k) = (reach * power, 1.0, 1.0, 0.0);
+            while term > 1e-15 * sum {
+                k += 1.0;
+                term *= if rising { x / (shape + k) } else { x * (shape + k - 1.0) / (k * (shape + k)) };
+                sum += term;
+            }
+            // A falling ramp has yᵐ − least of its growth still to come.
+            sum * (if rising { reach - x } else { -reach * least }).exp()
+        };
+        if reach > 60.0 {
+            return None;
+        }
+        let ln_low = (-drop).ln_1p();
+        let least = (m * ln_low).exp();
+        let whole = from_zero(1.0, least);
+        let below = if drop < 1.0 { ((self.b + 1.0) * ln_low).exp() * from_zero(least, least) } else { 0.0 };
+        (below < 0.9999 * whole).then(|| ((whole - below) / ((self.b + 1.0) * drop)).ln())
     }
 
     /// ln of the mean over a ramp of yᵇ·exp(the growth still to come), where y = 1 − d is the excess over
@@ -115,17 +144,19 @@ impl Kinetics for PowerLaw {
             return self.hold(state, from.max(to), hours);
         }
         let (drop, hours) = if span > top { (1.0, hours * top / span) } else { (span / top, hours) };
-        let top_growth = hours * (self.ln_c + self.n * top.ln()).exp();
+        let ln_top = top.ln();
+        let top_growth = hours * (self.ln_c + self.n * ln_top).exp();
         let growth = top_growth * mean_power(self.n, drop);
         let ln_mean = if growth < 1e-13 {
             mean_power(self.b, drop).ln()
         } else if growth < 1e6 {
-            self.ln_mean_source(drop, top_growth, to > from)
+            self.ln_mean_source_by_series(drop, top_growth, to > from)
+                .unwrap_or_else(|| self.ln_mean_source(drop, top_growth, to > from))
         } else {
             return State::worn(MAX_WEAR);
         };
-        let added = hours * (self.ln_a + self.b * top.ln() + ln_mean).exp();
-        Affine { gain: growth.exp_m1().min(MAX_WEAR), added }.apply(state)
+        let added = hours * (self.ln_a + self.b * ln_top + ln_mean).exp();
+        Affine { gain: (growth * exprel(growth)).min(MAX_WEAR), added }.apply(state)
     }
 
     fn affine(&self, ratio: f64, hours: f64) -> Option<Affine> {
@@ -194,6 +225,16 @@ mod tests {
             });
             let ramp = law().ramp(State::worn(1e-9), from, to, 5000.0);
             assert!((ramp.wear / stairs.wear - 1.0).abs() < 1e-7, "{ramp:?} {stairs:?}");
+        }
+    }
+
+    #[test]
+    fn the_series_of_a_ramp_is_its_quadrature() {
+        for (drop, growth) in [(1.0, 0.01), (1.0, 200.0), (0.3, 5.0), (0.02, 1.0)] {
+            for rising in [true, false] {
+                let series = law().ln_mean_source_by_series(drop, growth, rising).unwrap();
+                assert!((series - law().ln_mean_source(drop, growth, rising)).abs() < 1e-9);
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use crate::damage::StrengthRole;
 use crate::distributions::{Distribution, Tail};
 use crate::error::{Result, finite, invalid};
 use crate::numerics::random::branch;
-use crate::response::{DemandSolver, Query};
+use crate::response::{DemandSolver, Query, Realisation};
 use crate::sampling::{Goal, Pilot};
 use crate::scenario::{Dimension, Engine, LimitState, Member, NEXT_TO_NOTHING, check_phi};
 
@@ -113,14 +113,11 @@ impl Engine {
         samples.par_chunks_mut(CHUNK).enumerate().try_for_each(|(chunk, samples)| -> Result<()> {
             let mut solver = DemandSolver::new(self, &queries, None, control);
             solver.free_strength = true;
-            let mut z = vec![0.0; density.dimensions];
+            let mut drawn = Realisation::default();
             for (index, sample) in (chunk * CHUNK..).zip(samples.iter_mut()) {
-                let rest = density.point(branch(!seed, 0), index, &mut z);
-                solver.solve(&z, rest);
-                *sample = (
-                    phi * solver.demands[0] / self.strength_factor,
-                    1.0 / (density.ratio(&z) * count as f64),
-                );
+                let weight = density.draw(self, branch(!seed, 0), index, &mut drawn);
+                solver.solve_sampled(&drawn);
+                *sample = (phi * solver.demands[0] / self.strength_factor, weight / count as f64);
                 control.check()?;
             }
             control.advance(samples.len());

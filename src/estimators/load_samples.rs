@@ -56,7 +56,7 @@ impl Engine {
             let mut solver = DemandSolver::new(self, &queries, None, control);
             let mut z = vec![0.0; original.dimensions];
             for (index, maximum) in (chunk * CHUNK..).zip(maxima.iter_mut()) {
-                let rest = original.point(seed, index, &mut z);
+                let rest = original.point(seed, index, &mut z).0;
                 if !even {
                     let mut stream = Stream::new(rest);
                     z.fill_with(|| stream.normal());

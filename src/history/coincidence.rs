@@ -1,9 +1,10 @@
 //! The error that comes from pulses that seldom meet.
 //!
-//! When pulses come is left to chance, so a sample may hold no lifetime in which two short ones add up, and show no
+//! Where no cluster is planted, the times of pulses are left to chance, so a sample may hold no lifetime in which two short ones add up, and show no
 //! sign of what it has missed. Each history therefore also says how likely its two largest pulses were to meet, and
 //! what stress they would have made. That gives the variance which such meetings add, seen or not.
 
+use super::Census;
 use crate::loads::{GustField, Piece, SamplePath};
 use crate::scenario::{Engine, Member};
 
@@ -25,7 +26,12 @@ impl Engine {
         pulsed.map(|source| 1 + usize::from(source.process.closeness() > 0.0)).sum::<usize>() > 1
     }
 
-    pub(crate) fn rare_meeting(&self, member: &Member, paths: &[SamplePath]) -> Option<Meeting> {
+    pub(crate) fn rare_meeting(
+        &self,
+        member: &Member,
+        paths: &[SamplePath],
+        census: &Census,
+    ) -> Option<Meeting> {
         let pieces = || {
             self.sources.iter().zip(paths).enumerate().flat_map(|(index, (source, path))| {
                 let scale = member.scales[source.term] * source.gusts().map_or(1.0, GustField::likely_factor);
@@ -38,8 +44,10 @@ impl Engine {
         let closeness = self.sources[source].process.closeness();
         let others = || {
             let can_meet = move |index: usize, piece: &Piece| {
-                (index != source && self.sources[index].process.is_pulsed())
-                    || (closeness > 0.0 && piece.event != largest.event)
+                let planted = census.has(source) && census.has(index);
+                !planted
+                    && ((index != source && self.sources[index].process.is_pulsed())
+                        || (closeness > 0.0 && piece.event != largest.event))
             };
             pieces().filter(move |&(index, piece, _)| piece.event != 0 && can_meet(index, piece))
         };

@@ -3,6 +3,7 @@
 //! The sample paths of a member's loads are drawn and added, cycles and gusts are laid over the sum, and stresses too
 //! small to matter are left out. The result goes, in the order of time, to a sink in [`crate::response`].
 
+mod clusters;
 mod coincidence;
 mod gust_pattern;
 mod modulation;
@@ -11,6 +12,7 @@ mod spans;
 mod superposition;
 mod truncation;
 
+pub(crate) use clusters::{Census, Clusters, Tilt};
 use modulation::{ModulationScratch, Modulator};
 pub use spans::Span;
 pub(crate) use spans::{Recorder, Repeat, Sink, Step};

@@ -1,7 +1,7 @@
 //! Draws the paths of a member's loads, as deep as they can matter, and adds them into one history.
 
 use super::schedules::ScheduledSpan;
-use super::{ModulationScratch, Modulator, Sink, Span, Truncation};
+use super::{Census, ModulationScratch, Modulator, Sink, Span, Truncation};
 use crate::control::Control;
 use crate::loads::{Detail, GustField, Piece, SamplePath};
 use crate::numerics::random::{Stream, branch};
@@ -75,13 +75,25 @@ impl<'a> Superposition<'a> {
 
     /// Starts the lifetime that `seed` decides, and bounds each source: by its largest event if `tight`.
     pub fn open(&mut self, member: &Member, seed: u64, tight: bool) {
+        self.open_around(member, seed, tight, &Census::default());
+    }
+
+    /// The same, where `census` holds the paths of some sources already.
+    #[inline]
+    pub fn open_around(&mut self, member: &Member, seed: u64, tight: bool, census: &Census) {
         self.seed = seed;
         for (i, VaryingLoad { process, term, .. }) in self.engine.sources.iter().enumerate() {
             let place = member.largest_events[i].largest;
             let mut top = process.ceiling(place);
-            self.whole[i] = top == f64::INFINITY;
+            self.whole[i] = top == f64::INFINITY || census.has(i);
             if self.whole[i] {
-                self.draw(i, member, f64::NEG_INFINITY, f64::NEG_INFINITY);
+                match census.paths.get(i) {
+                    Some(Some(drawn)) => {
+                        self.paths[i].pieces.clone_from(&drawn.pieces);
+                        self.paths[i].delay(self.engine.sources[i].offset);
+                    }
+                    _ => self.draw(i, member, f64::NEG_INFINITY, f64::NEG_INFINITY),
+                }
                 top = self.paths[i].pieces.iter().map(Piece::top).fold(0.0, f64::max);
             } else if tight {
                 top = process.largest(place).unwrap_or(top);

@@ -107,6 +107,10 @@ impl Process for Slots {
         }
     }
 
+    fn time_of_largest(&self, share: f64) -> Option<f64> {
+        Some(self.piece((share * self.count as f64) as usize, 0.0).start)
+    }
+
     fn pieces(&self) -> f64 {
         self.count as f64
     }

@@ -23,7 +23,9 @@ pub use gusts::Gusts;
 pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, RECORD};
 pub use known::Known;
 pub(crate) use known::KnownSteps;
+pub(crate) use layout::Pulse;
 pub use layout::{Overlap, Shape};
+pub(crate) use pulses::PulseTrain;
 pub use pulses::{Pulses, Timing};
 pub use renewal::{Cycle, Renewal};
 pub(crate) use sample_path::{Piece, SamplePath};
@@ -46,6 +48,8 @@ pub(crate) struct LargestEvent {
     pub duration: Tail,
     /// When it comes, as a share of the period. Left to chance unless the loads or the question vary with time.
     pub time: Option<f64>,
+    /// For a sustained load: the time of another load's largest pulse, and the rank of the value that holds then.
+    pub at_anchor: Option<(f64, f64)>,
 }
 
 impl LargestEvent {
@@ -110,6 +114,21 @@ pub(crate) trait Process: Send + Sync {
     /// How often two of its events add up, over how often they would at independent times. 0 if they never do.
     fn closeness(&self) -> f64 {
         0.0
+    }
+
+    /// Itself, if its pulses are a marked Poisson process in which more can be planted.
+    fn poisson_train(&self) -> Option<&PulseTrain> {
+        None
+    }
+
+    /// When the largest event acts, if [`LargestEvent::time`] decides that.
+    fn time_of_largest(&self, _share: f64) -> Option<f64> {
+        None
+    }
+
+    /// Whether it has few values, each for long, and reads [`LargestEvent::at_anchor`].
+    fn is_sustained(&self) -> bool {
+        false
     }
 
     /// The pieces to expect in a lifetime.

@@ -70,7 +70,7 @@ impl Descending {
 }
 
 /// The time in which events can start: the first `season` hours of each year of the period.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Calendar {
     pub season: f64,
     pub period: f64,
@@ -91,6 +91,11 @@ impl Calendar {
     /// The time at which `open` hours of season have passed.
     pub fn time(self, open: f64) -> f64 {
         if self.season == YEAR { open } else { open + (open / self.season).floor() * (YEAR - self.season) }
+    }
+
+    /// The inverse of [`Self::time`].
+    pub fn open_time(self, time: f64) -> f64 {
+        if self.season == YEAR { time } else { time - (time / YEAR).floor() * (YEAR - self.season) }
     }
 
     /// Calls `arrive` at each time of a Poisson process with `mean_count` events.

@@ -53,7 +53,7 @@ pub struct Pulses {
     pub step: Option<f64>,
 }
 
-pub(super) struct PulseTrain {
+pub(crate) struct PulseTrain {
     wait: Variable,
     /// Whether the wait starts when the last pulse ends.
     alternating: bool,
@@ -246,7 +246,30 @@ impl PulseTrain {
         }
     }
 
-    fn lay_out(&self, path: &mut SamplePath) {
+    pub fn mean_count(&self) -> f64 {
+        self.poisson.unwrap_or(0.0)
+    }
+
+    pub fn calendar(&self) -> Calendar {
+        self.calendar
+    }
+
+    /// Those of the magnitude and of the duration.
+    pub fn distributions(&self) -> (&Distribution, &Distribution) {
+        (&self.magnitude.distribution, &self.duration.distribution)
+    }
+
+    /// Every pulse of a Poisson train, not yet laid out.
+    pub fn arrive(&self, largest_event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
+        self.arrive_around_largest(self.mean_count(), largest_event, f64::NEG_INFINITY, stream, path);
+    }
+
+    /// The pulse that starts after `open` hours of season.
+    pub fn pulse_at(&self, open: f64, rank: f64, duration: Tail) -> Pulse {
+        self.pulse(self.calendar.time(open), self.level(rank), self.duration.at(duration))
+    }
+
+    pub fn lay_out(&self, path: &mut SamplePath) {
         path.lay_out(self.overlap, |pulse, pieces| {
             self.shape.trace(pulse, self.step, self.calendar.period, pieces)
         });
@@ -328,6 +351,15 @@ impl Process for PulseTrain {
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         self.arrive_in_order(Variable::draw_exactly, stream, path);
         self.lay_out(path);
+    }
+
+    fn poisson_train(&self) -> Option<&PulseTrain> {
+        let plain = !self.alternating && !self.proportional && self.step.is_none();
+        self.poisson.filter(|_| plain).map(|_| self)
+    }
+
+    fn time_of_largest(&self, share: f64) -> Option<f64> {
+        self.poisson.map(|_| self.calendar.time(self.calendar.open_hours() * share))
     }
 
     fn closeness(&self) -> f64 {

@@ -12,6 +12,9 @@ use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::random::Stream;
 
+/// With more values than these in a lifetime, the one under a pulse is not worth steering.
+const MOST_SUSTAINED_VALUES: f64 = 200.0;
+
 /// The load acts for the first `duration` hours of every `length`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -173,6 +176,27 @@ impl Renewals {
         split(pieces, pieces.partition_point(|piece| piece.end < time), time)
     }
 
+    /// The piece with the largest value, and how far under that the piece at the anchor lies, if it is another.
+    ///
+    /// Given the pieces, each is as likely as any other to hold the largest value. `largest` is such a choice, and
+    /// the rank decides whether the anchor's piece takes its place.
+    fn steer(
+        pieces: &[Piece],
+        (time, rank): (f64, f64),
+        largest: usize,
+        stream: &mut Stream,
+    ) -> (usize, Option<(usize, f64)>) {
+        let count = pieces.len();
+        let (anchored, first) =
+            (pieces.partition_point(|piece| piece.end <= time).min(count - 1), 1.0 / count as f64);
+        if rank <= first {
+            return (anchored, None);
+        }
+        let other =
+            if largest == anchored { (anchored + 1 + stream.index(count - 1)) % count } else { largest };
+        (other, Some((anchored, (rank - first) / (1.0 - first))))
+    }
+
     fn fill(
         &self,
         stream: &mut Stream,
@@ -237,14 +261,24 @@ impl Process for Renewals {
             let count = path.pieces.len();
             (Count::Exactly(count).top_rank(largest_event.largest), largest_event.next_slot(count, stream))
         };
+        let (largest, steered) = match largest_event.at_anchor {
+            Some(anchor) => Self::steer(&path.pieces, anchor, largest, stream),
+            None => (largest, None),
+        };
         self.fill(stream, path, |index, stream| {
-            self.level(if index == largest { top } else { top + (1.0 - top) * stream.uniform() })
+            let share =
+                steered.filter(|each| each.0 == index).map_or_else(|| stream.uniform(), |each| each.1);
+            self.level(if index == largest { top } else { top + (1.0 - top) * share })
         });
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         self.partition(Variable::draw_exactly, stream, path);
         self.fill(stream, path, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
+    }
+
+    fn is_sustained(&self) -> bool {
+        self.modulation.is_none() && self.pieces() < MOST_SUSTAINED_VALUES
     }
 
     fn is_pulsed(&self) -> bool {

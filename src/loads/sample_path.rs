@@ -40,7 +40,7 @@ impl Piece {
 #[derive(Default)]
 pub struct SamplePath {
     pub pieces: Vec<Piece>,
-    pub(super) pulses: Vec<Pulse>,
+    pub pulses: Vec<Pulse>,
     pub(super) taken: Vec<u64>,
 }
 

@@ -157,6 +157,10 @@ impl Process for StormTrain {
         path.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, f64::NEG_INFINITY, pieces));
     }
 
+    fn time_of_largest(&self, share: f64) -> Option<f64> {
+        Some(self.calendar.period * share)
+    }
+
     fn pieces(&self) -> f64 {
         self.count * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
     }

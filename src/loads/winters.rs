@@ -134,6 +134,10 @@ impl Process for Winters {
         (0..self.years).for_each(|year| self.add(year, stream.uniform(), path));
     }
 
+    fn time_of_largest(&self, share: f64) -> Option<f64> {
+        Some((share * self.years as f64).floor() * YEAR)
+    }
+
     fn pieces(&self) -> f64 {
         let total: usize = self.winters.iter().map(|winter| winter.pieces.len()).sum();
         (self.years * total) as f64 / self.winters.len() as f64

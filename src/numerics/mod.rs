@@ -2,6 +2,7 @@
 //!
 //! This is the lowest layer: roots, quadrature, one ODE solver, special functions, random streams and vector code.
 
+pub mod collocation;
 pub mod linear;
 pub mod ode;
 pub mod piecewise;

@@ -2,10 +2,10 @@
 
 use std::sync::LazyLock;
 
-const ORDER: usize = 10;
+pub const ORDER: usize = 10;
 
 /// Nodes and weights on [−1, 1], by Newton's method on the Legendre polynomial.
-static RULE: LazyLock<[(f64, f64); ORDER]> = LazyLock::new(|| {
+pub static RULE: LazyLock<[(f64, f64); ORDER]> = LazyLock::new(|| {
     let n = ORDER as f64;
     std::array::from_fn(|i| {
         let mut x = (std::f64::consts::PI * (i as f64 + 0.75) / (n + 0.5)).cos();

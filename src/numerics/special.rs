@@ -55,7 +55,10 @@ pub fn saturation(x: f64) -> f64 {
 
 /// (eˣ − 1)/x.
 pub fn exprel(x: f64) -> f64 {
-    if x.abs() < 1e-10 { 1.0 + 0.5 * x } else { x.exp_m1() / x }
+    if x.abs() > 0.01 {
+        return x.exp_m1() / x;
+    }
+    1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x / 5040.0)))))
 }
 
 /// ln(1 + eˣ).

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Accumulator, Outcome, Outcomes, Query, StoredHistory};
+use super::{Accumulator, Outcome, Outcomes, Query, Realisation, StoredHistory};
 use crate::control::Control;
 use crate::damage::{Kinetics, StrengthRole};
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
@@ -84,6 +84,17 @@ impl<'a> DemandSolver<'a> {
     pub fn solve(&mut self, z: &[f64], seed: u64) {
         self.member.place(self.engine, z);
         self.superposition.open(&self.member, seed, true);
+        self.solve_open();
+    }
+
+    /// The same for a point of the importance density.
+    pub fn solve_sampled(&mut self, Realisation { z, seed, census }: &Realisation) {
+        self.member.place_sampled(self.engine, z);
+        self.superposition.open_around(&self.member, *seed, true, census);
+        self.solve_open();
+    }
+
+    fn solve_open(&mut self) {
         let varying = self.superposition.gusty_tops(GustField::likely_factor).fold(0.0, f64::max);
         self.settle(self.member.base + varying);
     }
@@ -255,12 +266,12 @@ impl<'a> DemandSolver<'a> {
 }
 
 impl Outcomes for DemandSolver<'_> {
-    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool {
-        self.solve(z, seed);
+    fn realise(&mut self, realisation: &Realisation, outcomes: &mut Vec<Outcome>) -> bool {
+        self.solve_sampled(realisation);
         let (engine, strength) = (self.engine, self.member.strength);
         let meeting = engine
             .pulses_can_meet()
-            .then(|| engine.rare_meeting(&self.member, &self.superposition.paths))
+            .then(|| engine.rare_meeting(&self.member, &self.superposition.paths, &realisation.census))
             .flatten();
         for (index, window) in engine.timeline.windows.iter().enumerate() {
             for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
@@ -312,11 +323,6 @@ impl Engine {
         };
         let fails = (if earlier < 0.5 { failed - earlier } else { alive - survives }).max(0.0);
         Outcome { earlier, fails, survives, unseen_variance: 0.0 }
-    }
-
-    /// The dimensions that are sampled where the strength integrates out if it can.
-    pub(crate) fn sampled_dimensions(&self) -> usize {
-        self.dimension_count() - usize::from(self.integrable_strength().is_some())
     }
 }
 

@@ -16,6 +16,6 @@ pub(crate) use demand::DemandSolver;
 pub use first_passage::Failure;
 pub(crate) use first_passage::FirstPassage;
 pub use known_history::{DamagePath, accumulate};
-pub(crate) use outcome::{Outcome, Outcomes, Query};
+pub(crate) use outcome::{Outcome, Outcomes, Query, Realisation};
 pub(crate) use plain::PlainOutcomes;
 use stored_history::StoredHistory;

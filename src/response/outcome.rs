@@ -1,5 +1,6 @@
 //! What is asked of a realisation, and what becomes of it.
 
+use crate::history::Census;
 use crate::scenario::LimitState;
 
 /// A limit state, and the values of φ at which it is asked about.
@@ -22,8 +23,19 @@ pub struct Outcome {
     pub unseen_variance: f64,
 }
 
+/// One member and its lifetime, as the sampler decides them.
+#[derive(Default)]
+pub struct Realisation {
+    /// The normal scores that importance sampling steers.
+    pub z: Vec<f64>,
+    /// Decides the rest of the lifetime.
+    pub seed: u64,
+    /// The loads that were drawn with the scores, because clusters may be planted in them.
+    pub census: Census,
+}
+
 /// A way from a realisation to its outcomes. The fast engine and the plain path share all that comes after it.
 pub trait Outcomes {
     /// Adds the outcome for each window, and within that for each φ of each query. True if a damage constant fell outside its domain.
-    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool;
+    fn realise(&mut self, realisation: &Realisation, outcomes: &mut Vec<Outcome>) -> bool;
 }

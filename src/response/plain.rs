@@ -1,6 +1,6 @@
 //! Outcomes by the plain path, for a damage law that allows no shortcut.
 
-use super::{FirstPassage, Outcome, Outcomes, Query};
+use super::{FirstPassage, Outcome, Outcomes, Query, Realisation};
 use crate::control::Control;
 use crate::history::{Superposition, Truncation};
 use crate::numerics::random::Stream;
@@ -24,10 +24,10 @@ impl<'a> PlainOutcomes<'a> {
 }
 
 impl Outcomes for PlainOutcomes<'_> {
-    fn realise(&mut self, z: &[f64], seed: u64, outcomes: &mut Vec<Outcome>) -> bool {
+    fn realise(&mut self, Realisation { z, seed, .. }: &Realisation, outcomes: &mut Vec<Outcome>) -> bool {
         let Self { engine, queries, control, member, superposition } = self;
         member.place(engine, z);
-        superposition.draw_plain(&mut Stream::new(seed));
+        superposition.draw_plain(&mut Stream::new(*seed));
         let mut times = Vec::new();
         for Query { limit_state, phis } in *queries {
             let law = member.law_under(engine, *limit_state);
@@ -62,11 +62,8 @@ mod tests {
     fn one_member_survives_under_its_limit_and_fails_over_it() {
         let (engine, control, mut outcomes) = (dead_load(), Control::default(), Vec::new());
         let phis = vec![0.999 * lasting_ratio(), 1.001 * lasting_ratio()];
-        PlainOutcomes::new(&engine, &[Query { limit_state: LimitState::Damage, phis }], &control).realise(
-            &[0.0, 0.0],
-            0,
-            &mut outcomes,
-        );
+        PlainOutcomes::new(&engine, &[Query { limit_state: LimitState::Damage, phis }], &control)
+            .realise(&Realisation { z: vec![0.0; 2], ..Realisation::default() }, &mut outcomes);
         assert_eq!((outcomes[0].fails, outcomes[1].fails), (0.0, 1.0));
     }
 }

@@ -1,7 +1,12 @@
 //! The importance density, a mixture of normals, and scrambled Sobol points under it.
 
+use std::sync::Arc;
+
 use crate::distributions::{Tail, standard_normal};
+use crate::history::{Clusters, Tilt};
 use crate::numerics::random::{Stream, branch};
+use crate::response::Realisation;
+use crate::scenario::Engine;
 
 /// A component's share is a whole number of these, so that each gets a balanced set of Sobol points.
 const SLOTS: usize = 64;
@@ -11,11 +16,15 @@ const MAX_COMPONENTS: usize = 28;
 /// The length of one scrambled sequence.
 const SEQUENCE: usize = 1 << 16;
 
-/// Independent normals.
+/// Tilts are as far apart as normal means, if the logarithms of their levels are this many times closer.
+const TILT_SCALE: f64 = 4.0;
+
+/// Independent normals, and perhaps a planted cluster of pulses.
 #[derive(Clone)]
 pub struct Component {
     pub mean: Vec<f64>,
     pub sd: Vec<f64>,
+    pub tilt: Option<Tilt>,
     precision: Vec<f64>,
     ln_height: f64,
 }
@@ -23,7 +32,7 @@ pub struct Component {
 impl Component {
     pub fn new(mean: Vec<f64>, sd: Vec<f64>) -> Self {
         let precision = sd.iter().map(|sd| 1.0 / (sd * sd)).collect();
-        Self { ln_height: -sd.iter().map(|sd| sd.ln()).sum::<f64>(), mean, sd, precision }
+        Self { ln_height: -sd.iter().map(|sd| sd.ln()).sum::<f64>(), mean, sd, precision, tilt: None }
     }
 
     pub fn standard(dimensions: usize) -> Self {
@@ -32,15 +41,24 @@ impl Component {
 
     /// Its density over the standard normal one.
     #[inline]
-    fn ratio(&self, z: &[f64]) -> f64 {
+    fn ratio(&self, z: &[f64], sums: &[f64]) -> f64 {
         let terms = z.iter().zip(&self.mean).zip(&self.precision);
         let exponent: f64 =
             terms.map(|((z, mean), precision)| z * z - (z - mean) * (z - mean) * precision).sum();
         (self.ln_height + 0.5 * exponent).exp()
+            * self.tilt.as_ref().map_or(1.0, |tilt| tilt.ratio(sums).min(f64::MAX))
     }
 
     pub fn distance(&self, other: &Self) -> f64 {
-        self.mean.iter().zip(&other.mean).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+        let tilts = match (&self.tilt, &other.tilt) {
+            (None, None) => 0.0,
+            (Some(own), Some(other)) => TILT_SCALE * (own.level / other.level).ln(),
+            _ => f64::INFINITY,
+        };
+        let axes = self.mean.iter().zip(&self.sd).zip(other.mean.iter().zip(&other.sd));
+        axes.fold(tilts.abs(), |sum, ((a, first), (b, second))| {
+            sum.hypot((a - b) / first.min(*second).min(1.0)).hypot((first.min(1.0) / second.min(1.0)).ln())
+        })
     }
 }
 
@@ -49,6 +67,7 @@ pub struct ImportanceDensity {
     /// The first is the original density.
     components: Vec<(Component, f64)>,
     slots: Vec<usize>,
+    clusters: Option<Arc<Clusters>>,
 }
 
 impl ImportanceDensity {
@@ -68,12 +87,34 @@ impl ImportanceDensity {
             std::iter::once(Component::standard(dimensions)).chain(parts.into_iter().map(|part| part.0));
         Self {
             dimensions,
+            clusters: None,
             components: all
                 .zip(&counts)
                 .map(|(component, &n)| (component, n as f64 / SLOTS as f64))
                 .collect(),
             slots: counts.iter().enumerate().flat_map(|(k, &count)| std::iter::repeat_n(k, count)).collect(),
         }
+    }
+
+    pub fn is_tilted(&self) -> bool {
+        self.components.iter().any(|each| each.0.tilt.is_some())
+    }
+
+    /// The same density, which takes a census of these loads at every point. A tilted one needs that.
+    pub fn counting(self, clusters: Option<Arc<Clusters>>) -> Self {
+        Self { clusters, ..self }
+    }
+
+    /// Sets `drawn` to a point of the replicate that `seed` decides, and returns its weight.
+    #[inline]
+    pub fn draw(&self, engine: &Engine, seed: u64, index: usize, drawn: &mut Realisation) -> f64 {
+        drawn.z.resize(self.dimensions, 0.0);
+        let tilt;
+        (drawn.seed, tilt) = self.point(seed, index, &mut drawn.z);
+        if let Some(clusters) = &self.clusters {
+            clusters.draw(engine, &mut drawn.z, drawn.seed, tilt, &mut drawn.census);
+        }
+        1.0 / self.ratio(&drawn.z, &drawn.census.sums)
     }
 
     /// The share of the original density. No weight passes its inverse.
@@ -83,14 +124,14 @@ impl ImportanceDensity {
 
     /// Its density over the original one: the inverse of a point's weight.
     #[inline]
-    pub fn ratio(&self, z: &[f64]) -> f64 {
-        let shifted = self.components[1..].iter().map(|(component, share)| share * component.ratio(z));
+    pub fn ratio(&self, z: &[f64], sums: &[f64]) -> f64 {
+        let shifted = self.components[1..].iter().map(|(component, share)| share * component.ratio(z, sums));
         self.components[0].1 + shifted.sum::<f64>()
     }
 
-    /// Sets `z` to a point of the replicate that `seed` decides, and returns a seed for the rest of its lifetime.
+    /// Sets the scores of a point, and returns the seed and the tilt for the rest of its lifetime.
     #[inline]
-    pub fn point(&self, seed: u64, index: usize, z: &mut [f64]) -> u64 {
+    pub fn point(&self, seed: u64, index: usize, z: &mut [f64]) -> (u64, Option<&Tilt>) {
         let sequence = branch(seed, (index / SEQUENCE) as u64);
         let mut jitter = Stream::new(branch(!seed, index as u64));
         let (mut component, mut quad) = (&self.components[0].0, [0.0; 4]);
@@ -108,7 +149,7 @@ impl ImportanceDensity {
                 }
             }
         }
-        jitter.bits()
+        (jitter.bits(), component.tilt.as_ref())
     }
 }
 
@@ -126,7 +167,7 @@ mod tests {
         let (mut z, count) = ([0.0; 5], 1 << 14);
         let terms = (0..count).map(|index| {
             density.point(7, index, &mut z);
-            if z[4] > 5.0 { 1.0 / density.ratio(&z) } else { 0.0 }
+            if z[4] > 5.0 { 1.0 / density.ratio(&z, &[]) } else { 0.0 }
         });
         let terms: Vec<f64> = terms.collect();
         let mean = terms.iter().sum::<f64>() / count as f64;

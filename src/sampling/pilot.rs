@@ -5,17 +5,19 @@
 //! most, so that a second way to fail is not lost.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::{Component, ImportanceDensity};
 use crate::control::Control;
 use crate::error::Result;
+use crate::history::Clusters;
 use crate::numerics::random::branch;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
-use crate::response::{DemandSolver, Query};
-use crate::scenario::{Engine, LimitState};
+use crate::response::{DemandSolver, Query, Realisation};
+use crate::scenario::{Dimension, Engine, LimitState};
 
 /// The points of a stage, for every two components that it tries.
 const STAGE: usize = 256;
@@ -56,6 +58,11 @@ const COMMON_FAILURE: f64 = 0.1;
 /// No fitted mean lies farther out, and no variance is larger. Past these a fit is noise.
 const FARTHEST_MEAN: f64 = 20.0;
 const LARGEST_VARIANCE: f64 = 4.0;
+/// The score of a time whose variance is under this gets a narrow density, down to this standard deviation.
+const NARROW: f64 = 0.5;
+const NARROWEST: f64 = 0.05;
+/// The weight of planted clusters in the first stage, beside 1 for the rest.
+const FIRST_PLANTED_SHARE: f64 = 0.5;
 
 /// What the density should serve, for each limit state.
 #[derive(Clone, Copy)]
@@ -67,6 +74,9 @@ pub enum Goal<'a> {
 
 struct Point {
     z: Vec<f64>,
+    /// The sums of its census, and the largest if a cluster governs.
+    sums: Vec<f64>,
+    cluster: f64,
     /// The sum over the stages of their points times their density ratio.
     mixture_ratio: f64,
     group: usize,
@@ -90,7 +100,9 @@ pub struct Pilot<'a> {
     cases: Vec<(usize, usize)>,
     points: Vec<Point>,
     stages: Vec<(ImportanceDensity, usize)>,
+    /// The last group holds the lifetimes in which a cluster of pulses governs.
     groups: usize,
+    clusters: Option<Arc<Clusters>>,
 }
 
 fn effective(terms: &[f64]) -> f64 {
@@ -123,22 +135,29 @@ impl<'a> Pilot<'a> {
             Goal::Chances(_) => 1.0,
         };
         let queries = states.iter().map(|&limit_state| Query { limit_state, phis: vec![phi] }).collect();
-        let groups = engine.sources.len() + engine.terms.len();
+        let groups = engine.sources.len() + engine.terms.len() + 1;
+        let clusters = Clusters::new(engine).filter(|_| most_pulses.is_none()).map(Arc::new);
         let steering =
             || engine.timeline.windows.iter().enumerate().filter(|each| each.1.steers).map(|each| each.0);
         let cases =
             (0..states.len()).flat_map(|query| steering().map(move |window| (query, window))).collect();
-        let mut pilot = Self { engine, queries, cases, points: Vec::new(), stages: Vec::new(), groups };
+        let mut pilot =
+            Self { engine, queries, cases, points: Vec::new(), stages: Vec::new(), groups, clusters };
         let dimensions = engine.sampled_dimensions();
         let wide = Component::new(
             vec![0.0; dimensions],
             vec![1.0 + 1.0 / (dimensions as f64).sqrt().max(1.0); dimensions],
         );
         let (mut parts, mut targets, mut arrived) = (vec![(wide, 1.0)], Vec::new(), false);
+        if let Some(clusters) = &pilot.clusters {
+            let mut planted = Component::standard(dimensions);
+            planted.tilt = Some(clusters.first_tilt());
+            parts.push((planted, FIRST_PLANTED_SHARE));
+        }
         for stage in 0..MAX_STAGES {
             let count = STAGE * parts.len().div_ceil(2).next_power_of_two();
             pilot.sample(
-                ImportanceDensity::new(dimensions, parts),
+                ImportanceDensity::new(dimensions, parts).counting(pilot.clusters.clone()),
                 count,
                 most_pulses,
                 branch(seed, stage as u64),
@@ -156,7 +175,8 @@ impl<'a> Pilot<'a> {
             (parts, arrived) = pilot.next_stage(&targets);
         }
         let density = ImportanceDensity::new(dimensions, pilot.final_parts(&targets));
-        Ok((pilot, density))
+        let clusters = pilot.clusters.clone().filter(|_| density.is_tilted());
+        Ok((pilot, density.counting(clusters)))
     }
 
     pub fn histories(&self) -> usize {
@@ -179,7 +199,7 @@ impl<'a> Pilot<'a> {
         self.points.extend(chunks.into_iter().flatten());
         self.points
             .iter_mut()
-            .for_each(|point| point.mixture_ratio += count as f64 * density.ratio(&point.z));
+            .for_each(|point| point.mixture_ratio += count as f64 * density.ratio(&point.z, &point.sums));
         self.stages.push((density, count));
         Ok(())
     }
@@ -195,18 +215,23 @@ impl<'a> Pilot<'a> {
         let mut solver = DemandSolver::new(self.engine, &self.queries, most, control);
         solver.superposition.open(&solver.member, 0, true);
         let (usual, mut points) = (load_effects(&solver), Vec::with_capacity(indices.len()));
+        let mut drawn = Realisation::default();
         for index in indices {
-            let mut z = vec![0.0; density.dimensions];
-            let rest = density.point(seed, index, &mut z);
-            solver.solve(&z, rest);
+            density.draw(self.engine, seed, index, &mut drawn);
+            solver.solve_sampled(&drawn);
             control.check()?;
+            let (z, sums, cluster) =
+                (drawn.z.clone(), drawn.census.sums.clone(), drawn.census.governing_cluster());
+            let group = standing_out(&load_effects(&solver), &usual);
             points.push(Point {
                 mixture_ratio: self
                     .stages
                     .iter()
-                    .map(|(earlier, count)| *count as f64 * earlier.ratio(&z))
+                    .map(|(earlier, count)| *count as f64 * earlier.ratio(&z, &sums))
                     .sum(),
-                group: standing_out(&load_effects(&solver), &usual),
+                group: if cluster.is_some() && drawn.census.has(group) { self.groups - 1 } else { group },
+                cluster: cluster.unwrap_or(0.0),
+                sums,
                 strength: solver.member.strength,
                 demands: self
                     .cases
@@ -319,14 +344,21 @@ impl<'a> Pilot<'a> {
     }
 
     /// The weighted moments of the points, less what noise alone would give. No narrower than the original,
-    /// so that the weights keep a finite variance.
-    fn fit(&self, terms: &[f64]) -> Component {
+    /// so that the weights stay even, but for the time of an event, which one year of many may pin down.
+    fn fit(&self, terms: &[f64], group: Option<usize>) -> Component {
+        let clusters = self.clusters.as_ref().filter(|_| group == Some(self.groups - 1));
         let (total, size) = (terms.iter().sum::<f64>(), effective(terms));
         let moments = |axis: usize| {
+            if clusters.is_some_and(|clusters| clusters.axes().any(|own| own == axis)) {
+                return (0.0, 1.0);
+            }
             let weighted =
                 || self.points.iter().zip(terms).map(|(point, term)| (point.z[axis], term / total));
             let mean: f64 = weighted().map(|(z, weight)| weight * z).sum();
             let variance: f64 = weighted().map(|(z, weight)| weight * (z - mean).powi(2)).sum();
+            if matches!(self.engine.dimensions.get(axis), Some(Dimension::Time(_))) && variance < NARROW {
+                return (mean, (variance / NARROW).sqrt().max(NARROWEST));
+            }
             let kept = (1.0 - variance / (size * mean * mean)).max(0.0);
             (
                 (mean * kept).clamp(-FARTHEST_MEAN, FARTHEST_MEAN),
@@ -334,7 +366,10 @@ impl<'a> Pilot<'a> {
             )
         };
         let (mean, sd) = (0..self.engine.sampled_dimensions()).map(moments).unzip();
-        Component::new(mean, sd)
+        let mut component = Component::new(mean, sd);
+        let level = self.points.iter().zip(terms).map(|(point, term)| point.cluster * term / total).sum();
+        component.tilt = clusters.map(|clusters| clusters.tilt_for(level));
+        component
     }
 
     /// For each group that matters to `target`: its fit, its share, and whether it needs no further stage.
@@ -346,7 +381,7 @@ impl<'a> Pilot<'a> {
         let (terms, reached) = self.temper(target, group);
         let share = terms.iter().sum::<f64>() / self.chance(reached);
         let done = || reached.phi == target.phi || self.is_fading(reached, group, share);
-        (share > NEGLIGIBLE).then(|| (self.fit(&terms), share, done()))
+        (share > NEGLIGIBLE).then(|| (self.fit(&terms, group), share, done()))
     }
 
     /// Whether a group with this `share` of the failures has a small one, and a smaller the rarer they get.
@@ -423,6 +458,6 @@ mod tests {
             Pilot::run(&engine, &[LimitState::Either], Goal::Phis(&[0.2]), None, 1, &Control::default())
                 .unwrap();
         let design_point = beta * 0.1 / 0.2f64.hypot(0.1);
-        assert!(density.ratio(&[design_point]) > 0.5 * (0.5 * design_point * design_point).exp());
+        assert!(density.ratio(&[design_point], &[]) > 0.5 * (0.5 * design_point * design_point).exp());
     }
 }

@@ -8,7 +8,7 @@ use super::{ImportanceDensity, Tally};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::random::branch;
-use crate::response::{DemandSolver, Outcomes, PlainOutcomes, Query};
+use crate::response::{DemandSolver, Outcomes, PlainOutcomes, Query, Realisation};
 use crate::scenario::Engine;
 
 /// Enough that the standard error is itself good to an eighth.
@@ -99,13 +99,12 @@ impl<'a> Replicates<'a> {
     ) -> Result<(Vec<Tally>, f64)> {
         let count = points.len();
         let mut tallies = vec![Tally::default(); self.tallies[0].len()];
-        let (mut z, mut outcomes, mut out_of_domain) = (vec![0.0; self.density.dimensions], Vec::new(), 0.0);
+        let (mut drawn, mut outcomes, mut out_of_domain) = (Realisation::default(), Vec::new(), 0.0);
         let seed = branch(self.seed, replicate as u64);
         for index in points {
-            let rest = self.density.point(seed, index, &mut z);
-            let weight = 1.0 / self.density.ratio(&z);
+            let weight = self.density.draw(self.engine, seed, index, &mut drawn);
             outcomes.clear();
-            out_of_domain += if method.realise(&z, rest, &mut outcomes) { weight } else { 0.0 };
+            out_of_domain += if method.realise(&drawn, &mut outcomes) { weight } else { 0.0 };
             control.check()?;
             tallies.iter_mut().zip(&outcomes).for_each(|(tally, outcome)| tally.record(weight, outcome));
         }

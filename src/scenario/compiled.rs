@@ -1,5 +1,6 @@
 //! A scenario, checked and made ready to run.
 
+use super::axes::Anchor;
 use super::timeline::{Factor, Timeline};
 use super::{LimitState, Scenario};
 use crate::damage::{Law, Model, StrengthRole};
@@ -47,7 +48,7 @@ pub(crate) struct VaryingLoad {
 }
 
 /// What one of a member's independent random variables decides.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dimension {
     Largest(usize),
     Duration(usize),
@@ -76,6 +77,7 @@ pub struct Engine {
     pub(crate) sources: Vec<VaryingLoad>,
     pub(crate) strength_schedule: Option<Factor>,
     pub(crate) timeline: Timeline,
+    pub(super) anchor: Option<Anchor>,
 }
 
 impl Engine {
@@ -120,6 +122,7 @@ impl Engine {
             sources: Vec::new(),
             strength_schedule: None,
             timeline: Timeline::default(),
+            anchor: None,
         };
         engine.add_loads(scenario, nominal_strength)?;
         for (name, quantity) in &scenario.strength_uncertainty {
@@ -137,6 +140,7 @@ impl Engine {
         }
         engine.add_timeline(scenario)?;
         engine.list_dimensions()?;
+        engine.anchor = engine.find_anchor();
         Ok(engine)
     }
 

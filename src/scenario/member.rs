@@ -15,7 +15,7 @@ pub const NEXT_TO_NOTHING: f64 = 1e-30;
 /// What is left of a strength whose schedule is drawn at or under zero.
 pub const LEAST_STRENGTH: f64 = 1e-6;
 
-fn share(place: Tail) -> f64 {
+pub(super) fn share(place: Tail) -> f64 {
     place.cdf().min(1.0 - f64::EPSILON)
 }
 
@@ -56,7 +56,12 @@ impl Member {
             steady: vec![0.0; engine.terms.len()],
             base: 0.0,
             largest_events: vec![
-                LargestEvent { largest: Tail::MEDIAN, duration: Tail::MEDIAN, time: None };
+                LargestEvent {
+                    largest: Tail::MEDIAN,
+                    duration: Tail::MEDIAN,
+                    time: None,
+                    at_anchor: None
+                };
                 engine.sources.len()
             ],
             out_of_domain: false,

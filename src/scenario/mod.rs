@@ -3,6 +3,7 @@
 //! A [`Scenario`] describes a member and its loads. [`Engine::new`] checks and compiles it, and a `Member` is one draw of
 //! all that stays fixed for a lifetime. [`crate::history`] then draws that member's loads through time.
 
+mod axes;
 mod compiled;
 mod description;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod limit_state;
 mod member;
 mod timeline;
 
+pub(crate) use axes::EventAxes;
 pub use compiled::Engine;
 pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
 pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};

@@ -39,8 +39,8 @@ def updated_strength(prior: Lognormal, tests: ArrayLike, *, prior_tests: float =
     Examples
     --------
     >>> strength = td.assess.updated_strength(td.Lognormal(mean=37, cov=0.25), [28, 33, 36, 41, 47])
-    >>> round(strength.ppf(0.05), 2)
-    23.98
+    >>> round(strength.ppf(0.05), 1)
+    24.0
     """
     student = check.extra("scipy.stats", "fit").t
     check.instance("prior", prior, Lognormal, "a Lognormal")

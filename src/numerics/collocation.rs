@@ -1,0 +1,145 @@
+//! dy/dx = rate(x, y) over a ramp whose rate is smooth and spans many decades, by Gauss collocation.
+//!
+//! Panels are laid from the end where the rate is largest, so that those which add little can be wide. Picard
+//! sweeps then bring in the effect of y on the rate. A step-by-step solver needs ten times as many rates for this.
+
+use std::sync::LazyLock;
+
+use super::linear::{dot, interpolate};
+use super::quadrature::{ORDER, RULE, panel};
+
+const MAX_PANELS: usize = 8;
+const MAX_TRIES: usize = 14;
+const MAX_SWEEPS: usize = 12;
+/// How far a panel's polynomial may miss the rate at its ends, times its width, over the whole gain. The error of
+/// the integral is about the square of this.
+const MISS: f64 = 2e-5;
+/// The first panel spans this fall in the logarithm of the rate.
+const FIRST_FALL: f64 = 4.5;
+/// Sweeps end when what is left of the change is under this share of the gain.
+const TOLERANCE: f64 = 1e-10;
+
+type Row = [f64; ORDER];
+
+/// On [0, 1].
+struct Scheme {
+    nodes: Row,
+    weights: Row,
+    /// From the rates at the nodes: the integral up to each node, and the rate at each end.
+    partial: [Row; ORDER],
+    ends: [Row; 2],
+}
+
+static SCHEME: LazyLock<Scheme> = LazyLock::new(|| {
+    let nodes = RULE.map(|(x, _)| 0.5 * (1.0 - x));
+    let basis = |j: usize, x: f64| {
+        interpolate(&std::array::from_fn::<_, ORDER, _>(|k| (nodes[k], f64::from(k == j))), x)
+    };
+    Scheme {
+        nodes,
+        weights: RULE.map(|(_, weight)| 0.5 * weight),
+        partial: nodes.map(|node| std::array::from_fn(|j| panel(0.0, node, |x| basis(j, x)))),
+        ends: [0.0, 1.0].map(|end| std::array::from_fn(|j| basis(j, end))),
+    }
+});
+
+#[derive(Clone, Copy, Default)]
+struct Panel {
+    start: f64,
+    width: f64,
+    rates: Row,
+}
+
+impl Panel {
+    fn gain(&self) -> f64 {
+        self.width * dot(&SCHEME.weights, &self.rates)
+    }
+
+    fn miss(&self, at_ends: [f64; 2]) -> f64 {
+        let misses = SCHEME.ends.iter().zip(at_ends).map(|(row, rate)| (dot(row, &self.rates) - rate).abs());
+        self.width * misses.sum::<f64>()
+    }
+}
+
+/// y at x = 1, from `start` at x = 0. `None` if the rate is too rough, or y changes it too much.
+pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, f64) -> f64) -> Option<f64> {
+    let mut panels = [Panel::default(); MAX_PANELS];
+    let (count, gain) = lay_panels(&mut panels, rising, |x| rate(x, start))?;
+    if !feeds_back || gain == 0.0 {
+        return Some(start + gain);
+    }
+    if rising {
+        panels[..count].reverse();
+    }
+    let (mut y, mut first) = (start, rate(0.0, start));
+    for panel in &mut panels[..count] {
+        let mut last_change = panel.gain() + (y - start);
+        for sweep in 0.. {
+            let before = *panel;
+            for (k, row) in SCHEME.partial.iter().enumerate() {
+                let reached = y + before.width * dot(row, &before.rates);
+                panel.rates[k] = rate(before.start + before.width * SCHEME.nodes[k], reached.max(y));
+            }
+            // The sweeps converge faster than a geometric series of this ratio.
+            let change = (panel.gain() - before.gain()).abs();
+            let ratio = if sweep == 0 { 1.0 } else { change / last_change };
+            if change * ratio <= TOLERANCE * gain {
+                break;
+            }
+            last_change = Some(change).filter(|_| sweep < MAX_SWEEPS && ratio <= 1.0)?;
+        }
+        y += panel.gain();
+        let last = rate(panel.start + panel.width, y);
+        Some(panel.miss([std::mem::replace(&mut first, last), last]))
+            .filter(|&miss| miss <= 4.0 * MISS * gain)?;
+    }
+    Some(y)
+}
+
+/// Their number, and the integral over them.
+fn lay_panels(panels: &mut [Panel], rising: bool, rate: impl Fn(f64) -> f64) -> Option<(usize, f64)> {
+    let place = |depth: f64| if rising { 1.0 - depth } else { depth };
+    let mut near = rate(place(0.0));
+    let mut width = FIRST_FALL * 1e-3 / (near / rate(place(1e-3))).ln().abs();
+    let (mut depth, mut count, mut gain) = (0.0, 0, 0.0);
+    for _ in 0..MAX_TRIES {
+        let next = Some((depth + width).min(1.0)).filter(|&next| next > depth)?;
+        let (start, far) = (place(depth).min(place(next)), rate(place(next)));
+        let rates = SCHEME.nodes.map(|node| rate(start + (next - depth) * node));
+        let panel = Panel { start, width: next - depth, rates };
+        let allowed = MISS * (gain + panel.gain());
+        let miss = panel.miss(if rising { [far, near] } else { [near, far] });
+        width = panel.width * 0.9 * (allowed / miss).powf(0.1).clamp(0.3, 5.0);
+        if miss <= allowed {
+            *panels.get_mut(count)? = panel;
+            (depth, count, gain) = (next, count + 1, gain + panel.gain());
+            if depth == 1.0 {
+                return Some((count, gain));
+            }
+            // The next panel starts from a smaller rate, and may miss by more of it.
+            width *= if far > 0.0 { (near / far).powf(0.1).clamp(1.0, 3.0) } else { 3.0 };
+            near = far;
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::collocate;
+
+    #[test]
+    fn a_steep_rate_that_feeds_back_meets_its_closed_form() {
+        for rising in [true, false] {
+            let source = |x: f64| 3.0 * (-30.0 * if rising { 1.0 - x } else { x }).exp();
+            let end = collocate(0.1, rising, true, |x, y| source(x) * (1.0 + y)).unwrap();
+            assert!((end / (1.1 * (-0.1 * (-30f64).exp_m1()).exp() - 1.0) - 1.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_jump_next_to_an_end_is_not_smoothed_over() {
+        let end = collocate(0.0, true, false, |x, _| if x > 0.999 { 2.0 } else { 1.0 });
+        assert!(end.is_none_or(|end| (end - 1.001).abs() < 1e-5));
+    }
+}
