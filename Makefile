@@ -31,6 +31,8 @@ docs: $(BUILT) .venv/.docs
 
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
+	$(BIN)/python benches/ordinary.py
+	$(BIN)/python benches/studies.py
 	$(BIN)/python benches/sizes.py
 	cargo bench --locked --bench kernels
 

@@ -37,8 +37,8 @@ def simulate(scenario: td.Scenario, phi: float, lifetimes: int, **options: Any) 
 def against_the_baseline() -> None:
     header("Work", "Ours", "Baseline", "Ratio", "Target")
     for name, scenario, phi, count, target, (hard_phi, beta, error, sooner) in (
-        ("roof", ROOF, 1.15, 2 * 10**7, 150, (1.15, 2.1395, 0.001, 5000)),
-        ("floor", FLOOR, 1.0, 2 * 10**6, 15, (0.6, 3.801, 0.005, 1000)),
+        ("roof", ROOF, 1.15, 2 * 10**7, 500, (1.15, 2.1395, 0.001, 5000)),
+        ("floor", FLOOR, 1.0, 2 * 10**6, 50, (0.6, 3.801, 0.005, 15_000)),
     ):
         theirs = statistics.median(baseline.throughput(getattr(baseline, name), 200_000) for _ in range(3))
         ours = count / seconds(simulate(scenario, phi, count))

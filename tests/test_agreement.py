@@ -231,8 +231,11 @@ def test_pulses_that_seldom_meet_are_not_overlooked(sources):
     counted = td.simulate(scenario, 0.55, rng=1)
     assert counted.failures > 50
     assert abs(gap(td.reliability(scenario, 0.55, beta_se=0.06, rng=1), counted)) < 4
+    # With gaps in place of intervals no meeting is planted, and the error must own up to that.
+    unplanted = replace(brief, interval=None, gap=brief.interval)
     with pytest.warns(td.AccuracyWarning):
-        assert not td.reliability(scenario, 0.55, max_histories=2048, rng=1).converged
+        both = alone(unplanted + unplanted, strength=scenario.strength)
+        assert not td.reliability(both, 0.55, max_histories=2048, rng=1).converged
 
 
 def test_the_exponent_of_barrett_foschi_i_changes_no_failure():

@@ -18,10 +18,12 @@ from ._basics.table import Table
 from ._core import ConvergenceError, __version__
 from ._files import old_pickles as _old_pickles
 from ._model.beam import Beam
+from ._model.combination import Combination
 from ._model.damage.path import DamagePath
+from ._model.distribution import Distribution
 from ._model.distributions import (
+    GEV,
     Beta,
-    Distribution,
     Exponential,
     Gamma,
     Gumbel,
@@ -35,6 +37,7 @@ from ._model.history import LoadHistory
 from ._model.quantities import RandomDuration
 from ._model.scenario import Load, Scenario
 from ._model.schedule import Schedule
+from ._model.system import System
 
 if TYPE_CHECKING:
     from . import assess, data, embed, presets, studies
@@ -47,11 +50,13 @@ if TYPE_CHECKING:
 
 # Without fit and plot, which need extras.
 __all__ = [
+    "GEV",
     "AccuracyWarning",
     "Beam",
     "Beta",
     "Calibration",
     "Case",
+    "Combination",
     "ConvergenceError",
     "DamagePath",
     "Distribution",
@@ -71,6 +76,7 @@ __all__ = [
     "Schedule",
     "Simulation",
     "Sweep",
+    "System",
     "Table",
     "Tabulated",
     "Uniform",

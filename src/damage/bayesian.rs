@@ -24,13 +24,9 @@ impl Family for FoschiYaoBayesian {
     }
 
     fn law(&self, constants: &[f64], units: Units, strength: f64) -> Law {
-        let [a, b, c, n, conditional_probabilities] = std::array::from_fn(|i| constants[i]);
+        let [a, b, c, n, odds] = std::array::from_fn(|i| constants[i]);
         let strength = units.stress.unwrap_or(1.0) * strength;
-        let source = PowerLaw::additive(
-            b * (a * strength).ln() - units.ln_hours,
-            b,
-            conditional_probabilities / (1.0 + conditional_probabilities),
-        );
+        let source = PowerLaw::additive(b * (a * strength).ln() - units.ln_hours, b, odds / (1.0 + odds));
         PowerLaw { ln_c: n * (c * strength).ln() - units.ln_hours, n, ..source }.into()
     }
 
@@ -41,7 +37,7 @@ impl Family for FoschiYaoBayesian {
     /// At an excess X in a ramp of rate k, α = aᵇXᵇ⁺¹/(k(b + 1)) times the series of the incomplete gamma
     /// function of order (b + 1)/(n + 1) at the growth cⁿXⁿ⁺¹/(k(n + 1)).
     fn own_strength(&self, constants: &[f64], units: Units) -> Option<f64> {
-        let [a, b, c, n, conditional_probabilities, rate] = std::array::from_fn(|i| constants[i]);
+        let [a, b, c, n, odds, rate] = std::array::from_fn(|i| constants[i]);
         let alone = ((rate * (b + 1.0)).ln() - b * a.ln()) / (b + 1.0);
         let (ln_c, order) = (n * c.ln(), (b + 1.0) / (n + 1.0));
         let growth = |ln_excess: f64| (ln_c + (n + 1.0) * ln_excess).exp() / (rate * (n + 1.0));
@@ -63,6 +59,6 @@ impl Family for FoschiYaoBayesian {
             }
             .find(ln_damage)
         };
-        Some((ln_excess.exp() * (1.0 + conditional_probabilities) / units.stress.unwrap_or(1.0)).min(1e100))
+        Some((ln_excess.exp() * (1.0 + odds) / units.stress.unwrap_or(1.0)).min(1e100))
     }
 }

@@ -73,6 +73,11 @@ pub trait Family: Send + Sync {
         None
     }
 
+    /// Whether a member's state is all that its law needs of the past.
+    fn can_be_stepped(&self) -> bool {
+        true
+    }
+
     /// Whether this member's rate never falls as stress or damage grows. An error if it cannot be a rate.
     fn examine(&self, _constants: &[f64], _units: Units, _strength: f64) -> Result<bool> {
         Ok(true)

@@ -4,6 +4,7 @@ use enum_dispatch::enum_dispatch;
 
 use super::exponential::ExponentialLaw;
 use super::formula::FormulaLaw;
+use super::gamma_process::LevelLaw;
 use super::nielsen::CrackLaw;
 use super::power::PowerLaw;
 use super::strain_energy::CreepLaw;
@@ -125,6 +126,8 @@ pub enum Law {
     Crack(CrackLaw),
     /// The strain-energy criterion.
     Creep(CreepLaw),
+    /// The gamma process.
+    Levels(LevelLaw),
     /// A user's own.
     Formula(FormulaLaw),
 }

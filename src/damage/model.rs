@@ -10,6 +10,7 @@ use super::bayesian::FoschiYaoBayesian;
 use super::family::{Domain, Family, SCATTER, StrengthRole, THRESHOLD, Units};
 use super::formula::Formula;
 use super::foschi_yao::FoschiYao;
+use super::gamma_process::GammaProcess;
 use super::gerhards::{Gerhards, GerhardsRegression};
 use super::madison::Madison;
 use super::nielsen::Nielsen;
@@ -45,6 +46,8 @@ pub enum Kind {
     Nielsen,
     /// The strain-energy criterion.
     StrainEnergy,
+    /// The gamma process of Wong and Zidek.
+    GammaProcess,
     /// A rate of the user's own.
     Formula,
 }
@@ -83,6 +86,7 @@ impl Damage {
                 &self.schedules,
             )?),
             Kind::FoschiYaoBayesian => Box::new(FoschiYaoBayesian),
+            Kind::GammaProcess => Box::new(GammaProcess::new(&self.constants)?),
             Kind::Nielsen => Box::new(Nielsen),
             Kind::StrainEnergy => Box::new(StrainEnergy),
             Kind::Madison => Box::new(Madison),
@@ -218,6 +222,16 @@ impl Model {
             self.examine(strength)?;
         }
         Ok(self.law(&self.medians, strength).reporting_to(&FaultLog::default()))
+    }
+
+    /// An error if `purpose` needs damage step by step, and the model cannot give that.
+    pub fn check_stepped(&self, purpose: &str) -> Result<()> {
+        if self.family.can_be_stepped() {
+            return Ok(());
+        }
+        invalid(format!(
+            "{purpose} is not possible with the gamma process, which judges a whole history at once: use reliability or calibrate, with the limit state either, damage or overload"
+        ))
     }
 
     pub(crate) fn strength_role(&self) -> StrengthRole {

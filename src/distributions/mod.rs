@@ -19,7 +19,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::numerics::roots::RootSearch;
-use crate::numerics::special::{incomplete_beta, incomplete_gamma, logistic, normal_cdf, saturation};
+use crate::numerics::special::{exprel, incomplete_beta, incomplete_gamma, logistic, normal_cdf, saturation};
 
 const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
@@ -31,6 +31,7 @@ pub enum Distribution {
     Normal { mean: f64, sd: f64 },
     Lognormal { mu: f64, sigma: f64 },
     Gumbel { loc: f64, scale: f64 },
+    Gev { loc: f64, scale: f64, shape: f64 },
     Weibull { shape: f64, scale: f64, loc: f64 },
     Gamma { shape: f64, scale: f64 },
     Exponential { scale: f64 },
@@ -80,6 +81,12 @@ impl Distribution {
                 let (above, below) = from_hazard(((loc - x) / scale).exp());
                 (below, above)
             }
+            Self::Gev { loc, scale, shape } => {
+                let z = (x - loc) / scale;
+                let reduced = if shape == 0.0 { z } else { (shape * z).max(-1.0).ln_1p() / shape };
+                let (above, below) = from_hazard((-reduced).exp());
+                (below, above)
+            }
             Self::Weibull { shape, scale, loc } => from_hazard(((x - loc).max(0.0) / scale).powf(shape)),
             Self::Gamma { shape, scale } => incomplete_gamma(shape, x / scale),
             Self::Exponential { scale } => from_hazard(x.max(0.0) / scale),
@@ -102,6 +109,10 @@ impl Distribution {
             Self::Normal { mean, sd } => mean + sd * place.to_normal(),
             Self::Lognormal { mu, sigma } => (mu + sigma * place.to_normal()).exp(),
             Self::Gumbel { loc, scale } => loc - scale * (-place.ln_cdf()).ln(),
+            Self::Gev { loc, scale, shape } => {
+                let reduced = -(-place.ln_cdf()).ln();
+                loc + scale * if shape == 0.0 { reduced } else { (shape * reduced).exp_m1() / shape }
+            }
             Self::Weibull { shape, scale, loc } => loc + scale * hazard().powf(1.0 / shape),
             Self::Gamma { shape, scale } => {
                 // Wilson and Hilferty's cube, or the first term of the series where that is larger.
@@ -139,6 +150,10 @@ impl Distribution {
                 (mean, mean * (sigma * sigma).exp_m1().sqrt())
             }
             Self::Gumbel { loc, scale } => (loc + EULER_GAMMA * scale, scale * PI / 6f64.sqrt()),
+            Self::Gev { loc, scale, shape } => {
+                let (mean, sd) = gev_moments(shape);
+                (loc + scale * mean, scale * sd)
+            }
             Self::Weibull { shape, scale, loc } => {
                 let mean = scale * libm::tgamma(1.0 + 1.0 / shape);
                 (loc + mean, mean * weibull_cov(shape))
@@ -157,6 +172,21 @@ impl Distribution {
     pub fn is_fixed(&self) -> bool {
         matches!(self, Self::Fixed(_))
     }
+}
+
+/// At a location of 0 and a scale of 1. The standard deviation is infinite from a shape of ½.
+fn gev_moments(shape: f64) -> (f64, f64) {
+    // ζ(2), ζ(3) and ζ(4), for the series of ln Γ(1 − x) where the function itself would lose its digits.
+    const ZETA: [f64; 3] = [PI * PI / 6.0, 1.202_056_903_159_594, PI * PI * PI * PI / 90.0];
+    let (first, spread) = if shape.abs() < 1e-4 {
+        let first = EULER_GAMMA + shape * (ZETA[0] / 2.0 + shape * ZETA[1] / 3.0);
+        (first, ZETA[0] + shape * (2.0 * ZETA[1] + shape * 3.5 * ZETA[2]))
+    } else {
+        let (once, twice) = (libm::lgamma(1.0 - shape), libm::lgamma((1.0 - 2.0 * shape).max(0.0)));
+        (once / shape, (twice - 2.0 * once) / (shape * shape))
+    };
+    let variance = if shape < 0.5 { spread * exprel(spread * shape * shape) } else { f64::INFINITY };
+    (first * exprel(first * shape), (first * shape).exp() * variance.sqrt())
 }
 
 fn weibull_cov(shape: f64) -> f64 {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Distribution, EULER_GAMMA, Quantiles, Tabulated, weibull_cov};
+use super::{Distribution, EULER_GAMMA, Quantiles, Tabulated, gev_moments, weibull_cov};
 use crate::error::{Result, finite, invalid, positive, require};
 use crate::numerics::roots::RootSearch;
 
@@ -20,6 +20,7 @@ pub enum Family {
     Normal,
     Lognormal,
     Gumbel,
+    Gev,
     Weibull,
     Gamma,
     Exponential,
@@ -75,6 +76,7 @@ impl Family {
             Self::Normal => (&["mean", "sd"], &[]),
             Self::Lognormal => (&["mu", "sigma"], &[]),
             Self::Gumbel => (&["loc", "scale"], &[]),
+            Self::Gev => (&["loc", "scale"], &["shape"]),
             Self::Weibull => (&["shape", "scale"], &["loc"]),
             Self::Gamma => (&["shape", "scale"], &[]),
             Self::Exponential => (&["scale"], &[]),
@@ -90,8 +92,17 @@ impl Parameters {
         for (name, &value) in &self.values {
             match name.as_str() {
                 "mean" | "mu" | "loc" | "low" | "high" => finite(name, value)?,
+                "shape" if self.kind == Family::Gev => {
+                    require(name, value, value.abs() < 1.0, "between -1 and 1")?
+                }
                 _ => positive(name, value)?,
             };
+        }
+        if self.kind == Family::Gev && !self.values.contains_key("shape") {
+            return invalid(format!(
+                "GEV needs a shape, which is positive for a heavy tail, got {:?}",
+                self.values
+            ));
         }
         let (own, optional) = self.kind.names();
         let given_exactly = |names: &[&str]| {
@@ -122,7 +133,7 @@ impl Parameters {
             return invalid(format!("{:?} takes {moments}{own}, got {:?}", self.kind, self.values));
         };
         let (mean, sd) = distribution.moments();
-        if !(mean.is_finite() && sd.is_finite()) {
+        if !(mean.is_finite() && (sd.is_finite() || self.kind == Family::Gev)) {
             return invalid(format!("{:?} has no finite mean and sd with {:?}", self.kind, self.values));
         }
         Ok(distribution)
@@ -143,6 +154,7 @@ impl Parameters {
             Family::Normal => Distribution::Normal { mean: first, sd: second },
             Family::Lognormal => Distribution::Lognormal { mu: first, sigma: second },
             Family::Gumbel => Distribution::Gumbel { loc: first, scale: second },
+            Family::Gev => Distribution::Gev { loc: first, scale: second, shape: self.or("shape", 0.0) },
             Family::Weibull => {
                 Distribution::Weibull { shape: first, scale: second, loc: self.or("loc", 0.0) }
             }
@@ -169,6 +181,12 @@ impl Parameters {
             Family::Gumbel => {
                 let scale = sd * 6f64.sqrt() / PI;
                 (mean - EULER_GAMMA * scale, scale)
+            }
+            Family::Gev => {
+                let shape = self.or("shape", 0.0);
+                let (offset, spread) =
+                    gev_moments(require("shape", shape, shape < 0.5, "under 0.5 to go with sd or cov")?);
+                (mean - offset * sd / spread, sd / spread)
             }
             Family::Weibull => {
                 let loc = self.or("loc", 0.0);
@@ -202,6 +220,7 @@ impl Distribution {
             Self::Normal { .. } => Family::Normal,
             Self::Lognormal { .. } => Family::Lognormal,
             Self::Gumbel { .. } => Family::Gumbel,
+            Self::Gev { .. } => Family::Gev,
             Self::Weibull { .. } => Family::Weibull,
             Self::Gamma { .. } => Family::Gamma,
             Self::Exponential { .. } => Family::Exponential,
@@ -219,6 +238,7 @@ impl Distribution {
             Self::Normal { mean, sd } => vec![("mean", mean), ("sd", sd)],
             Self::Lognormal { mu, sigma } => vec![("mu", mu), ("sigma", sigma)],
             Self::Gumbel { loc, scale } => vec![("loc", loc), ("scale", scale)],
+            Self::Gev { loc, scale, shape } => vec![("loc", loc), ("scale", scale), ("shape", shape)],
             Self::Weibull { shape, scale, loc } => vec![("shape", shape), ("scale", scale), ("loc", loc)],
             Self::Gamma { shape, scale } => vec![("shape", shape), ("scale", scale)],
             Self::Exponential { scale } => vec![("scale", scale)],

@@ -9,10 +9,12 @@ mod form;
 mod load_samples;
 mod proof;
 mod reliability;
+mod sensitivity;
 mod simulation;
 
 pub use calibration::Calibration;
 pub use form::DesignPoint;
 use reliability::TRUSTED_HISTORIES;
 pub use reliability::{Estimate, Reliability, Sampling};
+pub use sensitivity::FailureMoments;
 pub use simulation::{Simulation, SimulationOptions};

@@ -10,7 +10,7 @@ use crate::error::{Result, require};
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Span, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::numerics::random::{Stream, branch};
-use crate::response::{Accumulator, Failure, FirstPassage};
+use crate::response::{Accumulator, Failure, FirstPassage, SystemSolver};
 use crate::sampling::{BATCH, Screen};
 use crate::scenario::{Engine, LimitState, Member, check_phi};
 
@@ -57,6 +57,7 @@ impl Engine {
     pub fn simulate(&self, options: SimulationOptions, control: &Control) -> Result<Simulation> {
         check_phi(options.phi)?;
         self.check_limit_state(options.limit_state)?;
+        self.check_stepped("simulate")?;
         let options = SimulationOptions { plain: options.plain || !self.has_fast_path(), ..options };
         let threshold = options.pulse_threshold;
         require("pulse_threshold", threshold, threshold > 0.0 && threshold < 1.0, "between 0 and 1")?;
@@ -65,7 +66,7 @@ impl Engine {
             .clamp(1.0, LARGEST_BLOCK) as usize;
         let blocks = options.lifetimes.div_ceil(size);
         control.plan(options.lifetimes);
-        let worth_it = !options.plain && options.lifetimes >= WORTH_A_SCREEN;
+        let worth_it = !options.plain && self.system.is_none() && options.lifetimes >= WORTH_A_SCREEN;
         let screen = worth_it.then(|| Screen::new(self, options.phi, options.limit_state, control)).flatten();
         let run = |block: usize| {
             let count = size.min(options.lifetimes - block * size);
@@ -131,6 +132,16 @@ impl<'a> Block<'a> {
                     batch.places(index, &mut self.stream, &mut places);
                     self.count(&places, &mut found)?;
                 }
+                self.control.check()?;
+            }
+        } else if let Some(system) = &self.engine.system {
+            let SimulationOptions { limit_state, phi, pulse_threshold, plain, .. } = self.options;
+            let mut solver = SystemSolver::new(self.engine, system, &[], None, self.control);
+            for _ in 0..count {
+                places.fill_with(|| self.stream.tail());
+                solver.draw(&places, plain, &mut self.stream);
+                found.out_of_domain += usize::from(solver.member.out_of_domain);
+                found.failures.extend(solver.failure(limit_state, phi, pulse_threshold));
                 self.control.check()?;
             }
         } else {

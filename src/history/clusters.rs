@@ -129,7 +129,7 @@ pub struct Clusters {
 /// How strongly clusters are favoured.
 #[derive(Clone)]
 pub struct Tilt {
-    theta: f64,
+    pub theta: f64,
     /// For each source, g in each cell of size, and its mean.
     factors: Vec<(Vec<f64>, f64)>,
     ln_normaliser: f64,
@@ -192,7 +192,7 @@ impl Clusters {
         self.sources.iter().flat_map(|Source { axes, .. }| [axes.largest, axes.duration, axes.time]).flatten()
     }
 
-    fn tilt(&self, theta: f64) -> Tilt {
+    pub fn tilt(&self, theta: f64) -> Tilt {
         let (mut leaders, mut leading, mut planted, mut joining, mut factors) = (0.0, 0.0, 0.0, 0.0, vec![]);
         for source in &self.sources {
             let each: Vec<f64> = source.sizes.iter().map(|cell| (theta * cell.value).exp()).collect();

@@ -2,6 +2,7 @@
 
 use super::Step;
 use crate::loads::{GUST_STEP, GustField, RECORD};
+use crate::numerics::quadrature::normal_rule;
 use crate::numerics::vector::largest;
 
 /// The width of a band of lesser gusts, over the stress.
@@ -12,13 +13,9 @@ const FINE_BAND: f64 = 0.004;
 
 /// A record that was not drawn, as the seven-point Gauss-Hermite rule for a normal speed.
 pub fn typical(field: &GustField, mean: f64, pattern: &mut Vec<Step>) {
-    // The roots of the Hermite polynomial x⁷ − 21x⁵ + 105x³ − 105x; the weights follow from the one before it.
-    for z in [0.0, 1.154_405_394_739_968, 2.366_759_410_734_541, 3.750_439_717_725_742f64] {
-        let q = z * z;
-        let hours = RECORD * 720.0 / (7.0 * (((q - 15.0) * q + 45.0) * q - 15.0).powi(2));
-        let signs: &[f64] = if z == 0.0 { &[1.0] } else { &[1.0, -1.0] };
-        pattern.extend(signs.iter().map(|sign| Step { hours, level: mean * field.factor(sign * z) }));
-    }
+    pattern.extend(
+        normal_rule().map(|(z, weight)| Step { hours: RECORD * weight, level: mean * field.factor(z) }),
+    );
 }
 
 /// The gusts of `record` that take `under` past `cut`, in their order, and the others in bands.

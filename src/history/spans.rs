@@ -36,6 +36,17 @@ pub struct Repeat<'a> {
     pub times: u64,
 }
 
+impl Repeat<'_> {
+    /// Every step of every cycle.
+    pub fn spans(self) -> impl Iterator<Item = Span> {
+        (0..self.times).flat_map(move |index| {
+            self.steps.iter().scan(self.start + index as f64 * self.length, |time, &Step { hours, level }| {
+                Some(Span { start: std::mem::replace(time, *time + hours), hours, from: level, to: level })
+            })
+        })
+    }
+}
+
 /// Takes a history in the order of time.
 pub trait Sink {
     /// What follows is a new load event.
@@ -68,16 +79,7 @@ impl Sink for Recorder {
     }
 
     fn repeat(&mut self, repeat: Repeat) {
-        for index in 0..repeat.times {
-            let mut start = repeat.start + index as f64 * repeat.length;
-            for step in repeat.steps {
-                self.span(Span { start, hours: step.hours, from: step.level, to: step.level });
-                start += step.hours;
-            }
-            if self.has_enough() {
-                break;
-            }
-        }
+        self.spans.extend(repeat.spans().take((self.limit + 1).saturating_sub(self.spans.len())));
     }
 
     fn has_enough(&self) -> bool {

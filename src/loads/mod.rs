@@ -13,6 +13,7 @@ mod pulses;
 mod renewal;
 mod sample_path;
 mod seasons;
+mod snowpack;
 mod storms;
 mod winters;
 
@@ -30,6 +31,7 @@ pub use pulses::{Pulses, Timing};
 pub use renewal::{Cycle, Renewal};
 pub(crate) use sample_path::{Piece, SamplePath};
 pub use seasons::ScaledSeasons;
+pub use snowpack::water_from_depth;
 pub use storms::Storms;
 pub use winters::ResampledWinters;
 

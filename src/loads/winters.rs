@@ -82,18 +82,25 @@ impl Winters {
         }
     }
 
-    fn add(&self, year: usize, rank: f64, path: &mut SamplePath) {
+    fn add(&self, year: usize, rank: f64, floor: f64, path: &mut SamplePath) {
         let (winter, peak, start) = (self.winter(rank), self.level(rank), year as f64 * YEAR);
         // Neighbouring years must not share an event.
         let first_event = (year as u32 % 2) << 31;
-        path.pieces.extend(winter.pieces.iter().map(|piece| {
-            Piece::flat(
-                start + piece.start,
-                start + piece.end,
-                piece.from / winter.peak * peak,
-                first_event + piece.event,
-            )
-        }));
+        let (scale, mut calm) = (peak / winter.peak, false);
+        for piece in &winter.pieces {
+            let (level, event) = (scale * piece.from, first_event + piece.event);
+            let was_calm = std::mem::replace(&mut calm, level <= floor);
+            // Days that cannot matter become one piece, which keeps their event together.
+            match path.pieces.last_mut().filter(|last| calm && was_calm && last.event == event) {
+                Some(last) => last.end = start + piece.end,
+                None => path.pieces.push(Piece::flat(
+                    start + piece.start,
+                    start + piece.end,
+                    if calm { 0.0 } else { level },
+                    event,
+                )),
+            }
+        }
     }
 }
 
@@ -127,11 +134,11 @@ impl Process for Winters {
             chosen.push((path.take_slot(self.years, &mut largest_event, stream), rank));
         }
         chosen.sort_unstable_by_key(|choice| choice.0);
-        chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, path));
+        chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, detail.level, path));
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
-        (0..self.years).for_each(|year| self.add(year, stream.uniform(), path));
+        (0..self.years).for_each(|year| self.add(year, stream.uniform(), f64::NEG_INFINITY, path));
     }
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! Gauss-Legendre quadrature.
+//! Gaussian quadrature.
 
 use std::sync::LazyLock;
 
@@ -26,6 +26,16 @@ pub static RULE: LazyLock<[(f64, f64); ORDER]> = LazyLock::new(|| {
 pub fn panel(a: f64, b: f64, mut f: impl FnMut(f64) -> f64) -> f64 {
     let (middle, half) = (0.5 * (a + b), 0.5 * (b - a));
     half * RULE.iter().map(|&(x, weight)| weight * f(middle + half * x)).sum::<f64>()
+}
+
+/// The seven-point Gauss-Hermite rule for a standard normal variable: its nodes and their weights.
+pub fn normal_rule() -> [(f64, f64); 7] {
+    // The roots of the Hermite polynomial x⁷ − 21x⁵ + 105x³ − 105x; the weights follow from the one before it.
+    let [a, b, c] = [1.154_405_394_739_968, 2.366_759_410_734_541, 3.750_439_717_725_742f64];
+    [0.0, a, -a, b, -b, c, -c].map(|z| {
+        let q = z * z;
+        (z, 720.0 / (7.0 * (((q - 15.0) * q + 45.0) * q - 15.0).powi(2)))
+    })
 }
 
 #[cfg(test)]

@@ -33,6 +33,7 @@ impl Engine {
     }
 
     fn proof_damage(&self, phi: f64, start: f64, end: f64) -> PyResult<f64> {
+        self.0.check_stepped("proof_load")?;
         Ok(self.0.proof_damage(phi, start, end)?)
     }
 
@@ -53,6 +54,22 @@ impl Engine {
     fn calibrate<'py>(&self, target: f64, sampling: &Object, runner: &Runner<'py>) -> PyResult<Object<'py>> {
         let sampling: Sampling = depythonize(sampling)?;
         Ok(pythonize(runner.py(), &run(runner, |control| self.0.calibrate(target, sampling, control))?)?)
+    }
+
+    fn compare<'py>(
+        &self,
+        variants: Vec<Bound<'py, Self>>,
+        phis: [Vec<f64>; 2],
+        state: &str,
+        sample: (usize, u64),
+        runner: &Runner<'py>,
+    ) -> PyResult<Object<'py>> {
+        let (variants, state): (Vec<_>, _) =
+            (variants.iter().map(|each| &each.get().0).collect(), limit_state(state)?);
+        Ok(pythonize(
+            runner.py(),
+            &run(runner, |control| self.0.compare(&variants, phis, state, sample, control))?,
+        )?)
     }
 
     /// Each failure's time, whether it was an overload and its pulses; and the members out of domain.

@@ -3,6 +3,7 @@
 
 mod distribution;
 mod engine;
+mod likelihood;
 mod model;
 mod waiting;
 
@@ -68,13 +69,21 @@ fn check_schedule(description: &str) -> PyResult<()> {
     Ok(schedule.knots.check(schedule.values.len())?)
 }
 
+#[pyfunction]
+fn water_from_depth<'py>(depths: numpy::PyReadonlyArray1<'py, f64>) -> Bound<'py, numpy::PyArray1<f64>> {
+    let (py, depths) = (depths.py(), depths.as_array().to_vec());
+    numpy::PyArray1::from_vec(py, py.detach(|| crate::loads::water_from_depth(depths)))
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("ConvergenceError", module.py().get_type::<ConvergenceError>())?;
     module.add_class::<distribution::Distribution>()?;
     module.add_class::<engine::Engine>()?;
+    module.add_class::<likelihood::Likelihood>()?;
     module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(water_from_depth, module)?)?;
     module.add_function(wrap_pyfunction!(check_schedule, module)?)?;
     module.add_function(wrap_pyfunction!(check_load, module)?)?;
     module.add_function(wrap_pyfunction!(check_goals, module)?)?;

@@ -77,6 +77,7 @@ impl Model {
         damages: PyReadonlyArray1<'py, f64>,
         strength: Option<f64>,
     ) -> PyResult<Array<'py>> {
+        self.0.check_stepped("residual_strength")?;
         self.map(damages, strength, |law, damage| law.residual_strength(law.wear(damage)))
     }
 
@@ -88,6 +89,7 @@ impl Model {
         state: &str,
         runner: &Bound<'py, PyAny>,
     ) -> PyResult<(Array<'py>, Array<'py>)> {
+        self.0.check_stepped("accumulate")?;
         let (law, state) = (self.0.fixed_law(strength)?, limit_state(state)?);
         let steps = steps.each_ref().map(PyReadonlyArray2::as_array);
         let rows = 0..steps[0].nrows();

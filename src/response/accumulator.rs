@@ -30,7 +30,8 @@ pub struct Accumulator<'a> {
     pub usage: f64,
     criterion: FailureCriterion,
     measure: Measure,
-    per_wear: f64,
+    /// The inverse of the wear that fails the member.
+    pub per_wear: f64,
 }
 
 impl<'a> Accumulator<'a> {

@@ -17,6 +17,7 @@ pub struct Failure {
     pub pulses: u32,
 }
 
+#[derive(Clone, Copy)]
 pub struct FirstPassage<'a> {
     pub accumulator: Accumulator<'a>,
     pub failure: Option<Failure>,

@@ -10,6 +10,7 @@ mod known_history;
 mod outcome;
 mod plain;
 mod stored_history;
+mod system;
 
 pub(crate) use accumulator::Accumulator;
 pub(crate) use demand::DemandSolver;
@@ -19,3 +20,4 @@ pub use known_history::{DamagePath, accumulate};
 pub(crate) use outcome::{Outcome, Outcomes, Query, Realisation};
 pub(crate) use plain::PlainOutcomes;
 use stored_history::StoredHistory;
+pub(crate) use system::SystemSolver;

@@ -1,7 +1,7 @@
 //! What is asked of a realisation, and what becomes of it.
 
 use crate::history::Census;
-use crate::scenario::LimitState;
+use crate::scenario::{LimitState, Window};
 
 /// A limit state, and the values of φ at which it is asked about.
 #[derive(Clone)]
@@ -21,6 +21,20 @@ pub struct Outcome {
     pub survives: f64,
     /// The variance that a rare meeting of its pulses would add.
     pub unseen_variance: f64,
+}
+
+impl Outcome {
+    /// Adds the outcome in each window of each time of failure.
+    pub fn add_for_times(windows: &[Window], times: &[f64], outcomes: &mut Vec<Self>) {
+        for window in windows {
+            outcomes.extend(times.iter().map(|&time| {
+                let [earlier, fails, survives] =
+                    [time < window.from, (window.from..window.to).contains(&time), time >= window.to]
+                        .map(f64::from);
+                Self { earlier, fails, survives, unseen_variance: 0.0 }
+            }));
+        }
+    }
 }
 
 /// One member and its lifetime, as the sampler decides them.

@@ -40,14 +40,7 @@ impl Outcomes for PlainOutcomes<'_> {
                 times.push(if member.strength > 0.0 { time } else { 0.0 });
             }
         }
-        for window in &engine.timeline.windows {
-            outcomes.extend(times.iter().map(|&time| {
-                let [earlier, fails, survives] =
-                    [time < window.from, (window.from..window.to).contains(&time), time >= window.to]
-                        .map(f64::from);
-                Outcome { earlier, fails, survives, unseen_variance: 0.0 }
-            }));
-        }
+        Outcome::add_for_times(&engine.timeline.windows, &times, outcomes);
         member.out_of_domain
     }
 }

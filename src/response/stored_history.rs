@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Accumulator;
+use crate::damage::Law;
 use crate::history::{Repeat, Sink, Span, Step};
 
 /// The steps between two looks at whether the work was stopped.
@@ -71,6 +72,20 @@ impl StoredHistory {
 
     /// The most that a member uses of its resistance on the way. It fails at 1.
     pub fn usage(&self, mut accumulator: Accumulator) -> f64 {
+        if let Law::Levels(law) = accumulator.law {
+            let steps = self.active.iter().flat_map(|item| {
+                let (span, steps, times) = match item {
+                    Item::OpenEvent => (None, &[][..], 0),
+                    Item::Span(span) => (Some((span.from, span.to, span.hours)), &[][..], 0),
+                    Item::Repeat { steps, times, .. } => (None, &self.steps[steps.clone()], *times),
+                };
+                span.into_iter()
+                    .chain(steps.iter().map(move |step| (step.level, step.level, step.hours * times as f64)))
+            });
+            let scale = accumulator.scale;
+            return law.wear_after(steps.map(|(from, to, hours)| (scale * from, scale * to, hours)))
+                * accumulator.per_wear;
+        }
         for block in self.active.chunks(BLOCK) {
             for item in block {
                 match item {

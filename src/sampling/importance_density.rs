@@ -105,6 +105,20 @@ impl ImportanceDensity {
         Self { clusters, ..self }
     }
 
+    /// The same density for a scenario whose parameters differ a little.
+    pub fn for_variant(&self, engine: &Engine) -> Self {
+        let clusters = self.clusters.as_ref().and_then(|_| Clusters::new(engine)).map(Arc::new);
+        let mut components = self.components.clone();
+        for (component, _) in &mut components {
+            component.tilt = component
+                .tilt
+                .as_ref()
+                .zip(clusters.as_ref())
+                .map(|(tilt, clusters)| clusters.tilt(tilt.theta));
+        }
+        Self { dimensions: self.dimensions, components, slots: self.slots.clone(), clusters }
+    }
+
     /// Sets `drawn` to a point of the replicate that `seed` decides, and returns its weight.
     #[inline]
     pub fn draw(&self, engine: &Engine, seed: u64, index: usize, drawn: &mut Realisation) -> f64 {

@@ -6,6 +6,7 @@
 
 mod importance_density;
 mod pilot;
+mod pilot_points;
 mod replicates;
 mod screen;
 mod tally;
@@ -13,6 +14,6 @@ mod tally;
 use importance_density::Component;
 pub(crate) use importance_density::ImportanceDensity;
 pub(crate) use pilot::{Goal, LN_PHI_LIMIT, Pilot};
-pub(crate) use replicates::Replicates;
+pub(crate) use replicates::{REPLICATES, Replicates};
 pub(crate) use screen::{BATCH, Screen};
 pub(crate) use tally::Tally;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::pilot_points::{Point, PointSolver};
 use super::{Component, ImportanceDensity};
 use crate::control::Control;
 use crate::error::Result;
@@ -16,7 +17,7 @@ use crate::history::Clusters;
 use crate::numerics::random::branch;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
-use crate::response::{DemandSolver, Query, Realisation};
+use crate::response::{Query, Realisation};
 use crate::scenario::{Dimension, Engine, LimitState};
 
 /// The points of a stage, for every two components that it tries.
@@ -72,19 +73,6 @@ pub enum Goal<'a> {
     Chances(&'a [f64]),
 }
 
-struct Point {
-    z: Vec<f64>,
-    /// The sums of its census, and the largest if a cluster governs.
-    sums: Vec<f64>,
-    cluster: f64,
-    /// The sum over the stages of their points times their density ratio.
-    mixture_ratio: f64,
-    group: usize,
-    strength: f64,
-    /// For each case: until its window starts, and until it ends.
-    demands: Vec<(Option<f64>, f64)>,
-}
-
 /// An outcome of one case at one φ.
 #[derive(Clone, Copy)]
 struct Target {
@@ -108,17 +96,6 @@ pub struct Pilot<'a> {
 fn effective(terms: &[f64]) -> f64 {
     let sum: f64 = terms.iter().sum();
     if sum > 0.0 { 1.0 / terms.iter().map(|term| (term / sum).powi(2)).sum::<f64>() } else { 0.0 }
-}
-
-/// The peak stress of each varying load, and then the stress of each load's constant parts.
-fn load_effects(solver: &DemandSolver) -> Vec<f64> {
-    [&solver.superposition.tops[..], &solver.member.steady[..]].concat()
-}
-
-/// The load whose effect lies farthest above its `usual` one.
-fn standing_out(effects: &[f64], usual: &[f64]) -> usize {
-    let excess = effects.iter().zip(usual).map(|(effect, usual)| effect - usual).enumerate();
-    excess.filter(|each| each.1 != 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |each| each.0)
 }
 
 impl<'a> Pilot<'a> {
@@ -179,6 +156,10 @@ impl<'a> Pilot<'a> {
         Ok((pilot, density.counting(clusters)))
     }
 
+    fn group(&self, point: &Point) -> usize {
+        point.group.unwrap_or(self.groups - 1)
+    }
+
     pub fn histories(&self) -> usize {
         self.points.len()
     }
@@ -212,34 +193,16 @@ impl<'a> Pilot<'a> {
         most: Option<usize>,
         control: &Control,
     ) -> Result<Vec<Point>> {
-        let mut solver = DemandSolver::new(self.engine, &self.queries, most, control);
-        solver.superposition.open(&solver.member, 0, true);
-        let (usual, mut points) = (load_effects(&solver), Vec::with_capacity(indices.len()));
-        let mut drawn = Realisation::default();
+        let mut solver = PointSolver::new(self.engine, &self.queries, most, control);
+        let (mut drawn, mut points) = (Realisation::default(), Vec::with_capacity(indices.len()));
         for index in indices {
             density.draw(self.engine, seed, index, &mut drawn);
-            solver.solve_sampled(&drawn);
+            let ratios = self
+                .stages
+                .iter()
+                .map(|(earlier, count)| *count as f64 * earlier.ratio(&drawn.z, &drawn.census.sums));
+            points.push(solver.solve(&drawn, &self.cases, ratios.sum()));
             control.check()?;
-            let (z, sums, cluster) =
-                (drawn.z.clone(), drawn.census.sums.clone(), drawn.census.governing_cluster());
-            let group = standing_out(&load_effects(&solver), &usual);
-            points.push(Point {
-                mixture_ratio: self
-                    .stages
-                    .iter()
-                    .map(|(earlier, count)| *count as f64 * earlier.ratio(&z, &sums))
-                    .sum(),
-                group: if cluster.is_some() && drawn.census.has(group) { self.groups - 1 } else { group },
-                cluster: cluster.unwrap_or(0.0),
-                sums,
-                strength: solver.member.strength,
-                demands: self
-                    .cases
-                    .iter()
-                    .map(|&(query, window)| solver.demands_around(window, query))
-                    .collect(),
-                z,
-            });
         }
         control.advance(points.len());
         Ok(points)
@@ -248,7 +211,7 @@ impl<'a> Pilot<'a> {
     /// Each point's share of the probability of `target`, within `group` if there is one.
     fn terms(&self, target: Target, group: Option<usize>) -> Vec<f64> {
         let term = |point: &Point| {
-            if group.is_some_and(|group| group != point.group) {
+            if group.is_some_and(|group| group != self.group(point)) {
                 return 0.0;
             }
             let (before, demand) = point.demands[target.case];
@@ -309,8 +272,9 @@ impl<'a> Pilot<'a> {
     }
 
     fn groups_of(&self, target: Target) -> Vec<Option<usize>> {
-        let populous =
-            |&group: &usize| self.points.iter().filter(|point| point.group == group).count() >= LEAST_GROUP;
+        let populous = |&group: &usize| {
+            self.points.iter().filter(|point| self.group(point) == group).count() >= LEAST_GROUP
+        };
         if target.survival { vec![None] } else { (0..self.groups).filter(populous).map(Some).collect() }
     }
 
@@ -319,7 +283,7 @@ impl<'a> Pilot<'a> {
         let eased =
             |by: f64| Target { phi: target.phi * (if target.survival { -by } else { by }).exp(), ..target };
         let members =
-            self.points.iter().filter(|point| group.is_none_or(|group| group == point.group)).count();
+            self.points.iter().filter(|point| group.is_none_or(|group| group == self.group(point))).count();
         let enough = ENOUGH.min(ELITE_SHARE * members as f64);
         let (mut short, mut ample, mut by) = (0.0, f64::INFINITY, 0.0);
         let mut best = None;

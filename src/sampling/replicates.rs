@@ -8,7 +8,7 @@ use super::{ImportanceDensity, Tally};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::random::branch;
-use crate::response::{DemandSolver, Outcomes, PlainOutcomes, Query, Realisation};
+use crate::response::{DemandSolver, Outcomes, PlainOutcomes, Query, Realisation, SystemSolver};
 use crate::scenario::Engine;
 
 /// Enough that the standard error is itself good to an eighth.
@@ -66,7 +66,10 @@ impl<'a> Replicates<'a> {
             let run = |job: &usize| {
                 let first = self.points + job / REPLICATES * size;
                 let (engine, queries, points) = (self.engine, self.queries, first..first + size);
-                if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
+                if let Some(system) = &engine.system {
+                    let solver = SystemSolver::new(engine, system, queries, self.most_pulses, control);
+                    self.run(solver, job % REPLICATES, points, control)
+                } else if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
                     self.run(PlainOutcomes::new(engine, queries, control), job % REPLICATES, points, control)
                 } else {
                     self.run(

@@ -7,6 +7,9 @@ use super::{Dimension, Engine, Member};
 use crate::distributions::Tail;
 use crate::loads::LargestEvent;
 
+/// The weakest members of a system whose strengths are steered.
+const STEERED_MEMBERS: usize = 6;
+
 /// The coordinates of one process's largest event.
 #[derive(Clone, Copy)]
 pub struct EventAxes {
@@ -56,11 +59,22 @@ impl Engine {
 
     /// The coordinates that set a member, where its strength integrates out if it can.
     pub(crate) fn member_axes(&self) -> usize {
-        self.dimension_count() - usize::from(self.integrable_strength().is_some())
+        self.dimension_count()
+            - usize::from(
+                self.integrable_strength().is_some()
+                    || (self.system.is_some() && self.random_strength().is_some()),
+            )
     }
 
     pub(crate) fn sampled_dimensions(&self) -> usize {
-        self.member_axes() + self.anchor.as_ref().map_or(0, |anchor| anchor.sustained.len() + 1)
+        self.member_axes()
+            + self.anchor.as_ref().map_or(0, |anchor| anchor.sustained.len() + 1)
+            + self.system_axes()
+    }
+
+    /// The last coordinates: what a delivery shares, the distance between the two weakest members, and their strengths.
+    pub(crate) fn system_axes(&self) -> usize {
+        self.system.as_ref().map_or(0, |system| 2 + system.members.min(STEERED_MEMBERS))
     }
 
     pub(crate) fn event_axes(&self, source: usize) -> EventAxes {
@@ -69,7 +83,8 @@ impl Engine {
         EventAxes {
             largest: axis(Dimension::Largest(source)),
             duration: axis(Dimension::Duration(source)),
-            time: axis(Dimension::Time(source)).or(anchored.map(|_| self.sampled_dimensions() - 1)),
+            time: axis(Dimension::Time(source))
+                .or(anchored.map(|_| self.sampled_dimensions() - self.system_axes() - 1)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::axes::Anchor;
 use super::timeline::{Factor, Timeline};
-use super::{LimitState, Scenario};
+use super::{LimitState, Scenario, System};
 use crate::damage::{Law, Model, StrengthRole};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
@@ -77,6 +77,7 @@ pub struct Engine {
     pub(crate) sources: Vec<VaryingLoad>,
     pub(crate) strength_schedule: Option<Factor>,
     pub(crate) timeline: Timeline,
+    pub(crate) system: Option<System>,
     pub(super) anchor: Option<Anchor>,
 }
 
@@ -122,6 +123,7 @@ impl Engine {
             sources: Vec::new(),
             strength_schedule: None,
             timeline: Timeline::default(),
+            system: scenario.system.clone(),
             anchor: None,
         };
         engine.add_loads(scenario, nominal_strength)?;
@@ -140,6 +142,7 @@ impl Engine {
         }
         engine.add_timeline(scenario)?;
         engine.list_dimensions()?;
+        engine.system.iter().try_for_each(|system| system.check(&engine))?;
         engine.anchor = engine.find_anchor();
         Ok(engine)
     }
@@ -243,14 +246,23 @@ impl Engine {
     /// The strength's distribution, if failure given a history is the event that it lies under some value.
     pub(crate) fn integrable_strength(&self) -> Option<&Distribution> {
         let monotone = matches!(self.strength_role(), StrengthRole::Absent | StrengthRole::Protective);
-        self.random_strength().filter(|_| monotone).map(|strength| &strength.distribution)
+        self.random_strength()
+            .filter(|_| monotone && self.system.is_none())
+            .map(|strength| &strength.distribution)
     }
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
         if self.model.is_none() && limit_state != LimitState::Overload {
             return invalid("damage is None, so limit_state must be 'overload'");
         }
-        Ok(())
+        match limit_state {
+            LimitState::Overload | LimitState::Damage | LimitState::Either => Ok(()),
+            _ => self.check_stepped("this limit_state"),
+        }
+    }
+
+    pub(crate) fn check_stepped(&self, purpose: &str) -> Result<()> {
+        self.model.iter().try_for_each(|model| model.check_stepped(purpose))
     }
 
     /// Whether the damage model allows the shortcuts. If not, the estimates come from the plain path.

@@ -47,6 +47,9 @@ pub struct Scenario {
     /// The member's past, and the stretches of time that are asked about.
     #[serde(default)]
     pub service: Service,
+    /// If given, there are several such members under the same loads.
+    #[serde(default)]
+    pub system: Option<super::System>,
 }
 
 /// A factor that changes with time, which counts from when the member was new.

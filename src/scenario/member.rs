@@ -8,6 +8,7 @@ use crate::damage::Law;
 use crate::distributions::Tail;
 use crate::error::FaultLog;
 use crate::loads::LargestEvent;
+use crate::numerics::random::Stream;
 
 /// Stands in for a multiplier or a strength that was drawn at or under zero.
 pub const NEXT_TO_NOTHING: f64 = 1e-30;
@@ -110,6 +111,14 @@ impl Member {
         }
         let last = places.last().copied().unwrap_or(Tail::MEDIAN);
         self.finish(engine, engine.strength.as_ref().map(|strength| strength.at(last)));
+    }
+
+    /// Draws new damage constants, as for another member of the same system.
+    pub fn draw_constants(&mut self, engine: &Engine, stream: &mut Stream) {
+        if let Some(model) = engine.model.as_ref().filter(|model| model.dimensions() > 0) {
+            let places: Vec<Tail> = (0..model.dimensions()).map(|_| stream.tail()).collect();
+            model.draw(&places, &mut self.constants);
+        }
     }
 
     #[inline]

@@ -10,6 +10,7 @@ mod description;
 pub(crate) mod examples;
 mod limit_state;
 mod member;
+mod system;
 mod timeline;
 
 pub(crate) use axes::EventAxes;
@@ -19,3 +20,4 @@ pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};
 pub(crate) use limit_state::FailureCriterion;
 pub use limit_state::LimitState;
 pub(crate) use member::{LEAST_STRENGTH, Member, NEXT_TO_NOTHING};
+pub use system::{Sharing, System, SystemFailure};

@@ -15,13 +15,10 @@ from timberdol._basics.record import FrozenMap
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
+from timberdol._model.analysed import checked, one_member, resistance_factors
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.history import LoadHistory
-from timberdol._model.scenario import (
-    Scenario,
-    checked,
-    resistance_factors,
-)
+from timberdol._model.scenario import Scenario
 
 from . import over_time, reliability
 from .over_time import ReliabilityOverTime
@@ -165,10 +162,10 @@ class Assessment(reliability.Reliability):
             if k not in ("past", "proof_load") and (v is not None or k in ("phi", "largest_pulses"))
         }
 
-    def _text(self) -> str:
+    def _figures(self) -> str:
         chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
         given = f"given survival until today (its probability was {chance})"
-        lines = [f"For a further {self.scenario.period}, {given}:", super()._text()]
+        lines = [f"For a further {self.scenario.period}, {given}:", super()._figures()]
         if self.proof_load:
             pf, damage = (
                 ", ".join(f"{each:.3g}" for each in np.ravel(v)) for v in (self.proof_pf, self.proof_damage)
@@ -177,11 +174,15 @@ class Assessment(reliability.Reliability):
                 f"That is after the proof test. The test breaks the member with a probability of {pf}, "
                 f"and does a damage of {damage} to one of the 5% strength."
             )
-        if (service := Service(self.scenario, self.age, self.past, self.proof_load)).has_schedules:
+        if (
+            service := Service(
+                one_member(self.scenario, "an assessment"), self.age, self.past, self.proof_load
+            )
+        ).has_schedules:
             lines.append(
                 f"Schedules count from when the member was new, {service.past_hours / units.YEAR:.4g} y ago."
             )
-        return "\n".join([*lines, self.by_year._text()] if self.by_year else lines)
+        return "\n".join([*lines, self.by_year._figures()] if self.by_year else lines)
 
 
 def further_service(
@@ -267,7 +268,7 @@ def further_service(
     >>> proven.beta > td.reliability(roof, phi=1.15, rng=1).beta
     True
     """
-    checked(scenario, limit_state)
+    checked(one_member(scenario, "further_service"), limit_state)
     phis, many = resistance_factors(scenario, phi), np.iterable(phi)
     if past is None and age is None and proof_load is None:
         raise TypeError("further_service needs an age, a past or a proof_load, got none")

@@ -8,7 +8,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked, require_design
+from timberdol._model.analysed import Structure, checked, remarks, require_design
 
 from .reliability import MAX_HISTORIES, sampling
 
@@ -48,7 +48,7 @@ class Calibration(Result):
         The number of load histories that were sampled.
     out_of_domain : float
         The share of members that drew a damage constant outside its domain.
-    scenario : Scenario
+    scenario : Scenario or System
         The scenario that was analysed.
     target_beta : float
         The target reliability index.
@@ -81,7 +81,7 @@ class Calibration(Result):
     converged: bool
     histories: int
     out_of_domain: float
-    scenario: Scenario
+    scenario: Structure
     target_beta: float
     limit_state: LimitState
     target_se: float
@@ -100,7 +100,15 @@ class Calibration(Result):
         """The partial factor with the duration of load in it, 1/`phi_long_term`: γ* of Wu et al. (2020)."""
         return 1 / self.phi_long_term
 
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return self.scenario.combination
+
     def _text(self) -> str:
+        return self._figures() + remarks(self.scenario)
+
+    def _figures(self) -> str:
         doubt = "" if self.converged else ", not converged"
         return (
             f"Load-duration factor {with_error(self.factor, self.factor_se)} at β = {self.target_beta:g}{doubt}\n"
@@ -112,7 +120,7 @@ class Calibration(Result):
 
 
 def calibrate(
-    scenario: Scenario,
+    scenario: Structure,
     target_beta: float,
     *,
     limit_state: LimitState = "either",
@@ -131,7 +139,7 @@ def calibrate(
 
     Parameters
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The member, its loads and the reference period.
     target_beta : float
         The target reliability index β for the scenario's reference period, from −3 to 8.

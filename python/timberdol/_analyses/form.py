@@ -8,12 +8,8 @@ from timberdol._basics import normal
 from timberdol._basics.result import Result, result
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.scenario import (
-    Scenario,
-    checked,
-    require_design,
-    resistance_factor,
-)
+from timberdol._model.analysed import checked, one_member, require_design, resistance_factor
+from timberdol._model.scenario import Scenario
 
 
 @result
@@ -68,10 +64,16 @@ class Form(Result):
             "sensitivity": tuple(self.sensitivities.values()),
         }
 
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return self.scenario.combination
+
     def _text(self) -> str:
+        governs = f", combination {self.combination}" * bool(self.combination)
         return (
             f"FORM β = {self.beta:.4f}, P_f = {self.pf:.4g} "
-            f"({'as built' if self.phi is None else f'φ = {self.phi:.4g}'})\n{Table(columns=self._columns())}"
+            f"({'as built' if self.phi is None else f'φ = {self.phi:.4g}'}{governs})\n{Table(columns=self._columns())}"
         )
 
 
@@ -108,7 +110,7 @@ def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | N
     >>> round(td.form(floor, target_beta=3.49).phi, 2)
     0.5
     """
-    engine = checked(scenario, "overload")
+    engine = checked(one_member(scenario, "form"), "overload")
     if target_beta is None and (phi is not None or scenario.built):
         found = engine.form(resistance_factor(scenario, phi))
         if scenario.built:

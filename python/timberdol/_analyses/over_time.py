@@ -17,7 +17,7 @@ from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.scenario import Scenario, checked, conditions, resistance_factor
+from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factor
 
 from . import reliability
 
@@ -42,7 +42,7 @@ class ReliabilityOverTime(Result):
         Whether every β has the error that was asked for.
     histories : int
         The number of load histories that were sampled.
-    scenario : Scenario
+    scenario : Scenario or System
         The scenario that was analysed.
     phi : float or None
         The resistance factor, or None for a member as built.
@@ -67,7 +67,7 @@ class ReliabilityOverTime(Result):
     annual_pf: Array
     converged: bool
     histories: int
-    scenario: Scenario
+    scenario: Structure
     phi: float | None
     limit_state: LimitState
     target_se: float
@@ -107,7 +107,15 @@ class ReliabilityOverTime(Result):
         names = ("beta", "beta_se", "pf", "annual_beta", "annual_beta_se", "annual_pf")
         return {"year": self.years.tolist()} | {name: getattr(self, name).tolist() for name in names}
 
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return self.scenario.combination
+
     def _text(self) -> str:
+        return self._figures() + remarks(self.scenario)
+
+    def _figures(self) -> str:
         def shown(betas: Array, errors: Array, pfs: Array) -> tuple[str, ...]:
             return tuple(
                 with_error(b, e) if e < math.inf else f"{'>' if pf < 0.5 else '<'} {b:.4f} (95%)"
@@ -125,7 +133,7 @@ class ReliabilityOverTime(Result):
         )
 
 
-def checked_years(years: ArrayLike | None, scenario: Scenario) -> Array:
+def checked_years(years: ArrayLike | None, scenario: Structure) -> Array:
     if years is None:
         period = units.hours("period", scenario.period) / units.YEAR
         years = np.append(np.arange(1, period - 1e-9), period)
@@ -171,7 +179,7 @@ def by_year(years: Array, estimates: list[dict[str, Any]], **fields: Any) -> Rel
 
 
 def reliability_over_time(
-    scenario: Scenario,
+    scenario: Structure,
     phi: float | None = None,
     *,
     years: ArrayLike | None = None,
@@ -189,7 +197,7 @@ def reliability_over_time(
 
     Parameters
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The member and its loads, which may follow schedules.
     phi : float, optional
         The resistance factor φ. A member as built has none.

@@ -16,12 +16,7 @@ from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.scenario import (
-    Scenario,
-    checked,
-    conditions,
-    resistance_factors,
-)
+from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factors
 
 from .simulate import MAX_LIFETIMES
 
@@ -55,7 +50,7 @@ class Reliability(Result):
         The number of load histories that were sampled.
     out_of_domain : float
         The share of members that drew a damage constant outside its domain.
-    scenario : Scenario
+    scenario : Scenario or System
         The scenario that was analysed.
     limit_state : str
         What counted as failure.
@@ -86,7 +81,7 @@ class Reliability(Result):
     converged: bool
     histories: int
     out_of_domain: float
-    scenario: Scenario
+    scenario: Structure
     limit_state: LimitState
     target_se: float
     max_histories: int
@@ -106,7 +101,15 @@ class Reliability(Result):
         names = ("phi", "beta", "beta_se", "pf", "one_sided")
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
 
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return self.scenario.combination
+
     def _text(self) -> str:
+        return self._figures() + remarks(self.scenario)
+
+    def _figures(self) -> str:
         columns, doubt = self._columns(), "" if self.converged else ", not converged"
         betas = tuple(
             f"{'>' if pf < 0.5 else '<'} {beta:.4f} (95%)" if one_sided else with_error(beta, error)
@@ -168,7 +171,7 @@ def warn_if_doubtful(found: dict[str, Any], tolerance: float) -> None:
 
 
 def reliability(
-    scenario: Scenario,
+    scenario: Structure,
     phi: ArrayLike | None = None,
     *,
     limit_state: LimitState = "either",
@@ -185,7 +188,7 @@ def reliability(
 
     Parameters
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The member, its loads and the reference period.
     phi : float or array_like, optional
         The resistance factor φ of the design equation, or a list of them for one run. At φ = 0.8, the

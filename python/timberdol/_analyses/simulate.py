@@ -14,12 +14,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import Result, result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._core import __version__
-from timberdol._model.scenario import (
-    Scenario,
-    checked,
-    conditions,
-    resistance_factor,
-)
+from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factor
 
 MAX_LIFETIMES = 10**13
 
@@ -30,7 +25,7 @@ class Simulation(Result):
 
     Attributes
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The scenario that was analysed.
     phi : float, optional
         The resistance factor φ of the design equation.
@@ -70,7 +65,7 @@ class Simulation(Result):
     True
     """
 
-    scenario: Scenario
+    scenario: Structure
     phi: float | None
     lifetimes: int
     limit_state: LimitState
@@ -168,7 +163,15 @@ class Simulation(Result):
             "pulses": self.pulses_to_failure,
         }
 
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return self.scenario.combination
+
     def _text(self) -> str:
+        return self._figures() + remarks(self.scenario)
+
+    def _figures(self) -> str:
         counted = f"{self.failures:,} of {self.lifetimes:,} lifetimes fail ({conditions(self.limit_state, self.phi)})"
         if self.one_sided:
             return f"β {'<' if self.failures else '>'} {self.beta:.3f} with 95% confidence: {counted}"
@@ -176,7 +179,7 @@ class Simulation(Result):
 
 
 def simulate(
-    scenario: Scenario,
+    scenario: Structure,
     phi: float | None = None,
     *,
     lifetimes: int = 10**6,
@@ -194,7 +197,7 @@ def simulate(
 
     Parameters
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The member, its loads and the reference period.
     phi : float, optional
         The resistance factor φ of the design equation.

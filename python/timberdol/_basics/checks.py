@@ -5,7 +5,7 @@ import math
 import numbers
 import reprlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
@@ -109,6 +109,12 @@ def instance(field: str, value: object, kind: type[T], wanted: str) -> T:
             if isinstance(getattr(value, part, None), kind):
                 raise TypeError(f"{field} must be {wanted}, got a {type(value).__name__}: give its .{part}")
         raise TypeError(f"{field} must be {wanted}, got {brief(value)}")
+    return value
+
+
+def mapping(field: str, value: object, of: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise TypeError(f"{field} must be a mapping from {of}, got {brief(value)}")
     return value
 
 

@@ -14,6 +14,7 @@ from .public import published
 T = TypeVar("T")
 
 SHOWN_ROWS = 60
+SAMPLING_ERROR = "Each ± is the sampling error alone. The data and the models leave far more doubt."
 
 
 def same(first: Any, second: Any) -> bool:

@@ -108,3 +108,7 @@ def hours_array(field: str, values: Any, time_unit: str | None) -> Array:
         )
     unit = unit_hours("time_unit", time_unit)
     return np.asarray(check.array(field, values, 0, 1e300 / unit) * unit)
+
+
+#: The spacing of the levels of stress in the gamma process of Wong and Zidek, in pascals.
+GAMMA_STEP = 20 * PASCALS["psi"]

@@ -143,7 +143,7 @@ def _value(text: str) -> Any:
         return text.strip()
 
 
-def _varied(table: dict[str, Any], changes: dict[str, Any]) -> td.Scenario:
+def _varied(table: dict[str, Any], changes: dict[str, Any]) -> Any:
     table = copy.deepcopy(table)
     for key, value in changes.items():
         *path, last = key.split(".")

@@ -9,8 +9,11 @@ from timberdol import damage, loads
 from timberdol._basics import checks as check
 from timberdol._basics.record import Record
 from timberdol._model import distributions, quantities
+from timberdol._model.combination import Combination
+from timberdol._model.distribution import PARAMETER_NAMES
 from timberdol._model.scenario import Load, Scenario
 from timberdol._model.schedule import Schedule
+from timberdol._model.system import System
 
 _MAX_DEPTH = 20
 
@@ -29,6 +32,7 @@ _PROCESSES = _kinds(*(getattr(loads, name) for name in loads.__all__ if name not
 #: What a key holds, if not a distribution: one class, which needs no `kind`, or one of several.
 _HELD: dict[str, type | dict[str, type]] = {
     "loads": Load,
+    "combinations": Combination,
     "gusts": loads.Gusts,
     "damage": _MODELS,
     "process": _PROCESSES,
@@ -38,8 +42,15 @@ _HELD: dict[str, type | dict[str, type]] = {
 
 
 def encode(value: Any) -> Any:
+    if isinstance(value, System):
+        own = value._given()
+        return encode(own.pop("scenario")) | {"system": own}
     if isinstance(value, Record):
-        kind = {} if isinstance(value, Scenario | Load | loads.Gusts) else {"kind": _kind_of(type(value))}
+        kind = (
+            {}
+            if isinstance(value, Scenario | Load | Combination | loads.Gusts)
+            else {"kind": _kind_of(type(value))}
+        )
         given = {name: each for name, each in value._given().items() if each is not None}
         if "correlation" in given:
             given["correlation"] = given.pop("correlation")
@@ -49,10 +60,17 @@ def encode(value: Any) -> Any:
     return [encode(each) for each in value] if isinstance(value, tuple) else value
 
 
-def decode_scenario(table: Any) -> Scenario:
+def decode_scenario(table: Any) -> Any:
+    """A scenario, or a system of it."""
+    own = dict(_table(table, "the scenario"))
+    system = own.pop("system", None)
     # TOML has no null.
-    scenario: Scenario = _build(Scenario, {"strength": None} | _table(table, "the scenario"), "", 0)
-    return scenario
+    scenario = _build(Scenario, {"strength": None} | own, "", 0)
+    return (
+        scenario
+        if system is None
+        else _build(System, _table(system, "system") | {"scenario": scenario}, "system", 0)
+    )
 
 
 def _table(value: Any, place: str) -> dict[str, Any]:
@@ -64,14 +82,14 @@ def _table(value: Any, place: str) -> dict[str, Any]:
 def _decode(key: str, value: Any, place: str, depth: int) -> Any:
     if depth > _MAX_DEPTH:
         raise ValueError(f"{place} must be nested at most {_MAX_DEPTH} deep, and is deeper")
-    if isinstance(value, list) and key in ("loads", "parts"):
+    if isinstance(value, list) and key in ("loads", "parts", "combinations"):
         return [_decode(key, each, f"{place}[{index}]", depth + 1) for index, each in enumerate(value)]
     if not isinstance(value, dict):
         return value
-    by_name = key in ("constants", "points") or (
+    by_name = key in ("constants", "points", "factors") or (
         key == "strength_uncertainty" and not isinstance(value.get("kind"), str)
     )
-    if by_name and not (key == "strength_uncertainty" and value.keys() & distributions.PARAMETER_NAMES):
+    if by_name and not (key == "strength_uncertainty" and value.keys() & PARAMETER_NAMES):
         return {name: _decode("", each, f"{place}.{name}", depth + 1) for name, each in value.items()}
     if "points" in value:
         value = {"kind": "schedule"} | value

@@ -18,8 +18,8 @@ from timberdol._basics import checks as check
 from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.result import plain
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
+from timberdol._model.analysed import Structure, one_member
 from timberdol._model.history import LoadHistory
-from timberdol._model.scenario import Scenario
 
 from . import encoding, toml
 
@@ -68,14 +68,14 @@ def result_text(found: Saved) -> str:
     )
 
 
-def save(what: Scenario | Saved, path: FilePath) -> None:
+def save(what: Structure | Saved, path: FilePath) -> None:
     """Write a scenario or a result to a file.
 
     The file is replaced whole or not at all, so an interrupted write leaves the old one.
 
     Parameters
     ----------
-    what : Scenario, Reliability, Calibration, Simulation, Form or assess.Assessment
+    what : Scenario, System, Reliability, Calibration, Simulation, Form or assess.Assessment
         A scenario is written as TOML. A result is written as JSON, with its scenario, its seed and the
         version of timberdol.
     path : str or path-like
@@ -87,17 +87,17 @@ def save(what: Scenario | Saved, path: FilePath) -> None:
     >>> td.load_scenario("roof.toml").period
     '50 y'
     """
-    if isinstance(what, Scenario):
+    if isinstance(what, Structure):
         text = toml.text({"format": FORMAT} | encoding.encode(what))
     elif isinstance(what, Saved):
         text = result_text(what)
     else:
         raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
-    check_ending(path, f"a {type(what).__name__}", ".toml" if isinstance(what, Scenario) else ".json")
+    check_ending(path, f"a {type(what).__name__}", ".toml" if isinstance(what, Structure) else ".json")
     write_atomically(path, text.encode())
 
 
-def load_scenario(path: FilePath) -> Scenario:
+def load_scenario(path: FilePath) -> Any:
     """Read a scenario from a TOML file.
 
     Parameters
@@ -107,8 +107,8 @@ def load_scenario(path: FilePath) -> Scenario:
 
     Returns
     -------
-    Scenario
-        The scenario.
+    Scenario or System
+        The scenario, or a system if the file has that table.
 
     Raises
     ------
@@ -251,7 +251,11 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
         options |= {"age": found.age, "proof_load": found.proof_load or None}
         options["years"] = found.by_year.years if found.by_year else None
         return further_service(
-            found.scenario, plain(found.phi), past=found.past, beta_se=found.target_se, **options
+            one_member(found.scenario, "an assessment"),
+            plain(found.phi),
+            past=found.past,
+            beta_se=found.target_se,
+            **options,
         )
     options["largest_pulses"] = found.largest_pulses
     if isinstance(found, Calibration):

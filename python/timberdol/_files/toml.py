@@ -9,8 +9,8 @@ from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.writing import FilePath
 
 _MAX_BYTES = 16 << 20
-_SECTIONS = ("damage", "process", "pulses")
-_LISTS = ("loads", "parts")
+_SECTIONS = ("damage", "process", "pulses", "system")
+_LISTS = ("loads", "parts", "combinations")
 
 
 def read(path: FilePath) -> dict[str, Any]:

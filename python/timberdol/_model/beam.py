@@ -15,7 +15,7 @@ from timberdol._basics.table import Table
 
 from . import code_check
 from .damage.model import DamageModel
-from .distributions import Distribution
+from .distribution import Distribution
 from .loads import Constant, DailyWind, Storms
 from .quantities import median, quantity
 from .scenario import Load, Scenario

@@ -7,7 +7,7 @@ from typing import Any
 
 from timberdol._basics import checks as check
 
-from .distributions import Distribution
+from .distribution import Distribution
 from .loads import Constant, DailyWind, Storms
 from .scenario import Load
 from .strength_classes import K_MOD, LoadDuration

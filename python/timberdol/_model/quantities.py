@@ -5,7 +5,7 @@ import dataclasses
 import json
 import math
 from datetime import timedelta
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from timberdol._basics import units
 from timberdol._basics.choices import TimeUnit
 from timberdol._basics.record import Record, record
 
-from .distributions import DIMENSIONLESS, PARAMETER_NAMES, Distribution, Tabulated
+from .distribution import DIMENSIONLESS, PARAMETER_NAMES, Distribution
+from .distributions import GEV, Tabulated
 from .foreign import tabulate
 
 
@@ -41,6 +42,10 @@ def quantity(field: str, value: object) -> float | Distribution:
         if value._is_duration:
             raise ValueError(f"{field} must not be a duration, got {value!r}")
         return value
+    if getattr(getattr(value, "dist", None), "name", None) == "genextreme":
+        (c,), loc, scale = (frozen := cast(Any, value)).dist._parse_args(*frozen.args, **frozen.kwds)
+        if np.ndim(c + loc + scale) == 0 and abs(c) < 1:
+            return GEV(loc=loc, scale=scale, shape=-c)
     if any(hasattr(value, method) for method in ("ppf", "icdf", "computeQuantile")):
         source = getattr(getattr(value, "dist", None), "source", None)
         return source if isinstance(source, Tabulated) else Tabulated(**tabulate(field, value))

@@ -3,19 +3,19 @@
 import dataclasses
 import functools
 import json
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics import units
-from timberdol._basics.choices import LIMIT_STATES, LimitState, StressUnit
+from timberdol._basics.choices import LimitState, StressUnit
 from timberdol._basics.record import FrozenMap, Record, record
 
 from . import plausibility
+from .combination import Combination
 from .damage.model import DamageModel
-from .distributions import PARAMETER_NAMES
+from .distribution import PARAMETER_NAMES
 from .loads.process import Process
 from .quantities import Quantity, describe, median, quantity
 from .schedule import Schedule
@@ -124,6 +124,8 @@ class Scenario(Record):
         The model uncertainty Z_R of the damage α. The member fails when Z_R·α reaches 1.
     built : bool, default False
         Whether the member is described as it stands, with no design equation. `Scenario.as_built` sets it.
+    combinations : sequence of Combination, optional
+        Several combinations of the loads, which take the place of their own factors. The worst governs.
 
     Notes
     -----
@@ -162,6 +164,7 @@ class Scenario(Record):
     load_uncertainty: Quantity | None = None
     damage_uncertainty: Quantity | None = None
     built: bool = False
+    combinations: Sequence[Combination] = ()
 
     @classmethod
     def as_built(
@@ -216,6 +219,7 @@ class Scenario(Record):
         else:
             self._set("strength_factor", check.number("strength_factor", self.strength_factor))
         self._set("built", check.flag("built", self.built))
+        self._check_combinations()
         if self.built:
             self._refuse_design_values()
         for name in ("strength", "strength_uncertainty", "load_uncertainty", "damage_uncertainty"):
@@ -232,6 +236,36 @@ class Scenario(Record):
             check.choice("stress_unit", self.stress_unit, units.PASCALS)
         self._engine.has_fast_path()
         self._check_implied_unit()
+
+    def _check_combinations(self) -> None:
+        given = self.combinations
+        if not (isinstance(given, list | tuple) and all(isinstance(each, Combination) for each in given)):
+            raise TypeError(f"combinations must be a list of Combination, got {check.brief(given)}")
+        self._set("combinations", tuple(given))
+        if given and self.built:
+            raise ValueError(f"combinations have no meaning for a member as built, got {given[0].name!r}")
+        for name in (name for each in given for name in each.factors):
+            check.choice("each load in combinations", name, (load.name for load in self.loads))
+        for load in self.loads if given else ():
+            if load.factor != 1:
+                raise ValueError(
+                    f"the factor of {load.name!r} belongs in combinations: leave it out, got {load.factor:g}"
+                )
+            if load.weight and not any(load.name in each.factors for each in given):
+                raise ValueError(
+                    f"combinations must give the load {load.name!r} a factor, if only 0, and none does"
+                )
+
+    def _governing(self) -> tuple[Combination, float]:
+        """The worst combination, and the one factor on all loads that would need as much strength."""
+        weights = {load.name: load.weight for load in self.loads}
+        worst = max(self.combinations, key=lambda each: each._needs(weights))
+        return worst, check.positive("the factored load", worst._needs(weights)) / sum(weights.values())
+
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination that governs the design, or None if the scenario has no `combinations`."""
+        return self._governing()[0].name if self.combinations else None
 
     def _refuse_design_values(self) -> None:
         given = {} if self.nominal_strength is None else {"nominal_strength": self.nominal_strength}
@@ -264,10 +298,11 @@ class Scenario(Record):
         multipliers = self.strength_uncertainty
         if not isinstance(multipliers, Mapping):
             multipliers = {} if multipliers is None else {"strength_uncertainty": multipliers}
+        factor = {"factor": self._governing()[1]} if self.combinations else {}
         plain = ("strength", "nominal_strength", "load_uncertainty", "damage_uncertainty")
         return {name: describe(getattr(self, name)) for name in plain} | {
             "damage": self.damage._describe(self.stress_unit) if self.damage else None,
-            "loads": [load._describe() for load in self.loads],
+            "loads": [load._describe() | factor for load in self.loads],
             "period": units.hours("period", self.period),
             "as_built": self.built,
             "strength_factor": self._first_strength_factor,
@@ -322,11 +357,11 @@ class Scenario(Record):
 
     @property
     def _engine(self) -> _core.Engine:
-        return _compile(self._description)
+        return compiled(self._description)
 
 
 @functools.lru_cache(maxsize=32)
-def _compile(description: str) -> _core.Engine:
+def compiled(description: str) -> _core.Engine:
     """An engine keeps the quantile tables that it has built, which makes a later call cheap."""
     return _core.Engine(description)
 
@@ -334,45 +369,3 @@ def _compile(description: str) -> _core.Engine:
 @functools.lru_cache(maxsize=256)
 def _doubts_of_model(model: DamageModel, strength: float | None) -> tuple[str, ...]:
     return tuple(plausibility.of_model(model, strength))
-
-
-def checked(scenario: object, limit_state: LimitState, *, slow_is_expected: bool = False) -> _core.Engine:
-    """The engine of a scenario that is about to be analysed, after a warning for each doubt about it."""
-    scenario = check.instance("scenario", scenario, Scenario, "a Scenario")
-    for doubt in scenario._doubts(check.choice("limit_state", limit_state, LIMIT_STATES)):
-        if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
-            warnings.warn(doubt, stacklevel=3)
-    return scenario._engine
-
-
-def resistance_factors(scenario: Scenario, phi: Any) -> list[float]:
-    """The values of φ as the core takes them: 1 for a member as built, which has none."""
-    if scenario.built:
-        if phi is not None:
-            raise ValueError(
-                f"phi has no meaning for a member as built: leave it out, got {check.brief(phi)}"
-            )
-        return [1.0]
-    if phi is None:
-        raise TypeError(
-            "phi is needed for a scenario with a design equation, got None. See also Scenario.as_built"
-        )
-    if isinstance(phi, float | int | str):
-        return [check.number("phi", phi)]
-    phis = check.array("phi", phi)
-    if phis.ndim > 1:
-        raise ValueError(f"phi must be a number or a list, got the shape {phis.shape}")
-    return list(phis.ravel().tolist())
-
-
-def resistance_factor(scenario: Scenario, phi: Any) -> float:
-    return resistance_factors(scenario, phi if phi is None or scenario.built else check.number("phi", phi))[0]
-
-
-def require_design(scenario: Scenario, purpose: str) -> None:
-    if check.instance("scenario", scenario, Scenario, "a Scenario").built:
-        raise ValueError(f"{purpose} needs a scenario with a design equation, and this member is as built")
-
-
-def conditions(limit_state: str, phi: float | None) -> str:
-    return f"{limit_state}, {'as built' if phi is None else f'φ = {phi:g}'}"

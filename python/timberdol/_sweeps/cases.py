@@ -14,7 +14,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.record import FrozenMap, Record, record
 from timberdol._basics.result import plain
 from timberdol._basics.runner import Runner
-from timberdol._model.scenario import Scenario
+from timberdol._model.analysed import Structure, structure
 
 MAX_CASES = 10**6
 #: In ln φ, around a case's calibrated φ: where its β is found, so that one φ for all cases can be judged.
@@ -31,8 +31,9 @@ class Case(Record):
     ----------
     name : str
         The name of the case. Each case of a sweep needs a different one.
-    scenario : Scenario
-        The member and its loads.
+    scenario : Scenario, System or callable
+        The member and its loads. A function without arguments is called on the worker, and returns the scenario and
+        a dict of more labels. A checkpoint knows it by its `repr`, which must therefore say what it does.
     weight : float, default 1
         How much the case counts in the search for the best φ or the best factor.
     labels : mapping, optional
@@ -46,20 +47,21 @@ class Case(Record):
     """
 
     name: str = dataclasses.field(kw_only=False)
-    scenario: Scenario = dataclasses.field(kw_only=False)
+    scenario: Any = dataclasses.field(kw_only=False)
     weight: float = 1.0
     labels: Mapping[str, Any] = FrozenMap({})
 
     def __post_init__(self) -> None:
         self._set("name", str(check.instance("name", self.name, str, "a string")))
-        check.instance("scenario", self.scenario, Scenario, "a Scenario")
+        if not callable(self.scenario):
+            structure("scenario", self.scenario)
         self._set("weight", check.non_negative("weight", self.weight))
         self._set("labels", FrozenMap(plain(dict(self.labels))))
         for label in self.labels.keys() & set(COLUMNS):
             raise ValueError(f"labels must not take the name of a column of results, got {label!r}")
 
     @classmethod
-    def grid(cls, build: Callable[..., Scenario], **axes: Iterable[Any]) -> list["Case"]:
+    def grid(cls, build: Callable[..., Structure], **axes: Iterable[Any]) -> list["Case"]:
         """Make a case for each combination of some values.
 
         Parameters
@@ -108,9 +110,11 @@ class _Stoppable(Runner):
             raise KeyboardInterrupt
 
 
-def work(name: str, scenario: Scenario, task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
+def work(name: str, scenario: Any, task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
     """One case's figures. Its seed comes from its name, so neither order nor executor can change them."""
     seed = int.from_bytes(hashlib.sha256(f"{task.seed} {name}".encode()).digest()[:8])
+    scenario, labels = scenario() if callable(scenario) else (scenario, {})
+    labels |= {"combination": scenario.combination} if scenario.combination else {}
     engine, runner = scenario._engine, _Stoppable(stop)
 
     def request(tolerance: float) -> dict[str, Any]:
@@ -126,4 +130,4 @@ def work(name: str, scenario: Scenario, task: Task, stop: threading.Event | None
         {"phi": phi} | {key: each[key] for key in ("beta", "beta_se", "pf", "one_sided", "converged")}
         for phi, each in zip(phis, curve, strict=True)
     ]
-    return figures | {"converged": converged, "curve": points}
+    return figures | {"converged": converged, "curve": points} | ({"labels": plain(labels)} if labels else {})

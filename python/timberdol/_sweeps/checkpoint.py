@@ -21,7 +21,8 @@ def _fingerprint(cases: Sequence[Case]) -> str:
     """Of names and scenarios, in any order. Weights and labels may change, since no figure depends on them."""
     digest = hashlib.sha256()
     for case in sorted(cases, key=lambda case: case.name):
-        digest.update(json.dumps([case.name, encode(case.scenario)], sort_keys=True).encode())
+        described = repr(case.scenario) if callable(case.scenario) else encode(case.scenario)
+        digest.update(json.dumps([case.name, described], sort_keys=True).encode())
     return digest.hexdigest()
 
 

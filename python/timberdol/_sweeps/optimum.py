@@ -8,7 +8,7 @@ import numpy as np
 
 from timberdol._basics import checks as check
 from timberdol._basics.checks import AccuracyWarning, Array
-from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.result import SAMPLING_ERROR, Result, result, with_error
 from timberdol._basics.table import Table
 
 from .cases import OFFSETS
@@ -67,7 +67,8 @@ class Optimum(Result):
         betas = self.cases["beta"]
         return (
             f"Best {self.quantity} {with_error(self.value, self.se)} for β = {self.target_beta:g}: "
-            f"β runs from {betas.min():.2f} to {betas.max():.2f} over {len(betas):,} cases, {self.rms:.3f} off in rms"
+            f"β runs from {betas.min():.2f} to {betas.max():.2f} over {len(betas):,} cases, "
+            f"{self.rms:.3f} off in rms\n{SAMPLING_ERROR}"
         )
 
 
@@ -97,6 +98,9 @@ class Sweep(Table):
     curves: Table
     target_beta: float | None
     seed: int
+
+    def _text(self) -> str:
+        return f"{super()._text()}\nEach _se is the sampling error alone."
 
     def best_phi(self, target_beta: float | None = None) -> Optimum:
         """Find the one long-term φ that best meets a target β in all cases.

@@ -21,7 +21,7 @@ from timberdol._basics.choices import LIMIT_STATES, LimitState
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._basics.writing import FilePath
-from timberdol._model.scenario import Scenario, require_design, resistance_factors
+from timberdol._model.analysed import Structure, require_design, resistance_factors
 
 from .cases import CALIBRATION, MAX_CASES, Case, Task, work
 from .checkpoint import Checkpoint
@@ -32,7 +32,7 @@ _IN_FLIGHT = 512
 
 
 def sweep(
-    cases: Iterable[Case] | Mapping[str, Scenario],
+    cases: Iterable[Case] | Mapping[str, Structure],
     *,
     target_beta: float | None = None,
     phi: ArrayLike | None = None,
@@ -52,7 +52,7 @@ def sweep(
 
     Parameters
     ----------
-    cases : iterable of Case, or mapping of str to Scenario
+    cases : iterable of Case, or mapping of str to Scenario or System
         The scenarios, each with a different name.
     target_beta : float, optional
         The target reliability index, to which each case is calibrated.
@@ -96,8 +96,9 @@ def sweep(
     (['SS', 'EK'], 0.7)
     """
     listed = _listed(cases)
-    built = phi is None and target_beta is None and all(case.scenario.built for case in listed)
-    for case in listed if target_beta is not None else ():
+    known = [case for case in listed if not callable(case.scenario)]
+    built = phi is None and target_beta is None and sum(case.scenario.built for case in known) == len(listed)
+    for case in known if target_beta is not None else ():
         require_design(case.scenario, f"target_beta, in the case {case.name!r},")
     if (phi is None) == (target_beta is None) and not built:
         raise ValueError(f"sweep takes exactly one of target_beta and phi, got {target_beta} and {phi!r}")
@@ -107,7 +108,12 @@ def sweep(
     task = Task(
         phi=None
         if target_beta is not None
-        else tuple(sorted({each for case in listed for each in resistance_factors(case.scenario, phi)})),
+        else tuple(
+            sorted(
+                {each for case in known for each in resistance_factors(case.scenario, phi)}
+                or check.array("phi", phi).ravel().tolist()
+            )
+        ),
         target_beta=None if target_beta is None else check.target_beta(target_beta),
         limit_state=limit_state,
         beta_se=check.number("beta_se", beta_se),
@@ -123,7 +129,7 @@ def sweep(
     stored = None if checkpoint is None else Checkpoint(checkpoint, listed, task, any_seed=rng is None)
     task, done = (stored.task, stored.done) if stored else (task, {})
     waiting = [case for case in listed if case.name not in done]
-    _warn_of_doubts(waiting, limit_state)
+    _warn_of_doubts([case for case in known if case.name not in done], limit_state)
     with (
         Runner(workers, progress, " cases") as runner,
         closing(_run(waiting, task, executor, runner.workers)) as finished,
@@ -136,7 +142,7 @@ def sweep(
     return _tabulate(listed, done, task)
 
 
-def _listed(cases: Iterable[Case] | Mapping[str, Scenario]) -> list[Case]:
+def _listed(cases: Iterable[Case] | Mapping[str, Structure]) -> list[Case]:
     given = (Case(*item) for item in cases.items()) if isinstance(cases, Mapping) else cases
     listed = [
         check.instance("each of cases", case, Case, "a Case")
@@ -202,9 +208,13 @@ def _run(
 def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) -> Sweep:
     rows, curves, doubtful = [], [], 0
     names = ("phi", "beta", "beta_se", "pf", "one_sided") if task.target_beta is None else CALIBRATION
-    labels = dict.fromkeys(label for case in cases for label in case.labels)
+    found = {case.name: {**case.labels, **done[case.name].get("labels", {})} for case in cases}
+    labels = dict.fromkeys(label for each in found.values() for label in each)
     for case in cases:
-        figures, known = done[case.name], {"case": case.name, **labels, **case.labels, "weight": case.weight}
+        figures, known = (
+            done[case.name],
+            {"case": case.name, **labels, **found[case.name], "weight": case.weight},
+        )
         points = [
             point | ({"beta_se": math.inf} if point["one_sided"] else {})
             for point in figures.get("curve", ())
@@ -216,7 +226,7 @@ def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) ->
         ]
         for source in points if points and task.target_beta is None else [figures]:
             rows.append(known | {key: source.get(key) for key in (*names, "converged", "error")})
-            rows[-1] |= {"phi": None} if case.scenario.built else {}
+            rows[-1] |= {"phi": None} if getattr(case.scenario, "built", False) else {}
             doubtful += source.get("converged") is False
     failed = [row for row in rows if row["error"] is not None]
     if failed:

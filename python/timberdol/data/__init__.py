@@ -16,9 +16,17 @@ sheet, member : str
     The sheet of a workbook, and the file in a zip archive.
 """
 
-from ._creep_tests import CreepTests, read_creep_tests
+from ._creep_tests import CreepTests, RampTests, read_creep_tests
 from ._histories import read_history
 from ._numbers import read_column
 from ._snow import SnowRecord, read_snow
 
-__all__ = ["CreepTests", "SnowRecord", "read_column", "read_creep_tests", "read_history", "read_snow"]
+__all__ = [
+    "CreepTests",
+    "RampTests",
+    "SnowRecord",
+    "read_column",
+    "read_creep_tests",
+    "read_history",
+    "read_snow",
+]

@@ -1,5 +1,6 @@
 """Constant-load tests of creep rupture."""
 
+import dataclasses
 from typing import Any, Literal
 
 import numpy as np
@@ -32,6 +33,9 @@ class CreepTests(Result):
         The rate of loading, in the unit of `stress` per `time_unit`.
     time_unit : str
         The unit of `time`, such as "h".
+    reload : float, optional
+        The time at which the survivors were unloaded and ramped to failure at the same rate. A later `time` then gives
+        a residual strength.
 
     Examples
     --------
@@ -44,6 +48,7 @@ class CreepTests(Result):
     survived: Any = False
     ramp_rate: float
     time_unit: str
+    reload: float | None = None
 
     def __post_init__(self) -> None:
         time = np.array(check.array("time", self.time, 1e-300), ndmin=1)
@@ -63,12 +68,32 @@ class CreepTests(Result):
             object.__setattr__(self, name, np.broadcast_to(values, time.shape).copy())
         object.__setattr__(self, "ramp_rate", check.positive("ramp_rate", self.ramp_rate))
         units.unit_hours("time_unit", self.time_unit)
+        if self.reload is not None:
+            self._check_reload(check.positive("reload", self.reload))
         super().__post_init__()
+
+    def _check_reload(self, reload: float) -> None:
+        residual = (self.time - reload)[(self.time > reload) & ~self.survived] * self.ramp_rate
+        if not residual.size or not 0.5 < np.median(residual) / self.stress.max() < 10:
+            raise ValueError(
+                f"reload must be when the second ramp started, just before the longest time of {self.time.max():.9g} "
+                f"{self.time_unit}, got {reload:.9g} {self.time_unit}"
+            )
+
+    def _held(self) -> "CreepTests":
+        """The tests as they stood before any second ramp."""
+        if self.reload is None:
+            return self
+        ended = {
+            "time": np.minimum(self.time, self.reload),
+            "survived": self.survived | (self.time > self.reload),
+        }
+        return dataclasses.replace(self, **ended, reload=None)
 
     def __add__(self, other: "CreepTests") -> "CreepTests":
         if not isinstance(other, CreepTests):
             return NotImplemented
-        shared = {"ramp_rate": self.ramp_rate, "time_unit": self.time_unit}
+        shared = {"ramp_rate": self.ramp_rate, "time_unit": self.time_unit, "reload": self.reload}
         if any(getattr(other, name) != value for name, value in shared.items()):
             raise ValueError(
                 f"tests must share {shared} to be joined, got {other.ramp_rate} and {other.time_unit!r}"
@@ -77,7 +102,7 @@ class CreepTests(Result):
             name: np.concatenate([getattr(self, name), getattr(other, name)])
             for name in ("time", "stress", "survived")
         }
-        return CreepTests(**joined, ramp_rate=self.ramp_rate, time_unit=self.time_unit)
+        return CreepTests(**joined, ramp_rate=self.ramp_rate, time_unit=self.time_unit, reload=self.reload)
 
     @property
     def failed_in_ramp(self) -> Any:
@@ -86,7 +111,50 @@ class CreepTests(Result):
     def _text(self) -> str:
         levels = ", ".join(f"{level:g}" for level in np.unique(self.stress)[:10])
         counts = f"{self.failed_in_ramp.sum()} failed in the ramp, {self.survived.sum()} survived"
+        counts += (
+            f", {np.sum(self.time > self.reload)} were ramped to failure after the hold"
+            if self.reload
+            else ""
+        )
         return f"{self.time.size} specimens at {levels}: {counts}" + self._noted()
+
+
+@result
+class RampTests(Result):
+    """Specimens that were loaded at a steady rate until they failed.
+
+    Parameters
+    ----------
+    strength : array_like
+        The stress at which each failed.
+    ramp_rate : float
+        The rate of loading, in the unit of `strength` per `time_unit`.
+    time_unit : str
+        Such as "h".
+
+    Examples
+    --------
+    >>> td.data.RampTests(strength=[38, 45, 51], ramp_rate=600, time_unit="h")
+    3 specimens ramped at 600 per h, with a median strength of 45
+    """
+
+    strength: Any
+    ramp_rate: float
+    time_unit: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "strength", check.array("strength", self.strength, 1e-300).flatten())
+        check.whole("the number of strengths", self.strength.size, 1, check.MAX_VALUES)
+        object.__setattr__(self, "ramp_rate", check.positive("ramp_rate", self.ramp_rate))
+        units.unit_hours("time_unit", self.time_unit)
+        super().__post_init__()
+
+    def _text(self) -> str:
+        rate = f"{self.ramp_rate:g} per {self.time_unit}"
+        return (
+            f"{self.strength.size} specimens ramped at {rate}, with a median strength of "
+            f"{np.median(self.strength):.4g}"
+        )
 
 
 def _check_one_level(sheet: Sheet, stress: float) -> None:
@@ -117,6 +185,7 @@ def read_creep_tests(
     survived: str | int | Literal[False] | None = None,
     failed: str | int | None = None,
     end: units.Duration | None = None,
+    reload: units.Duration | None = None,
     **options: Any,
 ) -> CreepTests:
     """Read constant-load tests, with one row for each specimen.
@@ -144,6 +213,8 @@ def read_creep_tests(
     end : duration, optional
         The length of the test. A specimen that reached it survived. If the table shows that the test stopped up to
         3% sooner, as after 365 days for "1 y", that time is used.
+    reload : duration, optional
+        In place of `end`: exactly when the survivors were unloaded and ramped to failure, such as "8760 h".
     **options
         The options of `timberdol.data`, which settle what a table leaves open.
 
@@ -177,11 +248,21 @@ def read_creep_tests(
     fates = _survivors.Fates(columns[timed], tests.time, tests.stress, time_unit)
     for status in statuses:
         fates.read_marks(columns[status.index], status)
+    if end is not None and reload is not None:
+        raise ValueError(f"give end or reload, not both, got {end!r} and {reload!r}")
+    again = (
+        None if reload is None else units.hours("reload", reload) / units.unit_hours("time_unit", time_unit)
+    )
     if end is not None:
         fates.stop_at(end)
-    if survived is not False:
+    if survived is not False and reload is None:
         fates.refuse_unexplained_ties()
     read = f"times from {columns[timed].name}, in {time_unit}"
     return CreepTests(
-        time=fates.times, stress=stresses, survived=fates.survived, ramp_rate=ramp_rate, time_unit=time_unit
-    )._with_notes([read, *(fates.notes or ["no survivors: every time is taken as a failure"]), *sheet.notes])
+        time=fates.times,
+        stress=stresses,
+        survived=fates.survived,
+        ramp_rate=ramp_rate,
+        time_unit=time_unit,
+        reload=again,
+    )._with_notes([read, *(fates.notes or ["no survivors: every time is taken as a failure"] * (again is None)), *sheet.notes])

@@ -1,35 +1,35 @@
-"""Maximum-likelihood fits of strength, snow and damage constants, with their errors. Needs SciPy."""
+"""Fits of strength, snow and damage constants, with their errors. Needs SciPy."""
 
 from timberdol._basics.checks import extra
 
 extra("scipy", "fit")
 
-from ._damage import (
-    DamageFit,
-    damage_model,
-)
-from ._distribution import (
-    DistributionFit,
-    annual_maximum,
-    distribution,
-    ground_to_roof,
-)
-from ._snow import (
-    ProcessFit,
-    event_shapes,
-    snow_events,
-    snow_process,
-)
+from ._bayes import BayesianFit, bayesian_damage_model, compare_damage_models
+from ._characteristic import CharacteristicValue, characteristic_value
+from ._damage import DamageFit, damage_model
+from ._distribution import DistributionFit, distribution
+from ._maxima import AnnualMaximumFit, annual_maximum
+from ._roof import ground_to_roof
+from ._snow import ProcessFit, event_shapes, snow_events, snow_process
+from ._trend import TrendFit, trend
 
 __all__ = [
+    "AnnualMaximumFit",
+    "BayesianFit",
+    "CharacteristicValue",
     "DamageFit",
     "DistributionFit",
     "ProcessFit",
+    "TrendFit",
     "annual_maximum",
+    "bayesian_damage_model",
+    "characteristic_value",
+    "compare_damage_models",
     "damage_model",
     "distribution",
     "event_shapes",
     "ground_to_roof",
     "snow_events",
     "snow_process",
+    "trend",
 ]

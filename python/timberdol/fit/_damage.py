@@ -21,11 +21,13 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import AccuracyWarning, Array
 from timberdol._basics.result import result
+from timberdol._basics.runner import Rng, seed_from
 from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
 from timberdol.data import CreepTests
 
 from . import _distribution
 from . import _likelihood as likelihood
+from ._families import family_for
 
 #: A standard error, of a logarithm, past which the tests say next to nothing of a constant.
 _UNFIXED = 5.0
@@ -154,6 +156,37 @@ class DamageFit(likelihood.Fit):
     strength: Distribution
     tests: CreepTests
 
+    def draws(self, count: int, *, rng: Rng = None) -> list[DamageModel]:
+        """Draw models that the tests could as well have come from, by the normal approximation of the posterior.
+
+        Parameters
+        ----------
+        count : int
+            The number of draws.
+        rng : int or numpy.random.Generator, optional
+            The seed of the random numbers.
+
+        Returns
+        -------
+        list of damage.DamageModel
+            The draws, each with fixed constants.
+        """
+        constants = next(each for kind, each in _MODELS.values() if kind is type(self.model))
+        size = check.whole("count", count, 1, likelihood.MAX_DRAWS)
+        scores = np.random.default_rng(seed_from(rng)).multivariate_normal(
+            np.zeros(len(constants)), self.correlation, size
+        )
+        drawn: dict[str, Any] = {}
+        for each, z in zip(constants, scores.T, strict=True):
+            value, error = self.parameters[each.name], self.standard_errors[each.name]
+            searched = (
+                math.log(abs(value)) + z * min(error / abs(value), _UNFIXED) * each.sign
+                if each.sign
+                else value + z * error
+            )
+            drawn[each.name] = [each.value(x) for x in searched.clip(*each.bounds)]
+        return [dataclasses.replace(self.model, **{k: v[i] for k, v in drawn.items()}) for i in range(size)]
+
     def failures(self, times: Iterable[units.Duration]) -> Table:
         """Compare the observed numbers of failures with those that the model expects.
 
@@ -279,10 +312,11 @@ def damage_model(
     """
     kind, constants = _MODELS[check.choice("model", model, _MODELS)]
     strengths = _distribution.sample("strengths", strengths, 1e-300)
-    family = _distribution.family_for(
+    family = family_for(
         check.choice("strength_family", strength_family, ("lognormal", "weibull", "normal")), strengths
     )
-    stresses = np.unique(check.instance("tests", tests, CreepTests, "CreepTests").stress)
+    tests = check.instance("tests", tests, CreepTests, "CreepTests")._held()
+    stresses = np.unique(tests.stress)
     check.whole("the number of stress levels", len(stresses), 1, 50)
     check.whole(
         "the failures under constant load",

@@ -1,92 +1,21 @@
-"""Distributions of strength and of the annual maximum snow load."""
+"""A distribution fitted to a sample."""
 
-import dataclasses
 import math
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
-from timberdol import Distribution, Gamma, Gumbel, Lognormal, Normal, Tabulated, Weibull
+from timberdol import Distribution
 from timberdol._basics import checks as check
 from timberdol._basics.checks import AccuracyWarning, Array
 from timberdol._basics.result import result
-from timberdol.data import SnowRecord
-from timberdol.loads import Constant
+from timberdol._basics.runner import Rng, seed_from
 
 from . import _likelihood as likelihood
-
-FamilyName: TypeAlias = Literal["lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"]
-
-_SCORES = np.linspace(-8, 8, 513)
-#: The ratio of roof to ground snow load: median 0.47, with the sigma that table 1 of Ellingwood et al. (1988) uses.
-_ROOF_OVER_GROUND = Lognormal(mu=math.log(0.47), sigma=0.42)
-
-
-@dataclasses.dataclass(frozen=True)
-class Family:
-    """A family on a search space whose origin suits the sample and whose unit is its spread."""
-
-    kind: type[Distribution]
-    parameters: Callable[[Array], dict[str, float]]
-    scipy: Callable[[dict[str, float]], tuple[Any, ...]]
-    size: int = 2
-
-    def call(self, method: str, x: Any, point: Array) -> Any:
-        family, *arguments = self.scipy(self.parameters(point))
-        return getattr(family, method)(x, *arguments)
-
-
-def family_for(name: str, values: Array) -> Family:
-    mean, sd, exp = float(values.mean()), float(values.std()), np.exp
-    if name == "normal":
-        return Family(
-            Normal,
-            lambda p: {"mean": mean + sd * p[0], "sd": sd * exp(p[1])},
-            lambda q: (stats.norm, q["mean"], q["sd"]),
-        )
-    if name == "gumbel":
-        return Family(
-            Gumbel,
-            lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1])},
-            lambda q: (stats.gumbel_r, q["loc"], q["scale"]),
-        )
-    if values.min() <= 0:
-        raise ValueError(f"values must be positive for a {name} fit, got {values.min()}")
-    centre, spread = float(np.log(values).mean()), float(np.log(values).std())
-    if name == "lognormal":
-        return Family(
-            Lognormal,
-            lambda p: {"mu": centre + spread * p[0], "sigma": spread * exp(p[1])},
-            lambda q: (stats.lognorm, q["sigma"], 0, exp(q["mu"])),
-        )
-    if name == "gamma":
-        shape = (mean / sd) ** 2
-        return Family(
-            Gamma,
-            lambda p: {"shape": shape * exp(p[1]), "scale": mean / shape * exp(spread * p[0] - p[1])},
-            lambda q: (stats.gamma, q["shape"], 0, q["scale"]),
-        )
-
-    def weibull(p: Array) -> dict[str, float]:
-        # The third parameter is the logarithm of the gap under the smallest value, over that value.
-        loc = values.min() * -np.expm1(p[2]) if len(p) > 2 else 0.0
-        share = 1 - loc / mean
-        found = {
-            "shape": share * exp(p[1]) / spread,
-            "scale": share * exp(centre + spread * (p[0] + 0.45) / share),
-        }
-        return found | ({"loc": loc} if len(p) > 2 else {})
-
-    return Family(
-        Weibull,
-        weibull,
-        lambda q: (stats.weibull_min, q["shape"], q.get("loc", 0), q["scale"]),
-        2 + (name == "weibull3"),
-    )
+from ._families import FamilyName, Search, checked_family, family_for
 
 
 @result
@@ -118,11 +47,14 @@ class DistributionFit(likelihood.Fit):
     probability : float
         The probability of a value below the characteristic value.
     characteristic_value : float
-        The quantile of the fitted distribution at `probability`.
+        The quantile of the fitted distribution at `probability`. It is a point estimate, and not the lower bound
+        that a standard asks for: see `characteristic_value`.
     characteristic_se : float
         The standard error of the characteristic value.
     snowless : float
         The share of zeros in a fit of annual maxima. The parameters are then those of the other winters.
+    shape_bounds : tuple of float or None
+        The limits that were given for the shape of a GEV.
 
     Examples
     --------
@@ -139,12 +71,48 @@ class DistributionFit(likelihood.Fit):
     characteristic_value: float
     characteristic_se: float
     snowless: float = 0.0
+    shape_bounds: tuple[float, float] | None = None
+
+    def _search(self) -> Search:
+        values = self.values[self.values > 0] if self.snowless else self.values
+        used = _lowest(values, self.lower_tail)
+        return Search(family_for(self.family, values, self.shape_bounds), used, len(values) - len(used))
+
+    def draws(self, count: int, *, rng: Rng = None) -> list[Distribution]:
+        """Draw distributions that the data could as well have come from, from the posterior under a flat prior.
+
+        Parameters
+        ----------
+        count : int
+            The number of draws.
+        rng : int or numpy.random.Generator, optional
+            The seed of the random numbers.
+
+        Returns
+        -------
+        list of Distribution
+            The draws.
+        """
+        search, generator = self._search(), np.random.default_rng(seed_from(rng))
+        points = search.draws(check.whole("count", count, 1, likelihood.MAX_DRAWS), generator)
+        return [search.distribution(point) for point in points.T]
 
     def _text(self) -> str:
         tail = f"the lowest {self.lower_tail:.0%} of " if self.lower_tail else ""
         zeros = f" ({self.snowless:.0%} without snow)" if self.snowless else ""
         summary = self._summary(f"{self.family} fit to {tail}{len(self.values):,} values{zeros}")
-        return f"{summary}\n{self.probability:.0%} value {self.characteristic_value:.4g} ± {self.characteristic_se:.2g}"
+        value = f"{self.probability:.0%} value {self.characteristic_value:.4g} ± {self.characteristic_se:.2g}"
+        caution = (
+            ", a point estimate. The standards ask for a lower bound on it: see fit.characteristic_value"
+        )
+        return f"{summary}\n{value}{caution * (self.probability < 0.5)}"
+
+
+def _lowest(values: Array, share: float | None) -> Array:
+    if share is None:
+        return values
+    count = math.ceil(check.fraction("lower_tail", share) * len(values))
+    return sample(f"the lower_tail of {share}", values[values <= values[count - 1]])
 
 
 def sample(field: str, values: Any, low: float = -math.inf) -> Array:
@@ -167,6 +135,7 @@ def distribution(
     *,
     lower_tail: float | None = None,
     probability: float = 0.05,
+    shape_bounds: tuple[float, float] | None = None,
 ) -> DistributionFit:
     """Fit a distribution to a sample, such as the results of strength tests, by maximum likelihood.
 
@@ -174,14 +143,17 @@ def distribution(
     ----------
     values : array_like or mapping
         Five values or more, in any unit.
-    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}
-        The family of the distribution. "weibull3" is a Weibull distribution with a location of zero or more.
+    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma", "gev"}
+        The family of the distribution. "weibull3" is a Weibull distribution with a location of zero or more. The shape
+        of a "gev" is drawn gently towards 0.1, since a few decades say little about it.
     lower_tail : float, optional
         If it is given, such as 0.15, only this share of the lowest values counts in full. The others are
         censored: it counts only that they are larger. This suits a strength, because failures come from its
         lower tail.
     probability : float, default 0.05
         The probability of a value below the characteristic value.
+    shape_bounds : tuple of float, optional
+        The least and the largest shape of a "gev", by default −0.5 and 0.5.
 
     Returns
     -------
@@ -196,24 +168,19 @@ def distribution(
     (50, 26)
     """
     values, probability = sample("values", values), check.fraction("probability", probability)
-    shape = family_for(
-        check.choice("family", family, get_args(FamilyName)),
-        values,
-    )
-    used = values
-    if lower_tail is not None:
-        count = math.ceil(check.fraction("lower_tail", lower_tail) * len(values))
-        used = sample(f"the lower_tail of {lower_tail}", values[values <= values[count - 1]])
-
-    def log_likelihood(point: Array) -> float:
-        censored = (len(values) - len(used)) * shape.call("logsf", used[-1], point) if lower_tail else 0
-        return float(shape.call("logpdf", used, point).sum() + censored)
-
-    bounds = [(-30.0, 30.0), (-6.0, 6.0), (-12.0, 0.0)][: shape.size]
-    starts = [[0.0, 0.0]] if shape.size == 2 else [[0.0, 0.0, gap] for gap in (0.0, -1.0, -2.5)]
-    point, height = likelihood.maximise(log_likelihood, starts, bounds)
-    information = likelihood.curvature(log_likelihood, point)
-    if shape.size == 3 and not (point[2] < -1e-4 and shape.parameters(point)["shape"] > 1):
+    checked_family(family)
+    if shape_bounds is not None:
+        limits = check.array("shape_bounds", shape_bounds, -0.9, 0.9)
+        if family != "gev" or limits.shape != (2,) or limits[0] > limits[1]:
+            raise ValueError(
+                f"shape_bounds must be a least and a largest shape for a 'gev', got {shape_bounds}"
+            )
+        shape_bounds = (float(limits[0]), float(limits[1]))
+    shape, used = family_for(family, values, shape_bounds), _lowest(values, lower_tail)
+    search = Search(shape, used, len(values) - len(used))
+    point, information = search.best()
+    height = float(search.log_likelihood(point))
+    if family == "weibull3" and not (point[2] < -1e-4 and shape.parameters(point)["shape"] > 1):
         warnings.warn(
             "the values fix no Weibull location above zero, so two parameters are fitted",
             AccuracyWarning,
@@ -222,7 +189,7 @@ def distribution(
         return distribution(values, "weibull", lower_tail=lower_tail, probability=probability)
     if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
         raise ValueError(f"values do not fix a {family} distribution, got {check.brief(values.tolist())}")
-    if shape.size == 3 and shape.parameters(point)["shape"] <= 2:
+    if family == "weibull3" and shape.parameters(point)["shape"] <= 2:
         warnings.warn(
             "with a Weibull shape of 2 or less, the standard errors are only a guide",
             AccuracyWarning,
@@ -243,11 +210,12 @@ def distribution(
         standard_errors=dict(zip(parameters, errors.tolist(), strict=False)),
         correlation=correlation[:-1, :-1],
         log_likelihood=height,
-        aic=2 * shape.size - 2 * height,
-        p_value=_test(fitted, used, len(values), shape.size),
+        aic=2 * len(point) - 2 * height,
+        p_value=_test(fitted, used, len(values), len(point)),
         probability=probability,
         characteristic_value=fitted.ppf(probability),
         characteristic_se=float(errors[-1]),
+        shape_bounds=shape_bounds,
     )
 
 
@@ -259,117 +227,3 @@ def _test(fitted: Distribution, used: Array, count: int, parameters: int) -> flo
     expected = np.append(np.full(cells, top / cells), 1 - top) * count * (1 + 1e-12)
     chi_square, cells = likelihood.pooled(np.append(observed, count - len(used)), expected)
     return likelihood.p_value(chi_square, cells - 1 - parameters)
-
-
-def annual_maximum(
-    maxima: Any, family: FamilyName = "lognormal", *, probability: float = 0.98
-) -> DistributionFit:
-    """Fit a distribution to annual maximum snow loads, by maximum likelihood.
-
-    Winters without snow keep their share of the probability. The other winters follow `family`.
-
-    Parameters
-    ----------
-    maxima : array_like, mapping or data.SnowRecord
-        The largest load of each winter, as values or by winter, or a record from which to take them. Five
-        winters or more must have snow.
-    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}, default "lognormal"
-        The family of the distribution.
-    probability : float, default 0.98
-        The probability of an annual maximum below the characteristic value. The default gives the load with a
-        return period of 50 years.
-
-    Returns
-    -------
-    DistributionFit
-        The distribution and its characteristic value, in the unit of `maxima`, which is kPa for a record.
-
-    Examples
-    --------
-    >>> found = td.fit.annual_maximum([0.4, 0.9, 0.6, 0.0, 1.3, 0.7, 0.5, 0.8, 1.0, 0.6], "gumbel")
-    >>> found.snowless, round(found.characteristic_value, 1)
-    (0.1, 1.4)
-    """
-    if isinstance(maxima, SnowRecord):
-        maxima = maxima.annual_maxima()
-    if isinstance(getattr(maxima, "record", None), SnowRecord) and len(maxima) == len(maxima.record.winters):
-        maxima.record._require(5, "a fit of the annual maximum")
-    if (
-        0
-        < (with_snow := np.count_nonzero(list(maxima.values()) if isinstance(maxima, Mapping) else maxima))
-        < 5
-        <= len(maxima)
-    ):
-        raise ValueError(
-            f"only {with_snow} of the {len(maxima)} winters have any snow, and a fit needs 5 or more"
-        )
-    values = sample("maxima", maxima, 0)
-    snowless = float(np.mean(values == 0))
-    snowy = sample("the maxima above zero", values[values > 0])
-    beyond = (1 - check.fraction("probability", probability)) / (1 - snowless)
-    if beyond >= 1:
-        raise ValueError(
-            f"probability must be above the share of snowless winters, {snowless:.2f}, got {probability}"
-        )
-    found = distribution(snowy, family, probability=1 - beyond)
-    if not snowless:
-        return dataclasses.replace(found, probability=probability)
-    mixed = found.distribution.isf(np.minimum(stats.norm.sf(_SCORES) / (1 - snowless), 1)).clip(0)
-    # The share of snowless winters is uncertain too.
-    by = beyond * math.sqrt(snowless / (1 - snowless) / len(values))
-    from_share = abs(found.distribution.isf(beyond) - found.distribution.isf(min(beyond + by, 1 - 1e-9)))
-    return dataclasses.replace(
-        found,
-        distribution=Tabulated(lowest_score=-8, highest_score=8, values=mixed),
-        values=values,
-        snowless=snowless,
-        probability=probability,
-        characteristic_se=math.hypot(found.characteristic_se, from_share),
-    )
-
-
-def ground_to_roof(ground: Any, factor: Lognormal = _ROOF_OVER_GROUND) -> Distribution:
-    """Convert the annual maximum snow load on the ground to that on a roof.
-
-    The roof load is the ground load times an independent lognormal factor.
-
-    Parameters
-    ----------
-    ground : distribution
-        The annual maximum load on the ground.
-    factor : Lognormal, optional
-        The roof load over the ground load. The default is for a semi-sheltered flat roof. It has the median
-        0.47, and its logarithm has the standard deviation 0.42.
-
-    Returns
-    -------
-    Distribution
-        The annual maximum load on the roof, in the unit of `ground`.
-
-    References
-    ----------
-    Ellingwood, Hendrickson and Murphy (1988), eq. 3.
-
-    Examples
-    --------
-    >>> roof = td.fit.ground_to_roof(td.Lognormal(mu=0, sigma=0.5))
-    >>> round(roof.ppf(0.5), 2)
-    0.47
-    """
-    ground = check.instance(
-        "ground",
-        ground if isinstance(ground, int | float | str) else Constant(ground).value,
-        Distribution,
-        "a distribution",
-    )
-    check.instance("factor", factor, Lognormal, "a Lognormal")
-    if isinstance(ground, Lognormal):
-        return Lognormal(mu=ground.mu + factor.mu, sigma=math.hypot(ground.sigma, factor.sigma))
-    top = ground.isf(1e-17) * factor.isf(1e-17)
-    loads, scores = np.geomspace(top * 1e-12, top, 3000), np.linspace(-9, 9, 361)
-    beyond = (
-        ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores)) @ stats.norm.pdf(scores) * 0.05
-    )
-    sound = (beyond > 1e-300) & (beyond < 1)
-    logs = np.interp(_SCORES, stats.norm.isf(beyond[sound]), np.log(loads[sound]), left=-np.inf)
-    return Tabulated(lowest_score=-8, highest_score=8, values=tuple(np.exp(logs)))

@@ -13,6 +13,7 @@ from timberdol._basics.result import Result, result
 
 #: A fit whose test gives a smaller p-value is called bad.
 SIGNIFICANCE = 0.01
+MAX_DRAWS = 100_000
 _STEP = 1e-3
 
 

@@ -1,19 +1,23 @@
 """Snow events, and load processes fitted to a daily record."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from timberdol import Exponential, Lognormal, Table, loads
+from timberdol import Distribution, Exponential, Lognormal, Table, loads
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
+from timberdol._basics.runner import Rng, seed_from
 from timberdol.data import SnowRecord
 
 from . import _distribution
+from ._families import FamilyName
+from ._maxima import AnnualMaximumFit, annual_maximum
 
 _SHAPES = ("falling", "triangular", "rising", "rectangular")
 #: A package counts if its peak is this share of the median annual maximum. Dustings would swamp the fit.
@@ -115,10 +119,14 @@ class ProcessFit(Result):
     ----------
     process : loads.Process
         The fitted ground snow load, in kPa.
-    annual_max : DistributionFit
+    annual_max : AnnualMaximumFit
         The fit of the annual maximum.
     estimates : Table
         The other estimates of the process, with their standard errors.
+    record : data.SnowRecord or None
+        The record that was fitted.
+    kind : str
+        The kind of process.
 
     Examples
     --------
@@ -129,8 +137,42 @@ class ProcessFit(Result):
     """
 
     process: loads.Process
-    annual_max: _distribution.DistributionFit
+    annual_max: AnnualMaximumFit
     estimates: Table
+    record: SnowRecord | None = None
+    kind: str = "resampled"
+
+    def draws(self, count: int, *, rng: Rng = None) -> list[loads.Process]:
+        """Draw processes that the record could as well have come from.
+
+        Each is fitted to winters that are drawn from the record with replacement, and has its annual maximum from the
+        posterior of that fit.
+
+        Parameters
+        ----------
+        count : int
+            The number of draws.
+        rng : int or numpy.random.Generator, optional
+            The seed of the random numbers.
+
+        Returns
+        -------
+        list of loads.Process
+            The draws.
+        """
+        record = check.instance("the record of this fit", self.record, SnowRecord, "kept: fit it again")
+        generator, winters = np.random.default_rng(seed_from(rng)), list(record.winters.values())
+        snowy = [k for k, daily in enumerate(winters) if daily.any()]
+
+        def drawn(annual_max: Distribution) -> loads.Process:
+            # The winters without snow stay as they are, since the annual maximum has drawn their share.
+            chosen = [winters[generator.choice(snowy)] if daily.any() else daily for daily in winters]
+            again = dataclasses.replace(record, winters=dict(enumerate(chosen)))
+            return _process(again, self.kind, dataclasses.replace(self.annual_max, distribution=annual_max))[
+                0
+            ]
+
+        return [drawn(each) for each in self.annual_max.draws(count, rng=generator)]
 
     @property
     def nominal(self) -> float:
@@ -165,7 +207,7 @@ class _Estimates:
         self.rows.append({"parameter": name, "estimate": np.mean(values), "standard_error": error})
         return float(np.mean(values))
 
-    def distribution(self, name: str, values: Any, family: _distribution.FamilyName) -> Any:
+    def distribution(self, name: str, values: Any, family: FamilyName) -> Any:
         found = _distribution.distribution(_distribution.sample(f"the record's {name}s", values), family)
         for parameter, value in found.parameters.items():
             row = {"parameter": f"{name} {parameter}", "estimate": value}
@@ -186,7 +228,7 @@ def snow_process(
     record: SnowRecord,
     kind: Literal["resampled", "bernoulli", "triangular", "packages"] = "resampled",
     *,
-    family: _distribution.FamilyName = "lognormal",
+    family: FamilyName = "lognormal",
 ) -> ProcessFit:
     """Fit a snow load process to the daily record of a station.
 
@@ -196,7 +238,7 @@ def snow_process(
         The record, from `timberdol.data.read_snow`. It needs five usable winters or more.
     kind : {"resampled", "bernoulli", "triangular", "packages"}, default "resampled"
         The kind of process: see the Notes.
-    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma"}, default "lognormal"
+    family : {"lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma", "gev"}, default "lognormal"
         The family of the distribution of the annual maximum.
 
     Returns
@@ -230,13 +272,18 @@ def snow_process(
     check.choice("kind", kind, ("resampled", "bernoulli", "triangular", "packages"))
     check.instance("record", record, SnowRecord, "a record from read_snow")
     record._require(5, "a fit of the annual maximum")
-    annual = _distribution.annual_maximum(record.annual_maxima(), family)
+    annual = annual_maximum(record.annual_maxima(), family)
+    process, estimates = _process(record, kind, annual)
+    return ProcessFit(process=process, annual_max=annual, estimates=estimates, record=record, kind=kind)
+
+
+def _process(record: SnowRecord, kind: str, annual: AnnualMaximumFit) -> tuple[loads.Process, Table]:
     found, season, winters = _Estimates(), _season(record), list(record.winters.values())
     length = season.stop - season.start
     process: loads.Process
     if kind == "resampled":
         process = loads.ResampledWinters(
-            winters=tuple(tuple(daily[:365]) for daily in winters), annual_max=annual.distribution
+            winters=cast(Any, [daily[:365] for daily in winters]), annual_max=annual.distribution
         )
     elif kind == "bernoulli":
         chance = found.mean(
@@ -277,10 +324,10 @@ def snow_process(
         )
         days = found.mean("days per kPa", [len(daily) / daily.max() for _, daily in packages])
         process = loads.Pulses(
-            magnitude=found.distribution("peak", [daily.max() for _, daily in packages], family),
+            magnitude=found.distribution("peak", [daily.max() for _, daily in packages], annual.family),
             interval=Exponential(mean=f"{1 / rate:.4g} y"),
             duration_per_magnitude=Exponential(mean=f"{days:.4g} d"),
             shape="triangular",
             overlap="max",
         )
-    return ProcessFit(process=process, annual_max=annual, estimates=Table._of(found.rows))
+    return process, Table._of(found.rows)

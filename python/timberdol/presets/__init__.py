@@ -20,14 +20,19 @@ from ._danish import (
     danish_wind,
     jcss_imposed,
 )
+from ._eurocode import asce7_combinations, en1990_combinations, eurocode
+from ._jcss import jcss_live_load
 
 __all__ = [
+    "asce7_combinations",
     "chinese_hemlock",
     "danish_damage",
     "danish_imposed",
     "danish_snow",
     "danish_snow_and_wind",
     "danish_wind",
+    "en1990_combinations",
+    "eurocode",
     "foschi_yao_hemlock",
     "gerhards_edge_knots",
     "gerhards_select_structural",
@@ -35,6 +40,7 @@ __all__ = [
     "hemlock_floor",
     "hemlock_floor_bayesian",
     "jcss_imposed",
+    "jcss_live_load",
     "madison_curve",
     "peirce_hall",
     "rosowsky_roof",

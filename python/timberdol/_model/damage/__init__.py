@@ -3,6 +3,7 @@
 from .barrett_foschi import BarrettFoschiI, BarrettFoschiII, BarrettFoschiRegression
 from .formula import Formula
 from .foschi_yao import FoschiYao, FoschiYaoBayesian
+from .gamma_process import GammaProcess
 from .gerhards import Gerhards, GerhardsRegression
 from .madison import Madison
 from .model import DamageModel
@@ -17,6 +18,7 @@ __all__ = [
     "Formula",
     "FoschiYao",
     "FoschiYaoBayesian",
+    "GammaProcess",
     "Gerhards",
     "GerhardsRegression",
     "Madison",

@@ -120,7 +120,7 @@ def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn
     if main.role == "depth" and not request.by_depth and not stated_load:
         raise ValueError(
             f"{sheet.name} has no water equivalent in {sheet.title(index)}, only the depth of snow, which is not a "
-            "load: give density in kg/m³"
+            "load: give density='layers'"
         )
     if main.role == "water" and request.by_depth:
         raise ValueError(

@@ -125,7 +125,7 @@ def _unit(sheet: Sheet, column: SnowColumn, asked: str | None, proof: units.Proo
     if column.role == "water" and unit in units.LENGTHS and not _WATER_NAME.search(words(name)):
         raise ValueError(
             f"{sheet.name}: {name} in {unit} may be a depth of snow, which is not a load: "
-            f"give density in kg/m³, or unit='{unit} water'"
+            f"give density='layers', or unit='{unit} water'"
         )
     return unit
 

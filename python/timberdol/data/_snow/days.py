@@ -12,7 +12,7 @@ from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol.data._tables.column import Times
 
-from . import screening, winters
+from . import layers, screening, winters
 from .record import SnowRecord
 from .series import Series
 from .units import KPA_PER_MM
@@ -129,6 +129,10 @@ class Days:
         self.reasons = screening.doubts(water, self.depth, spike)
         self.reasons[self._flagged] = "flagged by the publisher"
         self.reasons[np.isnan(self.water)] = ""
+
+    def screen_dips(self) -> None:
+        dropped_out = layers.dips(self._believed() * 1000 / layers.SCREENING_DENSITY)
+        self.reasons[dropped_out] = "a dip that its neighbours contradict"
 
     def overrule(self, keep: Iterable[Any], drop: Iterable[Any]) -> None:
         self.reasons[self._places("keep", keep)] = ""
@@ -251,7 +255,7 @@ class Days:
         depths = (self.depth[days][self._midwinter[days]] for days in map(self.winters.__getitem__, chosen))
         return np.array([np.fmax.reduce(depth) for depth in depths if np.isnan(depth).mean() < 0.1])
 
-    def record(self, faults: dict[int, str]) -> SnowRecord:
+    def record(self, faults: dict[int, str], layered: bool) -> SnowRecord:
         water, rows = self._believed(), []
         doubted = np.flatnonzero(self.reasons != "")
         breaks = (np.diff(doubted) > 1) | (self.reasons[doubted][1:] != self.reasons[doubted][:-1])
@@ -260,10 +264,13 @@ class Days:
             rows.append(
                 span | {"largest": self.water[run].max() * KPA_PER_MM, "reason": self.reasons[run[0]]}
             )
-        whole = winters.filled(water, self.depth) * KPA_PER_MM
+        whole = winters.filled(water, self.depth)
+        if layered:
+            whole = layers.water(np.round(whole * 1000 / layers.SCREENING_DENSITY, 6), self.winters)
+        whole *= KPA_PER_MM
         return SnowRecord(
             dates=self.dates[~np.isnan(water)],
-            load=water[~np.isnan(water)] * KPA_PER_MM,
+            load=(whole if layered else water * KPA_PER_MM)[~np.isnan(water)],
             winters={winter: whole[days] for winter, days in self.winters.items() if not faults[winter]},
             set_aside=Table._of(rows),
             unusable={winter: fault for winter, fault in faults.items() if fault},

@@ -4,14 +4,15 @@ import dataclasses
 import re
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from timberdol._basics import checks as check
 from timberdol.data._tables import Sheet, open_sheet
 
-from . import ghcn, screening, units
+from . import ghcn, layers, screening, units
+from .columns import known_columns
 from .daily_table import read_daily_table
 from .days import Days
 from .record import SnowRecord
@@ -21,6 +22,25 @@ from .series import Request, Series
 _ABSURD_SNOW = 3000
 #: Values that are usually more days apart than this cannot show how long a load lasts.
 _WIDEST_SPACING = 4
+
+
+_ONE_DENSITY = (
+    "one density for all snow shortens the time near the peak load, which makes k_mod about 0.02 too high. "
+    "Give density='layers' to let the pack settle"
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Rules:
+    """How a record is judged."""
+
+    screen: bool
+    missing_is_bare: bool
+    first_month: int
+    keep: Iterable[Any]
+    drop: Iterable[Any]
+    keep_winters: list[int]
+    drop_winters: list[int]
 
 
 def _series(sheet: Sheet, request: Request) -> tuple[Series, Series | None]:
@@ -40,7 +60,7 @@ def _series(sheet: Sheet, request: Request) -> tuple[Series, Series | None]:
 def _check_usable(sheet: Sheet, load: Series, depth: Series | None, by_depth: bool) -> None:
     if not load.dates.size:
         hint = (
-            ", only the depth of snow, which is not a load: give density in kg/m³"
+            ", only the depth of snow, which is not a load: give density='layers'"
             if depth and depth.dates.size
             else ""
         )
@@ -52,7 +72,7 @@ def read_snow(
     column: str | int | None = None,
     *,
     unit: str | None = None,
-    density: float | None = None,
+    density: float | Literal["layers"] | None = None,
     date: str | int | Sequence[str | int] | None = None,
     station: str | None = None,
     keep: Iterable[Any] = (),
@@ -78,8 +98,10 @@ def read_snow(
     unit : str, optional
         The unit of that column, if the table does not prove it: "kPa", "kN/m2", "Pa", "psf", "kg/m2", or a length of
         water such as "mm water". A depth is in "mm", "cm", "m", "in" or "ft".
-    density : float, optional
-        The density of the snow in kg/m³. The load then comes from the depth.
+    density : "layers" or float, optional
+        The load then comes from the depth. "layers" follows the pack as it settles. If the table also has water
+        equivalents and no `column` is named, they serve for the winters that have them. A number is one density in
+        kg/m³, which makes k_mod too high.
     date : str, int or list of three, optional
         The column of dates, or the columns of the year, the month and the day.
     station : str, optional
@@ -109,36 +131,92 @@ def read_snow(
     {1985: 'dropped by the user'}
     """
     sheet = open_sheet(source, options, has_dates=True)
-    if density is not None and not 20 <= check.number("density", density) <= 917:
+    if isinstance(density, str):
+        check.choice("density, if it is no number,", density, ["layers"])
+    elif density is not None and not 20 <= check.number("density", density) <= 917:
         raise ValueError(f"density must be from 20 to 917 kg/m³, got {density}")
-    screen, missing_is_bare = check.flag("screen", screen), check.flag("missing_is_bare", missing_is_bare)
+    rules = _Rules(
+        check.flag("screen", screen),
+        check.flag("missing_is_bare", missing_is_bare),
+        check.whole("first_month", first_month, 1, 12),
+        keep,
+        drop,
+        list(keep_winters),
+        list(drop_winters),
+    )
     request = Request(
         column, None if unit is None else units.checked(unit), date, station, density is not None
     )
+    if density == "layers" and column is None:
+        return _from_both(sheet, request, rules)
+    record = _record(sheet, request, density, rules)
+    if density not in (None, "layers"):
+        warnings.warn(_ONE_DENSITY, stacklevel=2)
+    return record
+
+
+def _from_both(sheet: Sheet, request: Request, rules: _Rules) -> SnowRecord:
+    """The water where the table is known to have it, and the depth elsewhere."""
+    notes, measured = list(sheet.notes), None
+    of_water = dataclasses.replace(request, by_depth=False)
+    has_water = ghcn.is_fixed_width(sheet) or ghcn.is_long(sheet, request)
+    if has_water or any(column.role == "water" for column in known_columns(sheet)):
+        try:
+            measured = _record(sheet, of_water, None, rules)
+        except ValueError as error:
+            if rules.keep or rules.drop:
+                raise
+            notes.append(f"no water equivalent is used, since {error}")
+    sheet.notes[:] = notes
+    if measured is None:
+        return _record(sheet, request, "layers", rules)
+    # The user's rulings on days, and on winters to keep, are of the measured values.
+    on_depth = dataclasses.replace(rules, keep=(), drop=(), keep_winters=[], drop_winters=[])
+    try:
+        modelled = _record(sheet, request, "layers", on_depth)
+    except ValueError as error:
+        return measured._with_notes([*measured._notes, f"no depth is used, since {error}"])
+    kept = {winter: daily for winter, daily in modelled.winters.items() if winter not in rules.drop_winters}
+    return layers.joined(
+        measured, dataclasses.replace(modelled, winters=kept)._with_notes(modelled._notes), rules.first_month
+    )
+
+
+def _record(sheet: Sheet, request: Request, density: Any, rules: _Rules) -> SnowRecord:
     water, depth = _series(sheet, request)
     _check_usable(sheet, water, depth, request.by_depth)
+    layered, screen = density == "layers", rules.screen
+    density = layers.SCREENING_DENSITY if layered else density
     if density is not None:
         water = dataclasses.replace(water, values=water.values * density / 1000)
-        sheet.notes.append(f"depth to load at {density:g} kg/m³")
+        sheet.notes.append(
+            "depth to load by settling layers (HS2SWE)" if layered else f"depth to load at {density:g} kg/m³"
+        )
     snowy = water.values[water.values > 0]
     if screen and snowy.size and np.median(snowy) > _ABSURD_SNOW:
         raise ValueError(
-            f"{sheet.name} has {np.median(snowy):,.0f} mm of water on a usual day: check unit, got {unit!r}"
+            f"{sheet.name} has {np.median(snowy):,.0f} mm of water on a usual day: check unit, got {request.unit!r}"
         )
-    days = Days(water, depth, check.whole("first_month", first_month, 1, 12))
-    if days.spacing > _WIDEST_SPACING and not missing_is_bare:
+    days = Days(water, depth, rules.first_month)
+    if days.spacing > _WIDEST_SPACING and not rules.missing_is_bare:
         raise ValueError(f"{sheet.name} is not a daily record: its values are {days.spacing:g} days apart")
     sheet.notes += (
-        days.take_gaps_as_bare() if missing_is_bare else days.infer_bare_gaps(water.blank) if screen else []
+        days.take_gaps_as_bare()
+        if rules.missing_is_bare
+        else days.infer_bare_gaps(water.blank)
+        if screen
+        else []
     )
     if screen:
         days.screen(screening.SPIKE if density is None else screening.DEPTH_SPIKE * density / 1000)
+        if layered:
+            days.screen_dips()
         days.check_season()
-    days.overrule(keep, drop)
+    days.overrule(rules.keep, rules.drop)
     faults = days.winter_faults(screen)
     for field, winters, fault in (
-        ("keep_winters", keep_winters, ""),
-        ("drop_winters", drop_winters, "dropped by the user"),
+        ("keep_winters", rules.keep_winters, ""),
+        ("drop_winters", rules.drop_winters, "dropped by the user"),
     ):
         for winter in winters:
             winter = check.whole(field, winter, min(faults), max(faults))
@@ -147,5 +225,5 @@ def read_snow(
             faults[winter] = fault
     for doubt in days.signs_of_bias(faults):
         sheet.notes.append(doubt)
-        warnings.warn(f"{sheet.name}: {doubt}", stacklevel=2)
-    return days.record(faults)._with_notes(dict.fromkeys(sheet.notes))
+        warnings.warn(f"{sheet.name}: {doubt}", stacklevel=3)
+    return days.record(faults, layered)._with_notes(dict.fromkeys(sheet.notes))

@@ -41,6 +41,8 @@ class SnowRecord(Result):
         The values that are not believed, with the reasons.
     unusable : mapping of int to str
         The winters that give no annual maximum, with the reasons.
+    comparison : timberdol.Table or None
+        Where both water and depth were used: the peak from each, in the winters that have both.
 
     Examples
     --------
@@ -54,6 +56,7 @@ class SnowRecord(Result):
     winters: Mapping[int, Array]
     set_aside: Table
     unusable: Mapping[int, str]
+    comparison: Table | None = None
 
     def _require(self, winters: int, purpose: str) -> None:
         if len(self.winters) < winters:
@@ -85,6 +88,7 @@ class SnowRecord(Result):
         return super().to_dict() | {
             "dates": self.dates.astype(str).tolist(),
             "set_aside": self.set_aside.to_dict(),
+            "comparison": None if self.comparison is None else self.comparison.to_dict(),
         }
 
     def _columns(self) -> Mapping[str, Any]:

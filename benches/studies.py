@@ -1,0 +1,48 @@
+"""The studies, on the public files in the folder that TIMBERDOL_DATA names."""
+
+import os
+import sys
+from pathlib import Path
+
+from timing import duration, header, row, timed
+
+import timberdol as td
+
+DATA, RATE = Path(os.environ.get("TIMBERDOL_DATA", ".")), 388_440
+
+
+def hemlock() -> list[object]:
+    loading = {"ramp_rate": RATE, "time_unit": "h"}
+    ramp = td.data.RampTests(strength=RATE * td.data.read_column(DATA / "ramp_388440.txt"), **loading)
+    return [ramp, td.data.read_creep_tests(DATA / "RCR_4500_1Y.txt", stress=4500, reload="8760 h", **loading)]
+
+
+def fits() -> None:
+    header("Bayesian fit of the example data", "Time", "Largest R-hat", "Target")
+    for model in ("gerhards", "gamma_process", "canadian", "barrett_foschi", "foschi_yao"):
+        took, found = timed(lambda m=model: td.fit.bayesian_damage_model(hemlock(), m, stress_unit="psi", rng=1))
+        row(model, duration(took), f"{found.summary['r_hat'].max():.3f}", "300 s" if model == "canadian" else "60 s")
+
+
+def studies() -> None:
+    header("Study", "Time", "Target")
+    snow, (ramp, held) = td.fit.snow_process(td.data.read_snow(DATA / "USW00014837.csv.gz")), hemlock()
+    sources = {
+        "snow": snow,
+        "strength": td.fit.distribution(td.data.read_column(DATA / "lamellae.csv", "MOR")[:100] / 18, "weibull"),
+        "damage": td.fit.damage_model(held, "gerhards", strengths=ramp.strength),
+    }
+    for name, work, target in (
+        ("`stations`, 143 Californian files", lambda: td.studies.stations(DATA / "california", rng=1), 30),
+        ("`uncertainty`, 400 draws", lambda: td.studies.uncertainty(td.studies.station_roof(snow), 3.2, sources=sources, rng=1), 10),
+        ("`code_calibration`, 153 cases", lambda: td.studies.code_calibration(rng=1), 120),
+    ):
+        row(name, duration(timed(work)[0]), f"{target} s")
+
+
+if __name__ == "__main__":
+    if not (DATA / "california").is_dir():
+        print("The studies are left out: set TIMBERDOL_DATA to the folder of the public files.")
+        sys.exit()
+    studies()
+    fits()

@@ -1,0 +1,258 @@
+//! A row of members under one history. When one breaks, the others take its load at that moment.
+//!
+//! Importance sampling steers the weakest members: their strengths as order statistics, the distance between the two
+//! weakest, and the damage constants of the weakest. The rest is drawn as it is.
+
+use super::{Failure, FirstPassage, Outcome, Outcomes, Query, Realisation};
+use crate::control::Control;
+use crate::damage::{Kinetics, Law};
+use crate::distributions::Tail;
+use crate::history::{NEGLIGIBLE_WEAR, Repeat, Sink, Span, Superposition, Truncation};
+use crate::numerics::random::{Stream, branch};
+use crate::scenario::{Engine, LimitState, Member, NEXT_TO_NOTHING, System};
+
+/// Of the logarithm of a demand. It serves only the pilot.
+const DEMAND_TOLERANCE: f64 = 0.01;
+const WIDEST_SEARCH: f64 = 25.0;
+
+/// Each span, and whether it opens a load event.
+#[derive(Default)]
+struct Spans {
+    items: Vec<(Span, bool)>,
+    opened: bool,
+    peak: f64,
+}
+
+impl Sink for Spans {
+    fn open_event(&mut self) {
+        self.opened = true;
+    }
+
+    fn span(&mut self, span: Span) {
+        self.peak = self.peak.max(span.from).max(span.to);
+        self.items.push((span, std::mem::take(&mut self.opened)));
+    }
+
+    fn repeat(&mut self, repeat: Repeat) {
+        repeat.spans().for_each(|span| self.span(span));
+    }
+}
+
+struct Joist {
+    strength: f64,
+    law: Law,
+    /// A stress ratio that cannot matter to it.
+    harmless: f64,
+}
+
+pub struct SystemSolver<'a> {
+    engine: &'a Engine,
+    system: &'a System,
+    queries: &'a [Query],
+    control: &'a Control,
+    /// Holds what the members have in common, and the constants of the weakest.
+    pub member: Member,
+    pub superposition: Superposition<'a>,
+    other: Member,
+    joists: Vec<Joist>,
+    stiffness: Vec<f64>,
+    history: Spans,
+}
+
+impl<'a> SystemSolver<'a> {
+    pub fn new(
+        engine: &'a Engine,
+        system: &'a System,
+        queries: &'a [Query],
+        most: Option<usize>,
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            engine,
+            system,
+            queries,
+            control,
+            member: Member::new(engine, control),
+            superposition: Superposition::new(engine, most, control),
+            other: Member::new(engine, control),
+            joists: Vec::new(),
+            stiffness: Vec::new(),
+            history: Spans::default(),
+        }
+    }
+
+    /// Sets the system and its history from a point of the importance density.
+    pub fn place(&mut self, Realisation { z, seed, census }: &Realisation) {
+        self.member.place_sampled(self.engine, z);
+        self.superposition.open_around(&self.member, *seed, true, census);
+        self.superposition.reveal(&self.member, Truncation::NONE);
+        let (count, mut stream) = (self.system.members, Stream::new(branch(!seed, 2)));
+        let [delivery, distance, steered @ ..] = &z[z.len() - self.engine.system_axes()..] else { return };
+        let mut places: Vec<usize> = (0..count).collect();
+        (1..count).for_each(|k| places.swap(k, stream.index(k + 1)));
+        if count > 2 {
+            // The sort is stable, so equal distances stay in their random order.
+            let (weakest, mut by_distance) = (places[0], (1..count).collect::<Vec<_>>());
+            by_distance.sort_by_key(|&k| places[k].abs_diff(weakest));
+            let chosen = (Tail::from_normal(*distance).cdf() * (count - 1) as f64) as usize;
+            places.swap(1, by_distance[chosen.min(count - 2)]);
+            (3..count).for_each(|k| places.swap(k, 2 + stream.index(k - 1)));
+        }
+        // Rising order statistics, by the spacings of their hazards.
+        let (mut scores, mut hazard) = (vec![0.0; count], 0.0);
+        for (rank, &place) in places.iter().enumerate() {
+            let spacing =
+                steered.get(rank).map_or_else(|| stream.exponential(), |&z| -Tail::from_normal(-z).ln_cdf());
+            hazard += spacing / (count - rank) as f64;
+            scores[place] = -Tail::from_ln_cdf(-hazard).to_normal();
+        }
+        self.build(&scores, *delivery, places[0], false, &mut stream);
+    }
+
+    /// Draws a system and its history with no steering. The plain path leaves out no stress either.
+    pub fn draw(&mut self, places: &[Tail], plain: bool, stream: &mut Stream) {
+        self.member.draw(self.engine, places);
+        if plain {
+            self.superposition.draw_plain(stream);
+        } else {
+            self.superposition.open(&self.member, stream.bits(), false);
+            self.superposition.reveal(&self.member, Truncation::NONE);
+        }
+        let scores: Vec<f64> = (0..self.system.members).map(|_| stream.normal()).collect();
+        self.build(&scores, stream.normal(), 0, plain, stream);
+    }
+
+    fn build(&mut self, scores: &[f64], delivery: f64, steered: usize, plain: bool, stream: &mut Stream) {
+        let Self { engine, system, member, other, joists, stiffness, history, .. } = self;
+        let mix = |shared: f64, own: f64, weight: f64| weight * shared + (1.0 - weight * weight).sqrt() * own;
+        let (spread, mut harmless) = (system.stiffness_cov.powi(2).ln_1p().sqrt(), None);
+        joists.clear();
+        stiffness.clear();
+        for (index, &own) in scores.iter().enumerate() {
+            let score = mix(delivery, own, system.correlation.sqrt());
+            let drawn = engine.strength.as_ref().map_or(0.0, |strength| strength.at_normal(score));
+            let strength = (engine.strength_factor * drawn).max(NEXT_TO_NOTHING);
+            other.draw_constants(engine, stream);
+            let law = if index == steered { &*member } else { &*other }.law(engine, strength).into_owned();
+            let slack = NEGLIGIBLE_WEAR * law.wear(member.damage_limit.min(1.0));
+            let ratio = harmless
+                .filter(|_| engine.shared_law.is_some())
+                .unwrap_or_else(|| law.harmless_ratio(engine.period, slack));
+            harmless = Some(ratio);
+            joists.push(Joist { strength, law, harmless: if plain { f64::NEG_INFINITY } else { ratio } });
+            stiffness.push(
+                (spread * (mix(score, stream.normal(), system.stiffness_correlation) - 0.5 * spread)).exp(),
+            );
+        }
+        history.items.clear();
+        history.peak = 0.0;
+        self.superposition.play(member, Truncation::NONE, history);
+    }
+
+    /// How the system fails, if it does: the failure of the member that completes it.
+    pub fn failure(&self, limit_state: LimitState, phi: f64, measurable: f64) -> Option<Failure> {
+        let (criterion, inert, count) = (self.member.criterion(limit_state), Law::inert(), self.joists.len());
+        let wears = limit_state != LimitState::Overload;
+        let new = self.joists.iter().map(|Joist { strength, law, .. }| {
+            FirstPassage::new(if wears { law } else { &inert }, criterion, phi / strength, self.control)
+        });
+        let mut passages: Vec<FirstPassage> = new.collect();
+        passages.iter_mut().for_each(|passage| passage.measurable = measurable);
+        let (mut before, mut broken, mut shares) = (passages.clone(), vec![false; count], vec![1.0; count]);
+        // The stress on the floor under which nothing can happen to each member, and to all.
+        let (mut safe, mut opened) = (vec![0.0; count], false);
+        let redistribute = |broken: &[bool], shares: &mut [f64], safe: &mut [f64]| {
+            self.system.share(broken, &self.stiffness, shares);
+            for (j, Joist { strength, harmless, .. }) in self.joists.iter().enumerate() {
+                let ratio = harmless.min(criterion.capacity.min(1.0));
+                let ratio = if wears { ratio } else { criterion.capacity };
+                safe[j] = if broken[j] {
+                    f64::INFINITY
+                } else {
+                    ratio * strength / (phi * shares[j]).max(NEXT_TO_NOTHING)
+                };
+            }
+            safe.iter().copied().fold(f64::INFINITY, f64::min)
+        };
+        let mut all_safe = redistribute(&broken, &mut shares, &mut safe);
+        for &(mut span, opens) in &self.history.items {
+            opened |= opens;
+            while span.from.max(span.to) > all_safe {
+                if std::mem::take(&mut opened) {
+                    passages.iter_mut().for_each(Sink::open_event);
+                }
+                let top = span.from.max(span.to);
+                let loaded = || (0..count).filter(|&j| top > safe[j]);
+                let on = |j: usize, span: Span| Span {
+                    from: span.from * shares[j],
+                    to: span.to * shares[j],
+                    ..span
+                };
+                for j in loaded() {
+                    before[j] = passages[j];
+                    passages[j].span(on(j, span));
+                }
+                // Of those that break at once, the most stressed goes first.
+                let order = |j: usize| {
+                    passages[j].failure.map(|each| (each.time, -shares[j] / self.joists[j].strength, j))
+                };
+                let Some((time, _, first)) =
+                    loaded().filter_map(order).reduce(|a, b| if b < a { b } else { a })
+                else {
+                    break;
+                };
+                broken[first] = true;
+                if self.system.has_failed(&broken) {
+                    return passages[first].failure;
+                }
+                let hours = (time - span.start).clamp(0.0, span.hours);
+                let level = span.from + (span.to - span.from) * hours / span.hours.max(f64::MIN_POSITIVE);
+                for j in loaded() {
+                    passages[j] = before[j];
+                    if hours > 0.0 {
+                        passages[j].span(on(j, Span { hours, to: level, ..span }));
+                    }
+                }
+                span =
+                    Span { start: span.start + hours, hours: span.hours - hours, from: level, to: span.to };
+                all_safe = redistribute(&broken, &mut shares, &mut safe);
+            }
+        }
+        None
+    }
+
+    /// The inverse of the φ at which the system just fails before `time`.
+    pub fn demand(&self, limit_state: LimitState, time: f64) -> f64 {
+        let fails =
+            |t: f64| self.failure(limit_state, t.exp(), f64::INFINITY).is_some_and(|each| each.time < time);
+        let weakest = self.joists.iter().map(|joist| joist.strength).fold(f64::INFINITY, f64::min);
+        let start = (weakest / self.history.peak).ln().clamp(-WIDEST_SEARCH, WIDEST_SEARCH);
+        let (mut low, mut high) = (start - 0.5, start + 0.5);
+        while fails(low) && low > start - WIDEST_SEARCH {
+            (low, high) = (3.0 * low - 2.0 * high, low);
+        }
+        while !fails(high) && high < start + WIDEST_SEARCH {
+            (low, high) = (high, 3.0 * high - 2.0 * low);
+        }
+        while high - low > DEMAND_TOLERANCE {
+            let middle = 0.5 * (low + high);
+            *(if fails(middle) { &mut high } else { &mut low }) = middle;
+        }
+        (-0.5 * (low + high)).exp()
+    }
+}
+
+impl Outcomes for SystemSolver<'_> {
+    fn realise(&mut self, realisation: &Realisation, outcomes: &mut Vec<Outcome>) -> bool {
+        self.place(realisation);
+        let cells =
+            self.queries.iter().flat_map(|query| query.phis.iter().map(|&phi| (query.limit_state, phi)));
+        let times: Vec<f64> = cells
+            .map(|(state, phi)| {
+                self.failure(state, phi, f64::INFINITY).map_or(f64::INFINITY, |each| each.time)
+            })
+            .collect();
+        Outcome::add_for_times(&self.engine.timeline.windows, &times, outcomes);
+        self.member.out_of_domain
+    }
+}
