@@ -20,8 +20,15 @@ def hemlock() -> list[object]:
 def fits() -> None:
     header("Bayesian fit of the example data", "Time", "Largest R-hat", "Target")
     for model in ("gerhards", "gamma_process", "canadian", "barrett_foschi", "foschi_yao"):
-        took, found = timed(lambda m=model: td.fit.bayesian_damage_model(hemlock(), m, stress_unit="psi", rng=1))
-        row(model, duration(took), f"{found.summary['r_hat'].max():.3f}", "300 s" if model == "canadian" else "60 s")
+        took, found = timed(
+            lambda m=model: td.fit.bayesian_damage_model(hemlock(), m, stress_unit="psi", rng=1)
+        )
+        row(
+            model,
+            duration(took),
+            f"{found.summary['r_hat'].max():.3f}",
+            "300 s" if model == "canadian" else "60 s",
+        )
 
 
 def studies() -> None:
@@ -29,12 +36,18 @@ def studies() -> None:
     snow, (ramp, held) = td.fit.snow_process(td.data.read_snow(DATA / "USW00014837.csv.gz")), hemlock()
     sources = {
         "snow": snow,
-        "strength": td.fit.distribution(td.data.read_column(DATA / "lamellae.csv", "MOR")[:100] / 18, "weibull"),
+        "strength": td.fit.distribution(
+            td.data.read_column(DATA / "lamellae.csv", "MOR")[:100] / 18, "weibull"
+        ),
         "damage": td.fit.damage_model(held, "gerhards", strengths=ramp.strength),
     }
     for name, work, target in (
         ("`stations`, 143 Californian files", lambda: td.studies.stations(DATA / "california", rng=1), 30),
-        ("`uncertainty`, 400 draws", lambda: td.studies.uncertainty(td.studies.station_roof(snow), 3.2, sources=sources, rng=1), 10),
+        (
+            "`uncertainty`, 400 draws",
+            lambda: td.studies.uncertainty(td.studies.station_roof(snow), 3.2, sources=sources, rng=1),
+            10,
+        ),
         ("`code_calibration`, 153 cases", lambda: td.studies.code_calibration(rng=1), 120),
     ):
         row(name, duration(timed(work)[0]), f"{target} s")

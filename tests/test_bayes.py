@@ -79,7 +79,7 @@ def test_the_canadian_likelihood_against_simulated_specimens():
 
 
 def made_up_tests(rng, count=150):
-    """Gerhards' law in closed form: a ramp test, and two holds of which the second is ramped to failure after a year."""
+    """Gerhards' law in closed form: a ramp test, a hold, and a hold that ends in a second ramp."""
     slope, tests = np.log(10) / 0.05, []
     for stress in (np.inf, 40.0, 32.0):
         strength, start = rng.lognormal(3.85, 0.25, count), slope * (0.9 + rng.normal(0, 0.02, count))

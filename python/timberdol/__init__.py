@@ -43,7 +43,9 @@ if TYPE_CHECKING:
     from . import assess, data, embed, presets, studies
     from . import fit as fit
     from . import plot as plot
-    from ._files.storage import load_result, load_scenario, repeat, save
+    from ._files.storage import load_result, repeat, save
+    from ._jobs import load_scenario
+    from ._report import report
     from ._sweeps.cases import Case
     from ._sweeps.optimum import Optimum, Sweep
     from ._sweeps.running import sweep
@@ -96,6 +98,7 @@ __all__ = [
     "reliability",
     "reliability_over_time",
     "repeat",
+    "report",
     "save",
     "simulate",
     "studies",
@@ -104,7 +107,9 @@ __all__ = [
 
 #: What is imported on first use, so that importing the package stays quick: modules, and names in modules.
 _MODULES = ("assess", "data", "embed", "fit", "plot", "presets", "studies")
-_NAMES = dict.fromkeys(("load_result", "load_scenario", "repeat", "save"), "._files.storage") | {
+_NAMES = dict.fromkeys(("load_result", "repeat", "save"), "._files.storage") | {
+    "load_scenario": "._jobs",
+    "report": "._report",
     "Case": "._sweeps.cases",
     "Optimum": "._sweeps.optimum",
     "Sweep": "._sweeps.optimum",

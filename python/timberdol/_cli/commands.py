@@ -2,7 +2,6 @@
 
 import argparse
 import copy
-import importlib.resources
 import io
 import itertools
 import json
@@ -20,30 +19,39 @@ import timberdol as td
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LIMIT_STATES
 from timberdol._basics.printing import SPELL_OUT
-from timberdol._basics.writing import check_ending, write_atomically
+from timberdol._basics.writing import check_ending
 from timberdol._files import encoding
 from timberdol._files import storage as files
 
+from . import jobs
+
 
 def _parser() -> argparse.ArgumentParser:
-    about = "Reliability and load-duration factors of timber members. Start with: timberdol example roof.toml"
+    about = "Reliability and load-duration factors of timber members. Start with: timberdol example rafter"
     parser = argparse.ArgumentParser(prog="timberdol", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"timberdol {td.__version__}")
     commands = parser.add_subparsers(required=True, metavar="command")
 
     def command(
-        action: Callable[[argparse.Namespace], None], text: str, files: str | None = None
+        action: Callable[[argparse.Namespace], None], text: str, example: str, files: str | None = None
     ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(action.__name__.strip("_"), help=text, description=text, allow_abbrev=False)
+        name = action.__name__.strip("_")
+        epilog = f"example: timberdol {name} {example}"
+        sub = commands.add_parser(name, help=text, description=text, epilog=epilog, allow_abbrev=False)
         sub.set_defaults(action=action)
-        if action is not _example:
+        if action is jobs.example:
+            return sub
+        if action not in (jobs.station, jobs.fit):
             sub.add_argument("scenario", nargs=files, help="a scenario file, in TOML")
-            sub.add_argument("--limit-state", choices=LIMIT_STATES, help="default: either")
-            sub.add_argument("--rng", type=int, metavar="SEED", help="for a result that can be repeated")
-            sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
             sub.add_argument("--max-histories", type=float, metavar="N", help="where sampling gives up")
-            sub.add_argument("--json", action="store_true", help="print JSON in place of a table")
-            sub.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
+        if action is not jobs.fit:
+            sub.add_argument("--limit-state", choices=LIMIT_STATES, metavar="STATE", help="default: either")
+        if action in (jobs.station, jobs.assess, _calibrate):
+            sub.add_argument("--report", metavar="FILE.html", help="also write a page to hand on")
+        sub.add_argument("--rng", type=int, metavar="SEED", help="for a result that can be repeated")
+        sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
+        sub.add_argument("--json", action="store_true", help="print JSON in place of a table")
+        sub.add_argument("--plot", metavar="FILE", help="draw the result: .png, .svg or .pdf")
         return sub
 
     phi: dict[str, Any] = {
@@ -58,16 +66,23 @@ def _parser() -> argparse.ArgumentParser:
         "metavar": "SE",
         "help": "the standard error to reach in the factor",
     }
-    run = command(_run, "the reliability index at one resistance factor or many")
+    run = command(_run, "the reliability index at one resistance factor or many", "roof.toml --phi 0.6 0.8")
     run.add_argument("--phi", **phi)
     run.add_argument("--beta-se", **beta_se)
     run.add_argument(
         "--lifetimes", type=float, metavar="N", help="count the failures in so many lifetimes instead"
     )
-    calibrate = command(_calibrate, "the load-duration factor at a target reliability")
+    calibrate = command(
+        _calibrate, "the load-duration factor at a target reliability", "roof.toml --target-beta 3.2"
+    )
     calibrate.add_argument("--target-beta", required=True, **target)
     calibrate.add_argument("--factor-se", **factor_se)
-    sweep = command(_sweep, "many cases, and the one phi or factor that suits them best", "+")
+    sweep = command(
+        _sweep,
+        "many cases, and the one phi or factor that suits them best",
+        "a.toml b.toml --target-beta 3.2",
+        "+",
+    )
     goal = sweep.add_mutually_exclusive_group()
     goal.add_argument("--target-beta", **target)
     goal.add_argument("--phi", **phi)
@@ -79,46 +94,98 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--weights", type=float, nargs="+", metavar="W", help="one for each scenario file")
     sweep.add_argument("--checkpoint", metavar="FILE", help="keep finished cases here, and resume from it")
     sweep.add_argument("--csv", metavar="FILE", help="also write the table here")
-    command(_example, "write a starter scenario file").add_argument(
-        "file", nargs="?", help="default: standard output"
+    assess = command(
+        jobs.assess, "an existing member, year by year, against a target", "rafter.toml --report rafter.html"
+    )
+    assess.add_argument("--age", help='such as "50 y"; default: that in the file')
+    assess.add_argument("--target-annual-beta", type=float, metavar="BETA", help="for each year")
+    assess.add_argument("--target-beta", type=float, metavar="BETA", help="for the whole period")
+    assess.add_argument("--phi", type=float, help="only for a scenario with a design equation")
+    assess.add_argument("--beta-se", **beta_se)
+    _station_arguments(
+        command(jobs.station, "from a snow record to a local k_mod", "snow.csv --target-beta 3.2")
+    )
+    _fit_arguments(
+        command(jobs.fit, "characteristic values and damage models from tests", "strength.csv --column MOR")
+    )
+    names = f"{', '.join(jobs.EXAMPLES)}; or a file for a plain roof; default: that on standard output"
+    command(jobs.example, "write starter files", "rafter").add_argument(
+        "file", nargs="?", metavar="NAME", help=names
     )
     return parser
 
 
+def _station_arguments(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("file", help="a station's daily record, a folder of them, or their list stations.csv")
+    sub.add_argument("--target-beta", type=float, metavar="BETA", help="default: 3.2")
+    sub.add_argument("--first-month", type=int, metavar="N", help="of a winter; default: 8")
+    for name, text in {
+        "scenario": "a scenario file with a load named snow; default: a glulam roof",
+        "family": "of the annual maximum, such as gumbel or gev; default: lognormal",
+        "column": "the column to read, if it is not found",
+        "unit": "its unit, if the file does not say",
+        "density": "layers, if that column is a depth",
+        "station": "which one, if the file has several",
+        "csv": "for a folder: write the table here",
+        "geojson": "for a folder: write the map here",
+        "checkpoint": "for a folder: keep finished stations here, and resume from it",
+    }.items():
+        sub.add_argument(f"--{name}", help=text)
+
+
+def _fit_arguments(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("file", help="short-term strengths")
+    sub.add_argument("--column", help="their column, if there are several")
+    sub.add_argument(
+        "--method",
+        choices=("en14358", "order", "en384"),
+        default="en14358",
+        help="of the characteristic value",
+    )
+    sub.add_argument(
+        "--family", choices=("lognormal", "weibull", "normal"), default="lognormal", help="of the strength"
+    )
+    sub.add_argument("--creep", metavar="FILE", help="times to failure under constant load")
+    sub.add_argument(
+        "--model", default="gerhards", help="or barrett_foschi, foschi_yao, canadian, gamma_process"
+    )
+    sub.add_argument(
+        "--bayes", action="store_true", help="a Bayesian fit, which also uses residual strengths"
+    )
+    sub.add_argument("--stress", type=float, help="the stress that was held")
+    sub.add_argument("--ramp-rate", type=float, metavar="RATE", help="stress per time unit")
+    sub.add_argument("--time-unit", metavar="UNIT", help="of the times, such as h")
+    sub.add_argument("--stress-unit", metavar="UNIT", help="for the last two models")
+    sub.add_argument("--end", help='the length of the test, such as "1 y"')
+    sub.add_argument("--reload", help="or when the survivors were ramped to failure")
+
+
 def _options(given: argparse.Namespace, *names: str) -> dict[str, Any]:
-    names = ("limit_state", "rng", "workers", *names)
-    return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+    return jobs.chosen(given, "limit_state", "rng", "workers", *names)
 
 
-def _report(given: argparse.Namespace, found: Any, draw: Callable[[], Any]) -> None:
+def _print(given: argparse.Namespace, found: Any, draw: Callable[[], Any]) -> None:
     print(files.result_text(found).rstrip() if given.json else found, flush=True)
-    _draw(given, draw)
-
-
-def _draw(given: argparse.Namespace, draw: Callable[[], Any]) -> None:
-    if given.plot:
-        picture = io.BytesIO()
-        draw().figure.savefig(picture, format=Path(given.plot).suffix[1:], dpi=200)
-        write_atomically(given.plot, picture.getvalue())
+    jobs.draw(given, draw)
 
 
 def _run(given: argparse.Namespace) -> None:
-    scenario = td.load_scenario(given.scenario)
+    scenario = jobs.scenario_file(given.scenario)
     phis = given.phi or [None]
     if given.lifetimes is None:
         phi = phis if len(phis) > 1 else phis[0]
         curve = td.reliability(scenario, phi, **_options(given, "beta_se", "max_histories"))
-        _report(given, curve, lambda: td.plot.beta_phi(curve))
+        _print(given, curve, lambda: td.plot.beta_phi(curve))
     elif len(phis) > 1 or given.beta_se or given.max_histories:
         raise ValueError("--lifetimes takes one --phi, and neither --beta-se nor --max-histories")
     else:
         counted = td.simulate(scenario, phis[0], **_options(given, "lifetimes"))
-        _report(given, counted, lambda: td.plot.pf_over_time(counted))
+        _print(given, counted, lambda: td.plot.pf_over_time(counted))
 
 
 def _calibrate(given: argparse.Namespace) -> None:
     found = td.calibrate(
-        td.load_scenario(given.scenario), **_options(given, "target_beta", "factor_se", "max_histories")
+        jobs.scenario_file(given.scenario), **_options(given, "target_beta", "factor_se", "max_histories")
     )
 
     def draw() -> Any:
@@ -133,7 +200,8 @@ def _calibrate(given: argparse.Namespace) -> None:
             calibration=found,
         )
 
-    _report(given, found, draw)
+    _print(given, found, draw)
+    jobs.write_report(given, found)
 
 
 def _value(text: str) -> Any:
@@ -171,7 +239,7 @@ def _cases(given: argparse.Namespace) -> list[td.Case]:
     if len(weights) != len(given.scenario):
         raise ValueError(f"--weights needs one for each of {len(given.scenario)} files, got {len(weights)}")
     for path, weight in zip(given.scenario, weights, strict=True):
-        table = encoding.encode(td.load_scenario(path))
+        table = encoding.encode(jobs.scenario_file(path))
         for chosen in itertools.product(*axes.values()):
             changes = dict(zip(axes, chosen, strict=True))
             name = " ".join([path.removesuffix(".toml"), *map(str, chosen)])
@@ -205,29 +273,22 @@ def _sweep(given: argparse.Namespace) -> None:
     if given.csv:
         found.to_csv(given.csv)
     if len(found.curves):
-        _draw(given, lambda: td.plot.sweep(found))
+        jobs.draw(given, lambda: td.plot.sweep(found))
     if failed := sum(error is not None for error in found.columns["error"]):
         raise ValueError(f"{failed} of the cases failed")
-
-
-def _example(given: argparse.Namespace) -> None:
-    content = importlib.resources.files("timberdol").joinpath("example.toml").read_bytes()
-    if given.file is None:
-        sys.stdout.write(content.decode())
-    elif os.path.lexists(given.file):
-        raise ValueError(f"{given.file} is there already: give another name")
-    else:
-        write_atomically(given.file, content)
-        print(f"Wrote {given.file}. Next: timberdol calibrate {given.file} --target-beta 2.5")
 
 
 def _check_outputs(given: argparse.Namespace) -> None:
     """Before the work, so that none is lost."""
     if getattr(given, "csv", None):
         check_ending(given.csv, "a table", ".csv")
-    for path in filter(None, (getattr(given, name, None) for name in ("plot", "csv"))):
+    for path in filter(None, (getattr(given, name, None) for name in ("plot", "csv", "geojson", "report"))):
         if not Path(path).parent.is_dir():
             raise ValueError(f"the folder of {path} does not exist")
+    if getattr(given, "report", None):
+        check_ending(given.report, "a report", ".html")
+        for module in ("jinja2", "matplotlib", "scipy"):
+            check.extra(module, "report")
     if getattr(given, "plot", None):
         check.choice("the ending of --plot", Path(given.plot).suffix.lower(), (".png", ".svg", ".pdf"))
         check.extra("matplotlib", "plot").use("agg")

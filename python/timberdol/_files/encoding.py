@@ -26,6 +26,7 @@ def _kinds(*classes: type) -> dict[str, type]:
     return {_kind_of(kind): kind for kind in classes}
 
 
+FAMILIES = tuple(distributions.FAMILIES)
 _DISTRIBUTIONS = {**distributions.FAMILIES, **_kinds(quantities.RandomDuration, Schedule)}
 _MODELS = _kinds(*(getattr(damage, name) for name in damage.__all__ if name != "DamageModel"))
 _PROCESSES = _kinds(*(getattr(loads, name) for name in loads.__all__ if name not in ("Process", "Gusts")))
@@ -71,6 +72,10 @@ def decode_scenario(table: Any) -> Any:
         if system is None
         else _build(System, _table(system, "system") | {"scenario": scenario}, "system", 0)
     )
+
+
+def decode_part(key: str, value: Any) -> Any:
+    return _decode(key, value, key, 0)
 
 
 def _table(value: Any, place: str) -> dict[str, Any]:

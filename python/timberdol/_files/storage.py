@@ -15,6 +15,7 @@ from timberdol._analyses.over_time import ReliabilityOverTime, reliability_over_
 from timberdol._analyses.reliability import Reliability, reliability
 from timberdol._analyses.simulate import Simulation, simulate
 from timberdol._basics import checks as check
+from timberdol._basics.origin import Origin
 from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.result import plain
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
@@ -54,6 +55,7 @@ def strict(value: Any) -> Any:
 def result_text(found: Saved) -> str:
     table = {"format": FORMAT, "kind": type(found).__name__.lower()} | found.to_dict()
     table["scenario"] = encoding.encode(found.scenario)
+    table |= {"data_files": dict(files)} if (files := Origin.of(found.scenario).files) else {}
     if isinstance(found, Assessment):
         table["past"] = {name: history.to_dict() for name, history in found.past.items()}
         table |= (
@@ -97,38 +99,6 @@ def save(what: Structure | Saved, path: FilePath) -> None:
     write_atomically(path, text.encode())
 
 
-def load_scenario(path: FilePath) -> Any:
-    """Read a scenario from a TOML file.
-
-    Parameters
-    ----------
-    path : str or path-like
-        The file. Its keys are the names of the arguments of the Python classes.
-
-    Returns
-    -------
-    Scenario or System
-        The scenario, or a system if the file has that table.
-
-    Raises
-    ------
-    ValueError
-        If the file is not a valid scenario. For a mistyped key, the message gives its place and the nearest
-        valid name.
-
-    Examples
-    --------
-    >>> roof = td.presets.glulam_roof()
-    >>> td.save(roof, "roof.toml")
-    >>> td.load_scenario("roof.toml") == roof
-    True
-    """
-    try:
-        return encoding.decode_scenario(check_format(toml.read(path)))
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
-
-
 def load_result(path: FilePath) -> Any:
     """Read a result that `save` wrote.
 
@@ -152,7 +122,9 @@ def load_result(path: FilePath) -> Any:
     try:
         table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
         kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
-        return _result(kind, table)
+        found = _result(kind, table)
+        Origin(dict(table.get("data_files", {}))).mark(found.scenario)
+        return found
     except KeyError as error:
         raise ValueError(f"{os.fspath(path)}: {error.args[0]} is missing") from None
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:

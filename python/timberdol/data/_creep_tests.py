@@ -265,4 +265,10 @@ def read_creep_tests(
         ramp_rate=ramp_rate,
         time_unit=time_unit,
         reload=again,
-    )._with_notes([read, *(fates.notes or ["no survivors: every time is taken as a failure"] * (again is None)), *sheet.notes])
+    )._with_notes(
+        [
+            read,
+            *(fates.notes or ["no survivors: every time is taken as a failure"] * (again is None)),
+            *sheet.notes,
+        ]
+    )

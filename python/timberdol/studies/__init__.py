@@ -4,6 +4,7 @@ from ._code_calibration import CodeCalibration, code_calibration
 from ._comparisons import code_factors, load_ratios, shortcuts, system_factor
 from ._posterior import Posterior, posterior
 from ._sensitivity import Sensitivity, sensitivity
+from ._station import Station, station
 from ._stations import Stations, station_roof, stations
 from ._targeted import TargetedSnowLoad, targeted_snow_load
 from ._uncertainty import Rivals, Uncertainty, uncertainty
@@ -13,6 +14,7 @@ __all__ = [
     "Posterior",
     "Rivals",
     "Sensitivity",
+    "Station",
     "Stations",
     "TargetedSnowLoad",
     "Uncertainty",
@@ -22,6 +24,7 @@ __all__ = [
     "posterior",
     "sensitivity",
     "shortcuts",
+    "station",
     "station_roof",
     "stations",
     "system_factor",

@@ -52,6 +52,12 @@ def station_roof(snow: Any, scenario: Scenario | None = None) -> Scenario:
     )
 
 
+def reading_options(reading: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Water and depth both serve, unless the user has said which column or unit is meant."""
+    asked = dict(reading or {})
+    return asked if asked.keys() & {"column", "unit"} else {"density": "layers"} | asked
+
+
 def _template(scenario: Scenario | None) -> Scenario:
     roof = presets.glulam_roof(design="lrfd") if scenario is None else scenario
     names = [load.name for load in check.instance("scenario", roof, Scenario, "a Scenario").loads]
@@ -193,8 +199,7 @@ def stations(
     from timberdol.fit._families import checked_family
 
     listed, roof = listed_stations(source), _template(scenario)
-    asked = dict(reading or {})
-    asked = asked if asked.keys() & {"column", "unit"} else {"density": "layers"} | asked
+    asked = reading_options(reading)
     settings = roof, checked_family(family), check.whole("least_winters", least_winters, 5, 1000), asked
     cases = [Case(row["file"], _Station(str(Path(row.pop("path"))), *settings)) for row in listed]
     options = {"beta_se": 0.05} | options

@@ -1,0 +1,30 @@
+"""Where a scenario came from. It travels with the scenario, and plays no part in comparing it."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, Self, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclasses.dataclass(frozen=True)
+class Origin:
+    #: The SHA-256 checksum of each data file.
+    files: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    title: str | None = None
+    #: The fit or the preset that made each part.
+    fits: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    presets: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    #: A beam, and its loads before it turned them into stresses.
+    beam: Any = None
+    area_loads: tuple[Any, ...] = ()
+    #: What the file asks of an assessment.
+    assess: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+
+    def mark(self, scenario: T) -> T:
+        vars(scenario)["_origin"] = self
+        return scenario
+
+    @classmethod
+    def of(cls, scenario: object) -> Self:
+        return vars(scenario).get("_origin") or cls()

@@ -1,0 +1,180 @@
+"""The commands that go from a user's own files to an answer: station, fit, assess and example."""
+
+import argparse
+import dataclasses
+import importlib.resources
+import io
+import json
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import timberdol as td
+from timberdol._basics import checks as check
+from timberdol._basics import units
+from timberdol._basics.origin import Origin
+from timberdol._basics.writing import write_atomically
+from timberdol._files import storage
+from timberdol._report import findings
+
+from . import made_up
+
+#: The files of each example, and the command to try on them.
+EXAMPLES = {
+    "rafter": (["rafter.toml", "station.csv"], "assess rafter.toml --report rafter.html"),
+    "floor": (["floor.toml"], "run floor.toml --beta-se 0.01"),
+    "eurocode": (["eurocode.toml"], "calibrate eurocode.toml --target-beta 3.8 --report eurocode.html"),
+    "station": (["station.csv"], "station station.csv --report station.html"),
+    "fit": (
+        ["strength.csv", "creep.csv"],
+        "fit strength.csv --column MOR --creep creep.csv --stress 32 --ramp-rate 600 --time-unit h --end 1y",
+    ),
+}
+_DATA_ENDINGS = (".csv", ".tsv", ".dly", ".gz", ".zip", ".xlsx", ".xls", ".ods")
+#: An assessment looks at so many years, unless its file lists them.
+_YEARS = 7
+
+
+def chosen(given: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in names if getattr(given, name, None) is not None}
+
+
+def scenario_file(path: str) -> Any:
+    if Path(path).suffix.lower() in _DATA_ENDINGS or os.path.isdir(path):
+        raise ValueError(
+            f"{path} is data, not a scenario file: timberdol station takes snow records, and timberdol fit takes tests"
+        )
+    return td.load_scenario(path)
+
+
+def _data_file(path: str) -> str:
+    if Path(path).suffix.lower() == ".toml":
+        raise ValueError(f"{path} is a scenario file: timberdol assess, calibrate and run take those")
+    return path
+
+
+def draw(given: argparse.Namespace, plot: Callable[[], Any]) -> None:
+    if given.plot:
+        picture = io.BytesIO()
+        plot().figure.savefig(picture, format=Path(given.plot).suffix[1:], dpi=200)
+        write_atomically(given.plot, picture.getvalue())
+
+
+def write_report(given: argparse.Namespace, found: Any) -> None:
+    if given.report:
+        td.report(found, given.report, workers=given.workers)
+
+
+def _show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *parts: Any) -> None:
+    text = (
+        json.dumps(storage.strict(figures()), allow_nan=False) if given.json else "\n\n".join(map(str, parts))
+    )
+    print(text, flush=True)
+
+
+def station(given: argparse.Namespace) -> None:
+    reading = chosen(given, "column", "unit", "density", "station", "first_month")
+    if reading.get("density", "layers") != "layers":
+        reading["density"] = float(reading["density"])
+    options = chosen(given, "target_beta", "family", "rng", "workers", "limit_state")
+    options |= {"reading": reading, "scenario": given.scenario and scenario_file(given.scenario)}
+    many = os.path.isdir(_data_file(given.file)) or Path(given.file).stem.lower() == "stations"
+    for name in chosen(given, *(["report"] if many else ["csv", "geojson", "checkpoint"])):
+        raise ValueError(
+            f"--{name} is for {'one station' if many else 'a folder of stations'}, got {given.file}"
+        )
+    if not many:
+        found = td.studies.station(given.file, **options)
+        _show(given, found.to_dict, found)
+        draw(given, lambda: td.plot.return_levels(found.snow))
+        return write_report(given, found)
+    region = td.studies.stations(given.file, **options, **chosen(given, "checkpoint"))
+    _show(given, lambda: {"seed": region.seed, "version": td.__version__, "rows": region.rows}, region)
+    for path, write in (given.csv, region.to_csv), (given.geojson, region.to_geojson):
+        if path:
+            write(path)
+    draw(given, lambda: td.plot.stations(region))
+
+
+def fit(given: argparse.Namespace) -> None:
+    loading = chosen(given, "stress", "ramp_rate", "time_unit", "end", "reload")
+    if given.creep and not loading.keys() >= {"ramp_rate", "time_unit"}:
+        raise ValueError(
+            "--creep needs --ramp-rate and --time-unit, and --stress unless the file has that column"
+        )
+    for name in [] if given.creep else loading:
+        raise ValueError(f"--{name.replace('_', '-')} needs --creep, the file of the constant-load tests")
+    strengths = td.data.read_column(_data_file(given.file), given.column)
+    found: dict[str, Any] = {
+        "characteristic_value": td.fit.characteristic_value(strengths, given.method),
+        "strength": td.fit.distribution(strengths, given.family),
+    }
+    shown = list(found.values())
+    if given.creep:
+        tests = td.data.read_creep_tests(_data_file(given.creep), **loading)
+        if given.bayes or given.model in ("canadian", "gamma_process"):
+            ramp = td.data.RampTests(strength=strengths, ramp_rate=given.ramp_rate, time_unit=given.time_unit)
+            options = chosen(given, "stress_unit", "rng", "workers")
+            found["damage"] = td.fit.bayesian_damage_model(
+                [ramp, tests], given.model, strength_family=given.family, **options
+            )
+        else:
+            found["damage"] = td.fit.damage_model(
+                tests, given.model, strengths=strengths, strength_family=given.family
+            )
+        shown += [tests, found["damage"]]
+    _show(given, lambda: {name: each.to_dict() for name, each in found.items()}, *shown)
+    draw(given, lambda: td.plot.probability(found["strength"]))
+
+
+def assess(given: argparse.Namespace) -> None:
+    scenario = scenario_file(given.scenario)
+    origin = Origin.of(scenario)
+    asked = {**origin.assess, **chosen(given, "age", "target_annual_beta", "target_beta")}
+    targets = {name: check.number(name, asked.pop(name)) for name in list(asked) if name.startswith("target")}
+    if "age" not in asked:
+        raise ValueError(
+            'assess needs the age of the member: give --age "50 y", or assess = { age = "50 y" } in the file'
+        )
+    period = units.hours("period", scenario.period) / units.YEAR
+    asked.setdefault(
+        "years", np.append(np.linspace(1, period, _YEARS).round()[:-1], period).clip(None, period)
+    )
+    dataclasses.replace(origin, assess=targets).mark(scenario)
+    options: dict[str, Any] = {"beta_se": 0.02} | chosen(given, "beta_se", "max_histories", "limit_state", "rng", "workers")
+    found = td.assess.further_service(scenario, given.phi, **asked, **options)
+    beam = [origin.beam, origin.beam.utilisation(origin.area_loads)] if origin.beam else []
+    records = [each.record for each in origin.fits.values() if hasattr(each, "record")]
+    verdicts = {"targets": targets, "targets_met": findings.verdicts(found, targets)}
+    finding = "\n".join(findings.of_assessment(found, targets))
+    _show(given, lambda: json.loads(storage.result_text(found)) | verdicts, finding, found, *beam, *records)
+    draw(given, lambda: td.plot.beta_over_time(found.by_year, target=targets.get("target_annual_beta")))
+    write_report(given, found)
+
+
+def _starter(name: str) -> bytes:
+    if name.endswith(".csv"):
+        return made_up.files()[name].encode()
+    return importlib.resources.files("timberdol").joinpath("examples", name).read_bytes()
+
+
+def example(given: argparse.Namespace) -> None:
+    if given.file is None:
+        sys.stdout.write(_starter("roof.toml").decode())
+        return
+    if given.file in EXAMPLES:
+        names, command = EXAMPLES[given.file]
+        contents = {name: _starter(name) for name in names}
+    else:
+        contents, command = {given.file: _starter("roof.toml")}, f"calibrate {given.file} --target-beta 2.5"
+    for name, content in contents.items():
+        same_data = given.file in EXAMPLES and os.path.isfile(name) and Path(name).read_bytes() == content
+        if os.path.lexists(name) and not same_data:
+            raise ValueError(f"{name} is there already: give another name, or use another folder")
+    for name, content in contents.items():
+        write_atomically(name, content)
+    print(f"Wrote {' and '.join(contents)}. Next: timberdol {command}")

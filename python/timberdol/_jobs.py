@@ -1,0 +1,187 @@
+"""Scenario files as a person writes them: with presets, a beam, and data files with the fit to make."""
+
+import dataclasses
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import timberdol as td
+from timberdol._basics import checks as check
+from timberdol._basics.origin import Origin
+from timberdol._basics.writing import FilePath
+from timberdol._files import encoding, storage, toml
+
+_ASSESS = ("age", "years", "proof_load", "proof_duration", "target_annual_beta", "target_beta")
+#: The keys under which a plain word names a preset.
+_BY_NAME = ("preset", "damage", "process")
+
+
+def _call(place: str, function: Callable[..., Any], *arguments: Any, **given: Any) -> Any:
+    known = inspect.signature(function).parameters
+    if not any(each.kind == each.VAR_KEYWORD for each in known.values()):
+        for name in given.keys() - known.keys():
+            raise ValueError(
+                f"{place}.{name} is not a known key{check.nearest(name, known)}; known are {', '.join(known)}"
+            )
+    try:
+        return function(*arguments, **given)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"in {place}: {error}") from None
+
+
+@dataclasses.dataclass
+class _Resolver:
+    """Turns each table that names a preset or a data file into the plain table of what it makes."""
+
+    folder: Path
+    files: dict[str, str] = dataclasses.field(default_factory=dict)
+    fits: dict[str, Any] = dataclasses.field(default_factory=dict)
+    presets: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    def path(self, place: str, name: Any) -> Path:
+        path = self.folder / check.instance(place, name, str, "the name of a file").replace("\\", "/")
+        if not path.is_file():
+            raise ValueError(
+                f"{place} must be a file beside this one, got {name!r}{check.nearest(name, os.listdir(self.folder))}"
+            )
+        with open(path, "rb") as file:
+            self.files[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        return path
+
+    def preset(self, place: str, table: dict[str, Any]) -> Any:
+        self.presets[place] = name = check.choice(f"{place}.preset", table.pop("preset"), td.presets.__all__)
+        return _call(place, getattr(td.presets, name), **table)
+
+    def fitted(self, key: str, place: str, table: dict[str, Any]) -> Any:
+        path = self.path(f"{place}.data", table.pop("data"))
+        if key == "process":
+            how = {"kind": table.pop("fit", "resampled"), "family": table.pop("family", "lognormal")}
+            self.fits[place] = _call(
+                place, td.fit.snow_process, _call(place, td.data.read_snow, path, **table), **how
+            )
+            return self.fits[place].process
+        if key == "strength":
+            how = {"family": table.pop("fit", "lognormal"), "lower_tail": table.pop("lower_tail", None)}
+            self.fits[key] = _call(
+                place, td.fit.distribution, _call(place, td.data.read_column, path, **table), **how
+            )
+            return self.fits[key].distribution
+        if key != "damage":
+            raise ValueError(
+                f"{place} cannot come from a data file: only a strength, damage and a load's process can"
+            )
+        ramp = self.path(f"{place}.strengths", table.pop("strengths", None))
+        strengths, model = (
+            _call(place, td.data.read_column, ramp, table.pop("strength_column", None)),
+            table.pop("fit", "gerhards"),
+        )
+        tests = _call(place, td.data.read_creep_tests, path, **table)
+        self.fits[key] = _call(place, td.fit.damage_model, tests, model, strengths=strengths)
+        return self.fits[key].model
+
+    def part(self, key: str, value: Any, place: str) -> Any:
+        if key in _BY_NAME and isinstance(value, str):
+            value = {"preset": value}
+        if key == "process" and (
+            type(value) in (int, float)
+            or (isinstance(value, dict) and value.get("kind") in encoding.FAMILIES)
+        ):
+            return {"kind": "constant", "value": value}
+        if isinstance(value, dict) and "preset" in value:
+            return encoding.encode(self.preset(place, dict(value)))
+        if isinstance(value, dict) and "data" in value:
+            return encoding.encode(self.fitted(key, place, dict(value)))
+        if key == "strength" and isinstance(value, str):
+            # Deep enough to have no size factor.
+            deep = _call(
+                place, td.Beam, strength=value, width="100 mm", depth="600 mm", span="9 m", spacing="1 m"
+            )
+            return encoding.encode(deep.distribution)
+        return value
+
+    def load(self, table: Any, designed: bool) -> Any:
+        if not (isinstance(table, dict) and "process" in table):
+            return table
+        name = str(table.get("name"))
+        process = self.part("process", table["process"], name)
+        nominal = {"nominal": self.fits[name].nominal} if designed and name in self.fits else {}
+        return nominal | table | {"process": process}
+
+
+def _resolved(table: dict[str, Any], folder: Path) -> Any:
+    resolver, beam, title = _Resolver(folder), table.pop("beam", None), table.pop("title", None)
+    asked = dict(check.mapping("assess", table.pop("assess", {}), "options to values"))
+    for key in asked:
+        check.choice("each key of assess", key, _ASSESS)
+    base = resolver.part("preset", table.pop("preset"), "preset") if "preset" in table else {}
+    if base and "loads" not in base:
+        raise ValueError(f"preset must be a whole scenario, got {resolver.presets['preset']!r}")
+    own = {
+        key: resolver.part(key, value, key) if key in ("strength", "damage") else value
+        for key, value in table.items()
+    }
+    if isinstance(own.get("loads"), list):
+        listed = [resolver.load(each, beam is None and not own.get("built")) for each in own["loads"]]
+        # A load of the preset's name changes that load, and any other is added.
+        changes = {each.get("name"): each for each in listed if isinstance(each, dict)} if base else {}
+        kept = [each | changes.get(each["name"], {}) for each in base.get("loads", [])]
+        own["loads"] = kept + [
+            each for each in listed if not any(each is changes.get(old["name"]) for old in kept)
+        ]
+    own, area_loads = base | own, ()
+    if beam is not None:
+        for key in own.keys() & {"strength", "stress_unit"}:
+            raise ValueError(
+                f"{key} belongs in the table beam, and a beam takes no preset scenario, got it outside"
+            )
+        sizes = dict(check.mapping("beam", beam, "its sizes to values"))
+        if isinstance(sizes.get("strength"), dict):
+            sizes["strength"] = encoding.decode_part(
+                "strength", resolver.part("strength", sizes["strength"], "beam.strength")
+            )
+        beam = _call("beam", td.Beam, **sizes)
+        area_loads = tuple(encoding.decode_part("loads", own.get("loads", [])))
+        weighted = _call(
+            "beam", beam.scenario, loads=area_loads, damage=encoding.decode_part("damage", own.get("damage"))
+        )
+        own |= {key: value for key, value in encoding.encode(weighted).items() if key != "period"}
+    found = encoding.decode_scenario(own)
+    return Origin(
+        resolver.files, title and str(title), resolver.fits, resolver.presets, beam, area_loads, asked
+    ).mark(found)
+
+
+def load_scenario(path: FilePath) -> Any:
+    """Read a scenario from a TOML file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its keys are the names of the arguments of the Python classes. It may also name presets, a beam, and
+        data files beside it with the fit to make.
+
+    Returns
+    -------
+    Scenario or System
+        The scenario, or a system if the file has that table.
+
+    Raises
+    ------
+    ValueError
+        If the file is not a valid scenario. For a mistyped key, the message gives its place and the nearest
+        valid name.
+
+    Examples
+    --------
+    >>> roof = td.presets.glulam_roof()
+    >>> td.save(roof, "roof.toml")
+    >>> td.load_scenario("roof.toml") == roof
+    True
+    """
+    try:
+        return _resolved(storage.check_format(toml.read(path)), Path(path).parent)
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None

@@ -1,0 +1,72 @@
+"""What a result means, in plain words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from timberdol._basics.origin import Origin
+
+_UNSETTLED = "The computation did not reach the accuracy that was asked for, so these figures are rough."
+
+
+def _odds(pf: float) -> str:
+    if pf <= 0:
+        return "too small to be seen"
+    return f"about 1 in {float(f'{1 / pf:.2g}'):,.0f}" if pf < 0.1 else f"about {pf:.0%}"
+
+
+def verdicts(found: Any, targets: Mapping[str, Any]) -> dict[str, bool]:
+    """Whether each target that was given is met."""
+    reached = {"target_beta": found.beta} | (
+        {"target_annual_beta": found.by_year.annual_beta.min()} if found.by_year else {}
+    )
+    return {
+        name: bool(beta >= targets[name]) for name, beta in reached.items() if targets.get(name) is not None
+    }
+
+
+def of_assessment(found: Any, targets: Mapping[str, Any]) -> list[str]:
+    met, lines = verdicts(found, targets), []
+    for name, holds in met.items():
+        kind = "an annual β" if "annual" in name else f"a β for {found.scenario.period}"
+        lines.append(
+            f"The member {'meets' if holds else 'does not meet'} the target, which is {kind} of {targets[name]:g}."
+        )
+    lines.append(
+        f"The chance that it fails in the next {found.scenario.period} is {_odds(found.pf)}, given that it has stood "
+        f"until today. That is a reliability index β of {found.beta:.2f}."
+    )
+    if found.by_year:
+        worst = found.by_year.annual_beta.argmin()
+        lines.append(
+            f"Its lowest annual β is {found.by_year.annual_beta[worst]:.2f}, in the year "
+            f"{found.by_year.years[worst]:g} from "
+            f"today. The chance of failure in that year is {_odds(found.by_year.annual_pf[worst])}."
+        )
+    return (
+        lines
+        + ["No target was given, so this is no verdict."] * (not met)
+        + [_UNSETTLED] * (not found.converged)
+    )
+
+
+def of_calibration(found: Any, origin: Origin, doubt: Any) -> list[str]:
+    lines = [
+        f"The load-duration factor k_mod is {found.factor:.2f}.",
+        f"A member under these loads for {found.scenario.period} may be designed for "
+        f"{found.factor:.0%} of its short-term "
+        f"strength, and then has the same reliability index, β = {found.target_beta:g}, as one that takes no damage.",
+    ]
+    if doubt is not None and "factor" in doubt.all_shares:
+        low, high = doubt.interval("factor")
+        lines.append(
+            f"The doubt in {' and '.join(doubt.shares)} alone puts it between {low:.3f} and "
+            f"{high:.3f}, with a probability of 90%."
+        )
+    for fitted in [each for each in origin.fits.values() if getattr(each, "record", None)]:
+        band = fitted.annual_max.return_levels([50]).rows[0]
+        lines.append(
+            f"The 50-year ground snow load is {band['load']:.3g} kPa (90% between {band['low']:.3g} "
+            f"and {band['high']:.3g}), "
+            f"from {len(fitted.record.winters)} winters."
+        )
+    return lines + [_UNSETTLED] * (not found.converged)

@@ -1,0 +1,114 @@
+"""From one station's file to a local k_mod."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from timberdol import Calibration, Scenario, calibrate, data
+from timberdol._basics.origin import Origin
+from timberdol._basics.result import Result, result
+from timberdol._basics.runner import Rng, seed_from
+from timberdol._basics.writing import FilePath
+
+from ._stations import reading_options, station_roof
+from ._uncertainty import Uncertainty, uncertainty
+
+
+@result
+class Station(Result):
+    """The result of `station`.
+
+    Attributes
+    ----------
+    snow : fit.ProcessFit
+        The fit. Its ``record`` says what was read and what was set aside.
+    calibration : Calibration
+        The calibration of the roof under that snow.
+    uncertainty : Uncertainty
+        The doubt that the length of the record leaves.
+
+    Examples
+    --------
+    >>> round(td.studies.station("station.csv", draws=10, rng=1).calibration.factor, 1)
+    0.8
+    """
+
+    snow: Any
+    calibration: Calibration
+    uncertainty: Uncertainty
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures as plain numbers and lists."""
+        record, band = self.snow.record, self.snow.annual_max.return_levels([50]).rows[0]
+        return self.calibration.to_dict() | {
+            "factor_interval": list(self.uncertainty.interval("factor")),
+            "load_50": self.snow.nominal,
+            "load_50_interval": [band["low"], band["high"]],
+            "winters": len(record.winters),
+            "unusable": {str(winter): reason for winter, reason in record.unusable.items()},
+            "notes": list(record._notes),
+            "data_files": dict(Origin.of(self.calibration.scenario).files),
+        }
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {name: [self.to_dict()[name]] for name in ("factor", "factor_se", "load_50", "winters")}
+
+    def _text(self) -> str:
+        return (
+            f"{self.snow.record}\n\n{self.snow}\n\n{self.calibration}\n\nFrom the length of the "
+            f"record:\n{self.uncertainty}"
+        )
+
+
+def station(
+    path: FilePath,
+    target_beta: float = 3.2,
+    *,
+    scenario: Scenario | None = None,
+    family: Any = "lognormal",
+    reading: Mapping[str, Any] | None = None,
+    draws: int = 100,
+    rng: Rng = None,
+    **options: Any,
+) -> Station:
+    """Read a station's file, and find its 50-year load and k_mod, each with an interval.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+    target_beta, scenario, family, reading
+        As for `stations`.
+    draws : int, default 100
+        The draws of the fit behind the interval of k_mod.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random numbers. If it is left out, each call draws a new seed.
+    **options
+        `limit_state`, `workers` and `progress`.
+
+    Returns
+    -------
+    Station
+        What was read, the fit, the calibration and its doubt.
+
+    Examples
+    --------
+    >>> td.studies.station("depth.csv", draws=10, rng=1).to_dict()["winters"]
+    40
+    """
+    from timberdol import fit
+
+    snow, seed = (
+        fit.snow_process(data.read_snow(path, **reading_options(reading)), family=family),
+        seed_from(rng),
+    )
+    with open(path, "rb") as file:
+        files = {os.path.basename(path): hashlib.file_digest(file, "sha256").hexdigest()}
+    presets = {"preset": "glulam_roof"} if scenario is None else Origin.of(scenario).presets
+    roof = Origin(files, fits={"snow": snow}, presets=presets).mark(station_roof(snow, scenario))
+    return Station(
+        snow=snow,
+        calibration=calibrate(roof, target_beta, rng=seed, **options),
+        uncertainty=uncertainty(roof, target_beta, sources={"snow": snow}, draws=draws, rng=seed, **options),
+    )

@@ -1,0 +1,115 @@
+"""From a person's files to an answer and a report, through the command."""
+
+import hashlib
+import json
+import shlex
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import timberdol as td
+from timberdol._cli import jobs, main
+
+HOSTILE = "<script>document.title='run'</script> $\\bad$"
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def as_json(capsys, line):
+    capsys.readouterr()
+    assert main([*shlex.split(line), "--json", "--rng", "1"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", ["floor", "eurocode", "station", "fit"])
+def test_each_example_runs_as_it_says(name, capsys):
+    assert main(["example", name]) == 0
+    assert as_json(capsys, jobs.EXAMPLES[name][1])
+
+
+def test_the_rafter_file_is_the_rafter_of_the_guide(capsys):
+    main(["example", "rafter"])
+    snow = td.fit.snow_process(td.data.read_snow("station.csv")).process
+    today = td.Schedule({"0 y": 0, "51 y": 1}, between="step")
+    loads = [
+        td.Load("dead", td.loads.Constant(td.Normal(mean=0.5, cov=0.1))),
+        td.Load("snow", snow, weight=0.8),
+        td.Load("panels", td.loads.Constant(0.15), schedule=today),
+    ]
+    beam = td.Beam(strength="C24", width="45 mm", depth="195 mm", span="4.2 m", spacing="600 mm", pitch=25)
+    expected = beam.scenario(loads=loads, damage=td.presets.gerhards_select_structural(), period="30 y")
+    # As an editor on Windows saves it.
+    Path("saved.toml").write_bytes(
+        Path("rafter.toml").read_text(encoding="utf-8").replace("\n", "\r\n").encode("utf-8-sig")
+    )
+    assert td.load_scenario("rafter.toml") == td.load_scenario("saved.toml") == expected
+    found = as_json(capsys, "assess rafter.toml --target-beta 3.8 --beta-se 0.05")
+    assert found["targets_met"] == {"target_beta": False, "target_annual_beta": True}
+    assert found["data_files"] == {
+        "station.csv": hashlib.sha256(Path("station.csv").read_bytes()).hexdigest()
+    }
+    Path("found.json").write_text(json.dumps(found))
+    Path("station.csv").unlink()
+    assert td.repeat(td.load_result("found.json")).beta == found["beta"]
+
+
+def test_a_file_changes_a_preset_and_fits_its_data():
+    main(["example", "fit"]), main(["example", "station"])
+    Path("roof.toml").write_text(
+        'format = 1\npreset = "glulam_roof"\nstrength = { data = "strength.csv", column = "MOR", fit = "weibull" }\n'
+        '[[loads]]\nname = "snow"\nprocess = { data = "station.csv" }\n'
+    )
+    roof = td.studies.station_roof(
+        td.fit.snow_process(td.data.read_snow("station.csv")), td.presets.glulam_roof()
+    )
+    strength = td.fit.distribution(td.data.read_column("strength.csv", "MOR"), "weibull").distribution
+    assert td.load_scenario("roof.toml") == replace(roof, strength=strength)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "message"),
+    [
+        ("", "", "station rafter.toml", "timberdol assess"),
+        ("", "", "assess station.csv", "timberdol station"),
+        ("station.csv", "statoin.csv", "assess rafter.toml", "did you mean 'station.csv'"),
+        ("spacing", "spaceing", "assess rafter.toml", "beam.spaceing is not a known key"),
+        ('"45 mm"', "45", "assess rafter.toml", "width"),
+        ('age = "51 y", ', "", "assess rafter.toml", "--age"),
+        ("select_structural", "select", "assess rafter.toml", "did you mean"),
+    ],
+)
+def test_mistakes_are_named(old, new, line, message, capsys):
+    main(["example", "rafter"])
+    Path("rafter.toml").write_text(
+        Path("rafter.toml").read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
+    )
+    assert main(line.split()) == 1 and message in capsys.readouterr().err
+
+
+def test_a_report_in_a_browser_keeps_text_as_text_and_fits_the_page(roof):
+    named = replace(roof, loads=[roof.loads[0], replace(roof.loads[1], name=HOSTILE)])
+    td.report(
+        found := td.assess.further_service(named, 0.8, age="20 y", years=[1, 50], beta_se=0.05, rng=1),
+        "a.html",
+        title=HOSTILE,
+    )
+    assert "<script" not in Path("a.html").read_text(encoding="utf-8")
+    if not (program := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("no browser is installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
+        page, requests = (
+            driver.chromium.launch(executable_path=program).new_page(viewport={"width": 660, "height": 900}),
+            [],
+        )
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(Path("a.html").resolve().as_uri())
+        assert page.title() == page.inner_text("h1") == HOSTILE and f"{found.beta:.2f}" in page.inner_text(
+            ".finding"
+        )
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
+        assert page.evaluate("document.documentElement.scrollWidth") <= 660 and len(requests) == 1
