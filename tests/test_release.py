@@ -106,3 +106,15 @@ def test_a_checkpoint_of_format_1_resumes_with_no_work(tmp_path):
     found = td.sweep({"roof": td.load_scenario(RELEASED / "roof-1.toml")}, target_beta=3, checkpoint=path)
     assert found["factor"][0] == pytest.approx(0.735, abs=0.002) and found.seed == 1
     assert path.read_bytes() == (RELEASED / "sweep-1.jsonl").read_bytes()
+
+
+def test_files_with_a_system_combinations_presets_and_years_open_whole():
+    floor, designed = (td.load_scenario(RELEASED / f"{name}-1.toml") for name in ("system", "combinations"))
+    assert (floor.members, floor.failure, floor.scenario.strength_factor.points["50 y"]) == (
+        10,
+        "adjacent",
+        0.9,
+    )
+    assert designed == td.presets.eurocode(equation="8.13")
+    stored = td.load_result(RELEASED / "over-time-1.json")
+    assert td.repeat(stored).beta == pytest.approx(stored.beta, abs=6 * stored.target_se)

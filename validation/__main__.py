@@ -2,10 +2,10 @@ import sys
 import time
 from pathlib import Path
 
-from . import american, chinese, danish
+from . import american, chinese, codes, danish
 
 INTRODUCTION = """\
-# Validation against the five papers
+# Validation against five papers and today's codes
 
 `make validation` computes every figure on this page and writes it. Ours are given ± one standard error. The
 [theory](../theory/damage-models.md) gives the equations as we use them, and the [misprints](misprints.md) have their
@@ -21,7 +21,14 @@ load alone, and at most 0.005 for β of the hemlock members. Sharper
 """
 
 pages = [INTRODUCTION]
-for paper in (american.ellingwood, american.rosowsky, american.fridley, danish.sorensen, chinese.wu):
+for paper in (
+    american.ellingwood,
+    american.rosowsky,
+    american.fridley,
+    danish.sorensen,
+    chinese.wu,
+    codes.todays_codes,
+):
     started = time.monotonic()
     pages += paper()
     print(f"{paper.__name__}: {time.monotonic() - started:.0f} s", file=sys.stderr)

@@ -145,7 +145,9 @@ def assess(given: argparse.Namespace) -> None:
         "years", np.append(np.linspace(1, period, _YEARS).round()[:-1], period).clip(None, period)
     )
     dataclasses.replace(origin, assess=targets).mark(scenario)
-    options: dict[str, Any] = {"beta_se": 0.02} | chosen(given, "beta_se", "max_histories", "limit_state", "rng", "workers")
+    options: dict[str, Any] = {"beta_se": 0.02} | chosen(
+        given, "beta_se", "max_histories", "limit_state", "rng", "workers"
+    )
     found = td.assess.further_service(scenario, given.phi, **asked, **options)
     beam = [origin.beam, origin.beam.utilisation(origin.area_loads)] if origin.beam else []
     records = [each.record for each in origin.fits.values() if hasattr(each, "record")]

@@ -5,6 +5,7 @@ import dataclasses
 import importlib.resources
 import inspect
 import io
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, cast
 
@@ -20,6 +21,7 @@ from timberdol._basics.writing import FilePath, check_ending, write_atomically
 from .findings import of_assessment, of_calibration
 
 _DRAWS, _SHOWN_ROWS = 100, 40
+_LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
 #: A heading, and its blocks. Each is a kind of block, as the template names it, and its content.
 Section = tuple[str, list[tuple[str, Any]]]
 
@@ -35,13 +37,18 @@ def _picture(draw: Callable[..., Any], caption: str) -> tuple[str, Any]:
 
 
 def _table(rows: list[dict[str, Any]]) -> tuple[str, Any]:
-    cells = [[cell_text(value) for value in row.values()] for row in rows[:_SHOWN_ROWS]]
+    cells = [
+        [_LONG_NUMBER.sub(lambda found: f"{float(found[0]):.4g}", cell_text(value)) for value in row.values()]
+        for row in rows[:_SHOWN_ROWS]
+    ]
     return "table", {"header": list(rows[0]) if rows else [], "rows": cells, "more": len(rows) - len(cells)}
 
 
 def _source(origin: Origin, part: str) -> str:
     if part in origin.fits:
         return "Fitted to the data below"
+    if part == "strength" and origin.beam and isinstance(origin.beam.strength, str):
+        return f"The class {origin.beam.strength}, with the scatter of the JCSS model code"
     name = origin.presets.get(part) or origin.presets.get("preset")
     return (
         f"Preset {name}: {inspect.cleandoc(getattr(td.presets, name).__doc__).splitlines()[0]}"
@@ -200,6 +207,11 @@ def report(
         )
     else:
         finding, results = of_assessment(found, origin.assess), [("pre", str(found))]
+        if uncertainty is not None and "beta" in uncertainty.all_shares:
+            low, high = uncertainty.interval("beta")
+            finding.append(
+                f"The data leave β in doubt by about ±{(high - low) / 2:.1f}, at 90%: see “How sure it is”."
+            )
         if by_year := found.by_year:
             target = origin.assess.get("target_annual_beta")
             results.append(

@@ -45,6 +45,8 @@ def sample(
     samplers: list[Any] = []
     for _ in range(chains):
         moves = [(emcee.moves.DEMove(), 0.6), (emcee.moves.DEMove(gamma0=0.6 / np.sqrt(dimensions)), 0.4)]
+        # A whole difference of two walkers carries a third from one mode to another.
+        moves.append((emcee.moves.DEMove(gamma0=1.0), 0.2))
         sampler = emcee.EnsembleSampler(walkers, dimensions, log_posterior, moves=moves, vectorize=True)
         sampler.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
         samplers.append(sampler)
