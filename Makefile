@@ -32,6 +32,7 @@ docs: $(BUILT) .venv/.docs
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
 	$(BIN)/python benches/ordinary.py
+	$(BIN)/python benches/cliffs.py
 	$(BIN)/python benches/studies.py
 	$(BIN)/python benches/sizes.py
 	cargo bench --locked --bench kernels

@@ -236,3 +236,9 @@ def test_a_region_on_dask(region):
             studies.stations(region, least_winters=5, rng=1, executor=client)["factor"][0]
             == studies.stations(region, least_winters=5, rng=1)["factor"][0]
         )
+
+
+def test_a_column_that_may_be_water_is_not_taken_for_depth(tmp_path):
+    stations.station()["water"].rename("snow (mm)").rename_axis("date").to_csv(tmp_path / "a.csv")
+    with pytest.raises(ValueError, match="may be a depth of snow"):
+        studies.station(tmp_path / "a.csv")

@@ -13,6 +13,7 @@ from timberdol import AccuracyWarning, Case, Scenario, Table, data, presets, swe
 from timberdol._basics import checks as check
 from timberdol._basics.result import result
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
+from timberdol.data._snow.reading import LAYERS_IF_KNOWN
 from timberdol.data._stations import listed_stations
 
 _FOUND = ("winters", "load_50", "load_50_se")
@@ -55,7 +56,7 @@ def station_roof(snow: Any, scenario: Scenario | None = None) -> Scenario:
 def reading_options(reading: Mapping[str, Any] | None) -> dict[str, Any]:
     """Water and depth both serve, unless the user has said which column or unit is meant."""
     asked = dict(reading or {})
-    return asked if asked.keys() & {"column", "unit"} else {"density": "layers"} | asked
+    return asked if asked.keys() & {"column", "unit"} else {"density": LAYERS_IF_KNOWN} | asked
 
 
 def _template(scenario: Scenario | None) -> Scenario:

@@ -24,6 +24,8 @@ _ABSURD_SNOW = 3000
 _WIDEST_SPACING = 4
 
 
+#: For the studies of stations. A column that is not known to be a depth must never be taken for one.
+LAYERS_IF_KNOWN: Any = "layers, if a column is known to be the depth"
 _ONE_DENSITY = (
     "one density for all snow shortens the time near the peak load, which makes k_mod about 0.02 too high. "
     "Give density='layers' to let the pack settle"
@@ -131,6 +133,11 @@ def read_snow(
     {1985: 'dropped by the user'}
     """
     sheet = open_sheet(source, options, has_dates=True)
+    if isinstance(density, str) and density == LAYERS_IF_KNOWN:
+        archive = ghcn.is_fixed_width(sheet) or ghcn.is_long(
+            sheet, Request(column, None, date, station, True)
+        )
+        density = "layers" if archive or any(each.role == "depth" for each in known_columns(sheet)) else None
     if isinstance(density, str):
         check.choice("density, if it is no number,", density, ["layers"])
     elif density is not None and not 20 <= check.number("density", density) <= 917:
