@@ -43,8 +43,8 @@ class TrendFit(Result):
 
     Examples
     --------
-    >>> td.fit.trend(td.data.read_snow("station.csv")).supported
-    False
+    >>> td.fit.trend(td.data.read_snow("station.csv")).winter
+    2020
     """
 
     rate: float

@@ -5,7 +5,7 @@ Its variables and factors are from a secondary source: Köhler's JCSS_CodeCal_2_
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 from timberdol import Combination, Exponential, Gumbel, Load, Lognormal, Normal, Scenario, Uniform, Weibull
@@ -57,8 +57,8 @@ _VARIABLES = {
 
 
 def en1990_combinations(
-    permanent: list[str],
-    variable: Mapping[str, float],
+    permanent: Sequence[str] = ("dead",),
+    variable: Mapping[str, float] | None = None,
     equation: Equation = "8.12",
     *,
     k_mod: Mapping[str, float] | None = None,
@@ -67,9 +67,9 @@ def en1990_combinations(
 
     Parameters
     ----------
-    permanent : list of str
+    permanent : list of str, default ["dead"]
         The names of the permanent loads.
-    variable : mapping of str to float
+    variable : mapping of str to float, optional
         The name of each variable load, and its ψ_0.
     equation : {"8.12", "8.13", "8.14"}, default "8.12"
         The first two were 6.10 and 6.10a/b in the edition of 2002.
@@ -88,6 +88,7 @@ def en1990_combinations(
     ['8.13a', '8.13b']
     """
     check.choice("equation", equation, ("8.12", "8.13", "8.14"))
+    permanent, variable = [permanent] if isinstance(permanent, str) else permanent, variable or {}
     if k_mod is not None and not k_mod.keys() >= {"permanent", *variable}:
         raise ValueError(
             f"k_mod must have 'permanent' and each of {list(variable)}, got {check.brief(k_mod)}"

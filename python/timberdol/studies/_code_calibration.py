@@ -175,7 +175,7 @@ def code_calibration(
     variable_shares: Iterable[float] = tuple(np.linspace(0.2, 0.8, 10).tolist()),
     self_weight_shares: Iterable[float] = (0.6, 0.8, 1.0),
     models: Mapping[str, DamageModel] | None = None,
-    build: Callable[..., Any] = presets.eurocode,
+    build: Callable[..., Any] | None = None,
     rng: Rng = None,
     **options: Any,
 ) -> CodeCalibration:
@@ -199,8 +199,8 @@ def code_calibration(
         The grid: see `presets.eurocode`.
     models : mapping of str to damage.DamageModel, optional
         The damage models, each of which gets its own factors. By default it is the preset's.
-    build : callable, default presets.eurocode
-        Makes a case from the arguments of that preset. Use it for another equation or time structure.
+    build : callable, optional
+        Makes a case from the arguments of `presets.eurocode`, in its place. Use it for another equation or time structure.
     rng : int or numpy.random.Generator, optional
         The seed of the random numbers. If it is left out, each call draws a new seed.
     **options
@@ -228,7 +228,7 @@ def code_calibration(
             grid = {"material": material, "variable_share": share, "self_weight_share": own}
             labels = {"model": model, "load": load} | grid
             weight = of_material[material] * (of_load[load] if any(of_load.values()) else 1) / len(listed)
-            scenario = build(**grid, **_LOADS[load].arguments, damage=damages[model])
+            scenario = (build or presets.eurocode)(**grid, **_LOADS[load].arguments, damage=damages[model])
             cases.append(Case(", ".join(map(str, labels.values())), scenario, weight=weight, labels=labels))
     long, short = _Curves(cases, state, settings), _Curves(cases, "overload", settings)
     table = Table._of(
@@ -258,7 +258,7 @@ def code_calibration(
             columns=dict(table.columns) | {name: tuple(values.tolist()) for name, values in betas.items()}
         ),
         classes=Table._of(
-            _beside_codes(name, k_mods[table["load"] == name], build is presets.eurocode) for name in of_load
+            _beside_codes(name, k_mods[table["load"] == name], build is None) for name in of_load
         ),
         target_beta=target_beta,
         seed=settings["rng"],
