@@ -305,8 +305,8 @@ mod tests {
     fn weighted_tilted_lifetimes_have_the_ordinary_number_of_pulses_and_of_meetings() {
         let load = r#"{"name": "q", "process": {"kind": "pulses", "duration": 64,
             "timing": {"interval": {"kind": "exponential", "mean": 4000}},
-            "magnitude": {"kind": "gamma", "mean": 1, "sd": 0.3}}}"#;
-        let engine = member_under(load, 1.0);
+            "magnitude": {"kind": "gamma", "mean": 1, "sd": 0.1}}}"#;
+        let engine = member_under(load, 40_000.0);
         let (clusters, mut stream) = (Clusters::new(&engine).unwrap(), Stream::new(1));
         let (tilt, mut census, runs) = (clusters.first_tilt(), Census::default(), 100_000);
         let mut terms = [Vec::new(), Vec::new()];
@@ -323,7 +323,10 @@ mod tests {
         for (terms, expected) in terms.iter().zip([count, triples]) {
             let mean = terms.iter().sum::<f64>() / runs as f64;
             let error = terms.iter().map(|term| (term - mean).powi(2)).sum::<f64>().sqrt() / runs as f64;
-            assert!((mean - expected).abs() < 4.0 * error && error < 0.03 * expected, "{mean} {expected}");
+            assert!(
+                (mean - expected).abs() < 4.0 * error && error < 0.03 * expected,
+                "{mean} ± {error}, {expected}"
+            );
         }
     }
 }

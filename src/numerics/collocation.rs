@@ -8,12 +8,14 @@ use std::sync::LazyLock;
 use super::linear::{dot, interpolate};
 use super::quadrature::{ORDER, RULE, panel};
 
-const MAX_PANELS: usize = 8;
-const MAX_TRIES: usize = 14;
+const MAX_PANELS: usize = 10;
+const MAX_TRIES: usize = 16;
 const MAX_SWEEPS: usize = 12;
 /// How far a panel's polynomial may miss the rate at its ends, times its width, over the whole gain. The error of
 /// the integral is about the square of this.
 const MISS: f64 = 2e-5;
+/// Feedback makes the rate steeper than it was when the panels were laid.
+const ROOM_FOR_FEEDBACK: f64 = 30.0;
 /// The first panel spans this fall in the logarithm of the rate.
 const FIRST_FALL: f64 = 4.5;
 /// Sweeps end when what is left of the change is under this share of the gain.
@@ -64,7 +66,10 @@ impl Panel {
 /// y at x = 1, from `start` at x = 0. `None` if the rate is too rough, or y changes it too much.
 pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, f64) -> f64) -> Option<f64> {
     let mut panels = [Panel::default(); MAX_PANELS];
-    let (count, gain) = lay_panels(&mut panels, rising, |x| rate(x, start))?;
+    let (count, gain) =
+        lay_panels(&mut panels, rising, if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS }, |x| {
+            rate(x, start)
+        })?;
     if !feeds_back || gain == 0.0 {
         return Some(start + gain);
     }
@@ -97,7 +102,12 @@ pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, 
 }
 
 /// Their number, and the integral over them.
-fn lay_panels(panels: &mut [Panel], rising: bool, rate: impl Fn(f64) -> f64) -> Option<(usize, f64)> {
+fn lay_panels(
+    panels: &mut [Panel],
+    rising: bool,
+    share: f64,
+    rate: impl Fn(f64) -> f64,
+) -> Option<(usize, f64)> {
     let place = |depth: f64| if rising { 1.0 - depth } else { depth };
     let mut near = rate(place(0.0));
     let mut width = FIRST_FALL * 1e-3 / (near / rate(place(1e-3))).ln().abs();
@@ -107,7 +117,7 @@ fn lay_panels(panels: &mut [Panel], rising: bool, rate: impl Fn(f64) -> f64) -> 
         let (start, far) = (place(depth).min(place(next)), rate(place(next)));
         let rates = SCHEME.nodes.map(|node| rate(start + (next - depth) * node));
         let panel = Panel { start, width: next - depth, rates };
-        let allowed = MISS * (gain + panel.gain());
+        let allowed = share * (gain + panel.gain());
         let miss = panel.miss(if rising { [far, near] } else { [near, far] });
         width = panel.width * 0.9 * (allowed / miss).powf(0.1).clamp(0.3, 5.0);
         if miss <= allowed {

@@ -200,7 +200,8 @@ def code_calibration(
     models : mapping of str to damage.DamageModel, optional
         The damage models, each of which gets its own factors. By default it is the preset's.
     build : callable, optional
-        Makes a case from the arguments of `presets.eurocode`, in its place. Use it for another equation or time structure.
+        Makes a case from the arguments of `presets.eurocode`, in its place. Use it for another equation or time
+        structure.
     rng : int or numpy.random.Generator, optional
         The seed of the random numbers. If it is left out, each call draws a new seed.
     **options
@@ -225,7 +226,7 @@ def code_calibration(
     state, cases = settings.pop("limit_state"), []
     for model, material, load, own in itertools.product(damages, of_material, of_load, self_weight_shares):
         for share in (listed := [0.0] if load == "permanent" else shares):
-            grid = {"material": material, "variable_share": share, "self_weight_share": own}
+            grid: dict[str, Any] = {"material": material, "variable_share": share, "self_weight_share": own}
             labels = {"model": model, "load": load} | grid
             weight = of_material[material] * (of_load[load] if any(of_load.values()) else 1) / len(listed)
             scenario = (build or presets.eurocode)(**grid, **_LOADS[load].arguments, damage=damages[model])
