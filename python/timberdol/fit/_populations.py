@@ -5,6 +5,7 @@ Wong's programs, and the spreads are our own: most allow a factor of 7 either wa
 """
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -17,6 +18,8 @@ from timberdol._basics.checks import Array
 
 #: Where a rate of growth is sampled, as a stress ratio above the threshold. It is then nearly independent of n.
 _PIVOT = 0.2
+#: Over the centre of its prior.
+_MOST_SCATTER = 7.0
 _EFFECTS = ("a", "b", "c", "n", "threshold_odds")
 
 
@@ -45,6 +48,11 @@ def _around(centre: float, z: Array, spread: float = 1.0) -> Array:
     return np.asarray(centre * np.exp(spread * z))
 
 
+def _scatter(centre: float, z: Array) -> Array:
+    """Bounded, since the likelihood's seven-point rule fails once ε matters more than the strength does."""
+    return np.asarray(_MOST_SCATTER * centre * special.expit(z - math.log(_MOST_SCATTER - 1)))
+
+
 def _strength(z: Array, setting: Setting) -> dict[str, Any]:
     median, spread = _around(setting.strength, z[0], 0.5), _around(0.3, z[1], 0.7)
     if setting.weibull:
@@ -66,14 +74,14 @@ def _gerhards(z: Array, setting: Setting) -> dict[str, Any]:
     return _strength(z, setting) | {
         "a": _around(0.9, z[2], 0.2),
         "b": _around(0.05, z[3]),
-        "scatter": _around(0.02, z[4]),
+        "scatter": _scatter(0.02, z[4]),
     }
 
 
 def _barrett_foschi(z: Array, setting: Setting) -> dict[str, Any]:
     constants = {"a": _around(0.22, z[2]), "b": -9 + 3 * z[3], "c": -_around(0.063, z[4])}
     return (
-        _strength(z, setting) | constants | {"threshold": setting.threshold, "scatter": _around(0.075, z[5])}
+        _strength(z, setting) | constants | {"threshold": setting.threshold, "scatter": _scatter(0.075, z[5])}
     )
 
 
