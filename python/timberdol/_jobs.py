@@ -1,7 +1,6 @@
 """Scenario files as a person writes them: with presets, a beam, and data files with the fit to make."""
 
 import dataclasses
-import hashlib
 import inspect
 import os
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from typing import Any
 
 import timberdol as td
 from timberdol._basics import checks as check
-from timberdol._basics.origin import Origin
+from timberdol._basics.origin import Origin, checksum
 from timberdol._basics.writing import FilePath
 from timberdol._files import encoding, storage, toml
 
@@ -47,8 +46,7 @@ class _Resolver:
             raise ValueError(
                 f"{place} must be a file beside this one, got {name!r}{check.nearest(name, os.listdir(self.folder))}"
             )
-        with open(path, "rb") as file:
-            self.files[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        self.files[name] = checksum(path)
         return path
 
     def preset(self, place: str, table: dict[str, Any]) -> Any:

@@ -1,10 +1,18 @@
 """Where a scenario came from. It travels with the scenario, and plays no part in comparing it."""
 
 import dataclasses
+import hashlib
 from collections.abc import Mapping
 from typing import Any, Self, TypeVar
 
+from .writing import FilePath
+
 T = TypeVar("T")
+
+
+def checksum(path: FilePath) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclasses.dataclass(frozen=True)

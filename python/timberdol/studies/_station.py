@@ -1,12 +1,11 @@
 """From one station's file to a local k_mod."""
 
-import hashlib
 import os
 from collections.abc import Mapping
 from typing import Any
 
 from timberdol import Calibration, Scenario, calibrate, data
-from timberdol._basics.origin import Origin
+from timberdol._basics.origin import Origin, checksum
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol._basics.writing import FilePath
@@ -103,8 +102,7 @@ def station(
         fit.snow_process(data.read_snow(path, **reading_options(reading)), family=family),
         seed_from(rng),
     )
-    with open(path, "rb") as file:
-        files = {os.path.basename(path): hashlib.file_digest(file, "sha256").hexdigest()}
+    files = {os.path.basename(path): checksum(path)}
     presets = {"preset": "glulam_roof"} if scenario is None else Origin.of(scenario).presets
     roof = Origin(files, fits={"snow": snow}, presets=presets).mark(station_roof(snow, scenario))
     return Station(

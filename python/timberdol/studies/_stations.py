@@ -11,6 +11,7 @@ from typing import Any
 
 from timberdol import AccuracyWarning, Case, Scenario, Table, data, presets, sweep
 from timberdol._basics import checks as check
+from timberdol._basics.origin import checksum
 from timberdol._basics.result import result
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
 from timberdol.data._snow.reading import LAYERS_IF_KNOWN
@@ -93,8 +94,7 @@ class _Station:
     def __repr__(self) -> str:
         """It changes with the file's content, so that a checkpoint cannot keep the results of older data."""
         try:
-            with open(self.path, "rb") as file:
-                content = hashlib.file_digest(file, "sha256").hexdigest()
+            content = checksum(self.path)
         except OSError:
             content = "unreadable"
         roof = hashlib.sha256(self.roof._description.encode()).hexdigest()
