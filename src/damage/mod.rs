@@ -11,6 +11,7 @@ mod formula;
 mod foschi_yao;
 mod gamma_process;
 mod gerhards;
+mod holds;
 mod law;
 mod likelihood;
 mod madison;
@@ -22,6 +23,7 @@ mod properties;
 mod strain_energy;
 
 pub(crate) use family::StrengthRole;
+pub(crate) use holds::Holds;
 pub(crate) use law::Affine;
 pub use law::{Kinetics, Law, State};
 pub use likelihood::{Likelihood, Population, TestGroup};

@@ -43,7 +43,7 @@ impl PowerLaw {
         }
     }
 
-    fn is_additive(&self) -> bool {
+    pub fn is_additive(&self) -> bool {
         self.ln_c == f64::NEG_INFINITY
     }
 

@@ -1,8 +1,7 @@
 //! Ten minutes of gusts in as few steps as do the same damage.
 
 use super::Step;
-use crate::loads::{GUST_STEP, GustField, RECORD};
-use crate::numerics::quadrature::normal_rule;
+use crate::loads::{GUST_STEP, GustField, LesserGusts, RECORD};
 use crate::numerics::vector::largest;
 
 /// The width of a band of lesser gusts, over the stress.
@@ -11,11 +10,16 @@ const BANDS: usize = 8;
 /// The same for gusts that count on their own.
 const FINE_BAND: f64 = 0.004;
 
-/// A record that was not drawn, as the seven-point Gauss-Hermite rule for a normal speed.
-pub fn typical(field: &GustField, mean: f64, pattern: &mut Vec<Step>) {
-    pattern.extend(
-        normal_rule().map(|(z, weight)| Step { hours: RECORD * weight, level: mean * field.factor(z) }),
-    );
+/// The `lesser` gusts at their expected durations, and then those of `record` that pass them, in their order.
+#[inline]
+pub fn expected(field: &GustField, lesser: &LesserGusts, record: &[f32], mean: f64, pattern: &mut Vec<Step>) {
+    let step = |z: f64, hours: f64| Step { hours, level: mean * field.factor(z) };
+    pattern.extend(lesser.rule.map(|(z, share)| step(z, RECORD * share)));
+    pattern
+        .extend(record.iter().map(|&z| f64::from(z)).filter(|&z| z > lesser.cut).map(|z| step(z, GUST_STEP)));
+    // The mean speed gives or takes the time that makes it ten minutes.
+    let excess = pattern.iter().map(|step| step.hours).sum::<f64>() - RECORD;
+    pattern[0].hours = (pattern[0].hours - excess).max(0.0);
 }
 
 /// The gusts of `record` that take `under` past `cut`, in their order, and the others in bands.
@@ -93,9 +97,9 @@ mod tests {
     }
 
     #[test]
-    fn a_typical_record_has_the_moments_of_a_normal() {
+    fn a_record_with_no_cut_has_the_moments_of_a_normal() {
         let mut pattern = Vec::new();
-        typical(&field(), 1.0, &mut pattern);
+        expected(&field(), LesserGusts::under(9.0).unwrap(), &[], 1.0, &mut pattern);
         for (power, moment) in [(0, 1.0), (2, 1.0), (3, 0.0), (6, 15.0), (12, 10395.0)] {
             let sum: f64 = pattern
                 .iter()

@@ -2,7 +2,7 @@
 
 use super::gust_pattern;
 use super::{Repeat, Sink, Span, Step, Truncation};
-use crate::loads::{Cycle, GustScratch, Modulation, RECORD};
+use crate::loads::{Cycle, GustScratch, LesserGusts, Modulation, RECORD};
 
 /// Under repeated gusts, a sloping load is a staircase with steps of this share of the stress.
 const STAIR: f64 = 0.004;
@@ -81,22 +81,28 @@ impl<'a, S: Sink> Modulator<'a, S> {
                     .extend([Step { hours: duration, level }, Step { hours: length - duration, level: 0.0 }]);
                 Some(length)
             }
-            Modulation::Gusts(field) if under + level * field.telling_factor() > self.truncation.gust => {
-                gust_pattern::drawn(
-                    field,
-                    field.record(seed, gusts),
-                    level,
-                    under,
-                    self.truncation.gust,
-                    pattern,
-                );
+            Modulation::Gusts(field) => {
+                let Truncation { level: harmless, gust, single_gust } = self.truncation;
+                if under + level * field.telling_factor() <= gust
+                    && under + level * field.likely_factor() <= harmless
+                {
+                    return None;
+                }
+                match LesserGusts::under(field.speed_for((single_gust - under) / level)) {
+                    Some(lesser) => {
+                        let record =
+                            if lesser.may_be_passed(seed) { field.bounded_record(seed, gusts) } else { &[] };
+                        gust_pattern::expected(field, lesser, record, level, pattern);
+                    }
+                    None => {
+                        let plain = single_gust == f64::NEG_INFINITY;
+                        let record =
+                            if plain { field.record(seed, gusts) } else { field.bounded_record(seed, gusts) };
+                        gust_pattern::drawn(field, record, level, under, single_gust, pattern);
+                    }
+                }
                 Some(RECORD)
             }
-            Modulation::Gusts(field) if under + level * field.likely_factor() > self.truncation.level => {
-                gust_pattern::typical(field, level, pattern);
-                Some(RECORD)
-            }
-            Modulation::Gusts(_) => None,
         }
     }
 
@@ -180,7 +186,7 @@ mod tests {
             (Recorder { spans: vec![], limit: 999 }, ModulationScratch::default());
         let weekly = Modulation::Cycle(Cycle { duration: 4.0, length: 168.0 });
         let rest = Span { start: 2.0, hours: 5.0 * 168.0 - 1.0, from: 1.0, to: 1.0 };
-        Modulator::new(&mut recorder, Truncation { level: 2.0, gust: 0.0 }, &mut scratch)
+        Modulator::new(&mut recorder, Truncation { level: 2.0, ..Truncation::ALL }, &mut scratch)
             .modulation(rest, &weekly, 3.0, 0);
         let found: Vec<_> = recorder.spans.iter().map(|span| (span.start, span.hours, span.from)).collect();
         assert_eq!(

@@ -233,7 +233,7 @@ mod tests {
             (Member::new(&engine, &control), Superposition::new(&engine, None, &control));
         let [whole, truncated] = [f64::NEG_INFINITY, 0.5].map(|level| {
             let (truncation, mut recorder) =
-                (Truncation { level, gust: f64::INFINITY }, Recorder { spans: vec![], limit: 999 });
+                (Truncation { level, ..Truncation::ALL }, Recorder { spans: vec![], limit: 999 });
             superposition.open(&member, 1, true);
             superposition.reveal(&member, truncation);
             superposition.play(&member, truncation, &mut recorder);

@@ -8,39 +8,53 @@ use crate::scenario::{Engine, VaryingLoad};
 
 /// The wear that all the stresses left out of a history may add up to.
 pub const NEGLIGIBLE_WEAR: f64 = 1e-3;
-/// A gust that would use less of a member's life than this is not followed on its own.
+/// A harmless mean is left out if even a strong gust would use less of a member's life than this.
 const NEGLIGIBLE_GUST: f64 = 3e-5;
+/// Gusts that each use less of it than this count with their expected damage.
+const LESSER_GUST: f64 = 3e-4;
 
 /// What may be left out of a history, in its own unit.
 #[derive(Clone, Copy)]
 pub struct Truncation {
     /// Any time at or under this stress.
     pub level: f64,
-    /// The detail of gusts at or under this stress.
+    /// Any mean under that level whose strong gusts stay at or under this stress.
     pub gust: f64,
+    /// The detail of gusts at or under this stress.
+    pub single_gust: f64,
 }
 
 impl Truncation {
-    pub const NONE: Self = Self { level: f64::NEG_INFINITY, gust: f64::NEG_INFINITY };
-    pub const ALL: Self = Self { level: f64::INFINITY, gust: f64::INFINITY };
+    pub const NONE: Self = Self::at(f64::NEG_INFINITY);
+    pub const ALL: Self = Self::at(f64::INFINITY);
+
+    const fn at(stress: f64) -> Self {
+        Self { level: stress, gust: stress, single_gust: stress }
+    }
 
     /// A truncation that keeps any stress past `stress`. For `strict`, see `GustField::margin`.
     pub fn keeping(engine: &Engine, stress: f64, strict: bool) -> Self {
-        let field = engine.sources.iter().find_map(VaryingLoad::gusts);
-        Self { level: stress, gust: field.map_or(f64::INFINITY, |field| field.margin(strict) * stress) }
+        match engine.sources.iter().find_map(VaryingLoad::gusts) {
+            Some(field) => Self { gust: field.margin(strict) * stress, ..Self::at(stress) },
+            None => Self { level: stress, ..Self::ALL },
+        }
     }
 
     /// `factor` must be positive.
     pub fn times(self, factor: f64) -> Self {
-        Self { level: self.level * factor, gust: self.gust * factor }
+        Self { level: self.level * factor, gust: self.gust * factor, single_gust: self.single_gust * factor }
     }
 
     pub fn min(self, other: Self) -> Self {
-        Self { level: self.level.min(other.level), gust: self.gust.min(other.gust) }
+        Self {
+            level: self.level.min(other.level),
+            gust: self.gust.min(other.gust),
+            single_gust: self.single_gust.min(other.single_gust),
+        }
     }
 
     pub fn is_within(self, other: Self) -> bool {
-        self.level <= other.level && self.gust <= other.gust
+        self.level <= other.level && self.gust <= other.gust && self.single_gust <= other.single_gust
     }
 }
 
@@ -56,13 +70,15 @@ impl HarmlessRatios {
             return truncation;
         }
         let level = law.harmless_ratio(engine.period, slack);
-        let gust =
-            engine.sources.iter().find(|source| source.gusts().is_some()).map_or(f64::INFINITY, |source| {
-                let hours = GUST_STEP * source.process.record_repeats() / NEGLIGIBLE_GUST;
-                law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours })
-            });
+        let gusty = engine.sources.iter().find(|source| source.gusts().is_some());
+        let [gust, single_gust] = [NEGLIGIBLE_GUST, LESSER_GUST].map(|share| {
+            gusty.map_or(f64::INFINITY, |source| {
+                let hours = GUST_STEP * source.process.record_repeats() / share;
+                law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours }).max(level)
+            })
+        });
         let truncation =
-            Truncation { level: if level < 0.0 { f64::NEG_INFINITY } else { level }, gust: gust.max(level) };
+            Truncation { level: if level < 0.0 { f64::NEG_INFINITY } else { level }, gust, single_gust };
         self.0.set(Some((slack, truncation)).filter(|_| engine.damage_uncertainty.is_none()));
         truncation
     }

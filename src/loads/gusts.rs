@@ -2,23 +2,31 @@
 //!
 //! The spectrum is f·S/σ² = 6.8n/(1 + 10.2n)^(5/3), n = fL/U. The whole variance is put on the record's
 //! harmonics, 1/600 to 1/4 Hz.
+//!
+//! The fast engine knows a *bound* on a record's largest gust before it draws the record. A speed u is proposed with the
+//! density 300·φ(u), which has the mass 1 above a certain floor. A record is drawn given that one of its 300 speeds is u,
+//! and is kept if that speed is its largest. What is kept then has exactly the density of the records that pass the
+//! floor. Otherwise an ordinary record that stays under the floor takes its place.
 
-use std::sync::Arc;
+use std::f64::consts::TAU;
+use std::sync::{Arc, LazyLock};
 
 use realfft::num_complex::Complex;
 use realfft::{ComplexToReal, RealFftPlanner};
 use serde::{Deserialize, Serialize};
 
+use crate::distributions::{Tail, standard_normal};
 use crate::error::{Result, positive, require};
-use crate::numerics::random::{LANES, Lanes, Stream};
-use crate::numerics::special::normal_ppf;
-use crate::numerics::vector::fill_normal;
+use crate::numerics::quadrature::normal_rule;
+use crate::numerics::random::{LANES, Lanes, Stream, branch};
+use crate::numerics::special::{normal_cdf, normal_ppf};
+use crate::numerics::vector::{fill_normal, largest};
 
 const STEPS: usize = 300;
 /// The length of a record, in hours.
 pub const RECORD: f64 = 1.0 / 6.0;
 pub const GUST_STEP: f64 = RECORD / STEPS as f64;
-/// A record is not drawn unless a gust of this many standard deviations would count, or of more where a lifetime
+/// A mean is left out unless a gust of this many standard deviations would count, or of more where a lifetime
 /// has very many records that are alike.
 const TELLING_GUST: f64 = 3.5;
 /// A record's largest gust passes its telling one by this much at most once in a few hundred lifetimes.
@@ -27,6 +35,49 @@ const UNLIKELY_EXCESS: f64 = 1.55;
 const FREAK_GUST: f64 = 6.5;
 /// No gust passes this many standard deviations, but for one record in 10¹².
 const EXTREME_GUST: f64 = 8.0;
+
+/// The speeds at which a record may be cut: so many, this far apart, from just over the floor of the proposals.
+const CUTS: usize = 40;
+const CUT_STEP: f64 = 0.125;
+const FIRST_CUT: f64 = 2.75;
+
+/// The speeds of a record that lie under a cut, on average.
+pub struct LesserGusts {
+    pub cut: f64,
+    /// The probability that a record's bound passes the cut.
+    pub chance: f64,
+    /// Seven speeds and their shares of the time: the Gauss-Hermite rule for the truncated normal variable.
+    pub rule: [(f64, f64); 7],
+}
+
+impl LesserGusts {
+    /// Those under the highest cut that does not pass `speed`, if there is such a cut.
+    #[inline]
+    pub fn under(speed: f64) -> Option<&'static Self> {
+        static TABLE: LazyLock<[LesserGusts; CUTS]> = LazyLock::new(|| {
+            std::array::from_fn(|k| {
+                let cut = FIRST_CUT + k as f64 * CUT_STEP;
+                let share = normal_cdf(cut);
+                let rule =
+                    normal_rule().map(|(z, weight)| (normal_ppf(share * normal_cdf(z)), share * weight));
+                LesserGusts { cut, chance: STEPS as f64 * normal_cdf(-cut), rule }
+            })
+        });
+        (speed >= FIRST_CUT).then(|| &TABLE[(((speed - FIRST_CUT) / CUT_STEP) as usize).min(CUTS - 1)])
+    }
+
+    /// False if [`GustField::bounded_record`] for this seed is sure to hold no other gusts.
+    #[inline]
+    pub fn may_be_passed(&self, seed: u64) -> bool {
+        bound_rank(seed) < self.chance
+    }
+}
+
+/// The probability that another record would have a higher bound.
+#[inline]
+fn bound_rank(seed: u64) -> f64 {
+    ((branch(seed, 0) >> 12) as i64 as f64 + 0.5) * f64::EPSILON
+}
 
 /// The description of turbulence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,6 +100,8 @@ pub struct GustField {
     telling: f64,
     /// The standard deviation of each Fourier coefficient's real and imaginary part.
     amplitudes: Vec<f32>,
+    /// The correlation of two speeds, by the steps between them. A record is periodic.
+    correlation: Vec<f32>,
     transform: Arc<dyn ComplexToReal<f32>>,
 }
 
@@ -70,7 +123,13 @@ impl GustField {
         let total = positive("the variance of the spectrum", (1..=STEPS / 2).map(density).sum())?;
         // The transform counts each harmonic twice but the last, which has no imaginary part either.
         let amplitude = |k| (density(k) / total).sqrt() * if k == STEPS / 2 { 1.0 } else { 0.5 };
+        let cosines: Vec<f64> = (0..STEPS).map(|k| (TAU * k as f64 / STEPS as f64).cos()).collect();
+        let shares: Vec<f64> = (1..=STEPS / 2).map(|k| density(k) / total).collect();
+        let correlation = |lag: usize| {
+            shares.iter().zip(1..).map(|(share, k)| share * cosines[k * lag % STEPS]).sum::<f64>()
+        };
         Ok(Self {
+            correlation: (0..STEPS).map(|lag| correlation(lag) as f32).collect(),
             intensity,
             linearised: given.linearised,
             telling: TELLING_GUST.max(-normal_ppf(1.0 / (STEPS as f64 * alike.max(1.0))) - 0.5).min(6.0),
@@ -112,6 +171,21 @@ impl GustField {
         self.factor(EXTREME_GUST)
     }
 
+    /// A record with the same distribution as [`Self::record`], whose largest speed its seed bounds.
+    pub fn bounded_record<'a>(&self, seed: u64, scratch: &'a mut GustScratch) -> &'a [f32] {
+        let speed = |rank: f64| standard_normal(Tail::above(rank / STEPS as f64)) as f32;
+        let proposed = speed(bound_rank(seed));
+        let shift = proposed - self.record(branch(seed, 1), scratch)[0];
+        scratch.record.iter_mut().zip(&self.correlation).for_each(|(z, share)| *z += share * shift);
+        if largest(&scratch.record) <= scratch.record[0] {
+            scratch.record.rotate_right(branch(seed, 2) as usize % STEPS);
+        } else {
+            let floor = speed(1.0);
+            (3..).find(|&attempt| largest(self.record(branch(seed, attempt), scratch)) < floor);
+        }
+        &scratch.record
+    }
+
     /// The speeds, in standard deviations from their mean, of the record that `seed` decides.
     pub fn record<'a>(&self, seed: u64, scratch: &'a mut GustScratch) -> &'a [f32] {
         const DRAWN: usize = (STEPS / 2).next_multiple_of(2 * LANES);
@@ -127,5 +201,31 @@ impl GustField {
         record.resize(STEPS, 0.0);
         self.transform.process_with_scratch(spectrum, record, work).expect("the buffers fit the plan");
         record
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounded_records_keep_their_bound_and_the_distribution_of_ordinary_ones() {
+        let gusts = Gusts { intensity: 0.2, length_scale: 100.0, reference_speed: 25.0, linearised: true };
+        let (field, mut scratch, runs) =
+            (GustField::new(&gusts, 1.0).unwrap(), GustScratch::default(), 20_000);
+        let cuts = [2.75, 3.25, 3.75].map(|speed| LesserGusts::under(speed).unwrap());
+        let mut counts = [[0.0f64; 2]; 3];
+        for seed in 0..runs {
+            let ordinary = f64::from(largest(field.record(!seed, &mut scratch)));
+            let bounded = f64::from(largest(field.bounded_record(seed, &mut scratch)));
+            for (lesser, count) in cuts.iter().zip(&mut counts) {
+                assert!(bounded <= lesser.cut || lesser.may_be_passed(seed));
+                count[0] += f64::from(ordinary > lesser.cut);
+                count[1] += f64::from(bounded > lesser.cut);
+            }
+        }
+        for [ordinary, bounded] in counts {
+            assert!((ordinary - bounded).abs() < 4.0 * (ordinary + bounded).sqrt(), "{ordinary} {bounded}");
+        }
     }
 }

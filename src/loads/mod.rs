@@ -21,7 +21,7 @@ pub use bernoulli::Bernoulli;
 pub use description::Description;
 pub(crate) use description::Part;
 pub use gusts::Gusts;
-pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, RECORD};
+pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, LesserGusts, RECORD};
 pub use known::Known;
 pub(crate) use known::KnownSteps;
 pub(crate) use layout::Pulse;

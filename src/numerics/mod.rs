@@ -3,6 +3,7 @@
 //! This is the lowest layer: roots, quadrature, one ODE solver, special functions, random streams and vector code.
 
 pub mod collocation;
+pub mod elementary;
 pub mod linear;
 pub mod ode;
 pub mod piecewise;

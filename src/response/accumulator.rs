@@ -65,6 +65,11 @@ impl<'a> Accumulator<'a> {
         }
     }
 
+    /// Whether the usage of a history is that of the wear at its end.
+    pub fn counts_wear_alone(&self) -> bool {
+        self.measure == Measure::Wear && self.criterion.limit_state != LimitState::CriticalPulse
+    }
+
     #[inline]
     pub fn open_event(&mut self) {
         if self.criterion.limit_state == LimitState::CriticalPulse {

@@ -75,7 +75,9 @@ impl<'a> DemandSolver<'a> {
             harmless: HarmlessRatios::default(),
             member: Member::new(engine, control),
             superposition: Superposition::new(engine, most_pulses, control),
-            history: StoredHistory::default(),
+            history: StoredHistory::new(
+                queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse),
+            ),
             demands: Vec::new(),
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Accumulator;
-use crate::damage::Law;
+use crate::damage::{Holds, Law};
 use crate::history::{Repeat, Sink, Span, Step};
 
 /// The steps between two looks at whether the work was stopped.
@@ -25,11 +25,20 @@ pub struct StoredHistory {
     marks: Vec<usize>,
     /// Those up to the present mark that can still matter.
     active: Vec<Item>,
+    /// The same for vector code, which serves unless one of them `slopes`.
+    holds: Holds,
+    slopes: bool,
+    /// Whether anything depends on where the events start.
+    keeps_events: bool,
     /// The largest stress up to the present mark.
     pub peak: f64,
 }
 
 impl StoredHistory {
+    pub fn new(keeps_events: bool) -> Self {
+        Self { keeps_events, ..Self::default() }
+    }
+
     pub fn clear(&mut self) {
         self.items.clear();
         self.steps.clear();
@@ -50,7 +59,7 @@ impl StoredHistory {
 
     /// Takes in what came since the last mark, and drops all that stays at or under `level`. False if nothing came.
     pub fn advance_to(&mut self, mark: usize, level: f64) -> bool {
-        let Self { items, steps, marks, active, peak } = self;
+        let Self { items, steps, marks, active, peak, .. } = self;
         let at = |mark: usize| marks.get(mark).copied().unwrap_or(items.len());
         let arrived = mark.checked_sub(1).map_or(0, at)..at(mark);
         let top = items[arrived.clone()]
@@ -67,11 +76,38 @@ impl StoredHistory {
         } else if items[arrived].iter().any(|item| matches!(item, Item::OpenEvent)) {
             active.push(Item::OpenEvent);
         }
+        if top > level || mark == 0 {
+            self.list_holds();
+        }
         top > level
+    }
+
+    fn list_holds(&mut self) {
+        self.holds.clear();
+        self.slopes = false;
+        for item in &self.active {
+            match item {
+                Item::OpenEvent => {}
+                Item::Span(span) if span.from == span.to => self.holds.push(span.to, span.hours),
+                Item::Span(_) => return self.slopes = true,
+                &Item::Repeat { ref steps, times, .. } => {
+                    self.holds.lumped |= times > 1;
+                    let steps = self.steps[steps.clone()].iter();
+                    steps.for_each(|step| self.holds.push(step.level, step.hours * times as f64));
+                }
+            }
+        }
+        self.holds.finish();
     }
 
     /// The most that a member uses of its resistance on the way. It fails at 1.
     pub fn usage(&self, mut accumulator: Accumulator) -> f64 {
+        if !self.slopes
+            && accumulator.counts_wear_alone()
+            && let Some(wear) = self.holds.wear(accumulator.law, accumulator.scale)
+        {
+            return wear * accumulator.per_wear;
+        }
         if let Law::Levels(law) = accumulator.law {
             let steps = self.active.iter().flat_map(|item| {
                 let (span, steps, times) = match item {
@@ -106,7 +142,9 @@ impl StoredHistory {
 
 impl Sink for StoredHistory {
     fn open_event(&mut self) {
-        self.items.push(Item::OpenEvent);
+        if self.keeps_events {
+            self.items.push(Item::OpenEvent);
+        }
     }
 
     fn span(&mut self, span: Span) {
