@@ -61,4 +61,33 @@ impl Family for FoschiYaoBayesian {
         };
         Some((ln_excess.exp() * (1.0 + odds) / units.stress.unwrap_or(1.0)).min(1e100))
     }
+
+    fn first_constant_for(&self, constants: &[f64], units: Units, strength: f64) -> f64 {
+        let [_, b, c, n, odds, rate] = std::array::from_fn(|i| constants[i]);
+        let ln_excess = (units.stress.unwrap_or(1.0) * strength / (1.0 + odds)).ln();
+        let growth = (n * c.ln() + (n + 1.0) * ln_excess).exp() / (rate * (n + 1.0));
+        let order = (b + 1.0) / (n + 1.0);
+        if growth > 500.0 + 2.0 * order {
+            return f64::MIN_POSITIVE;
+        }
+        let ln_power = (rate * (b + 1.0) / gamma_series(order, growth)).ln() - (b + 1.0) * ln_excess;
+        (ln_power / b).exp().clamp(f64::MIN_POSITIVE, 1e200)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_constant_follows_from_the_strength_that_it_gave() {
+        let units = Units { ln_hours: 0.0, stress: Some(145.0) };
+        for c in [1e-10, 1e3] {
+            let constants = [5e-4, 24.0, c, 0.4, 1.2, 388_440.0];
+            let strength = FoschiYaoBayesian.own_strength(&constants, units).unwrap();
+            assert!(
+                (FoschiYaoBayesian.first_constant_for(&constants, units, strength) / 5e-4 - 1.0).abs() < 1e-8
+            );
+        }
+    }
 }

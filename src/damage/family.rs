@@ -73,6 +73,11 @@ pub trait Family: Send + Sync {
         None
     }
 
+    /// The inverse: the first constant that gives `strength`, beside the others. The strength falls as it grows.
+    fn first_constant_for(&self, constants: &[f64], _units: Units, _strength: f64) -> f64 {
+        constants[0]
+    }
+
     /// Whether a member's state is all that its law needs of the past.
     fn can_be_stepped(&self) -> bool {
         true

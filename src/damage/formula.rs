@@ -26,6 +26,13 @@ const FASTEST: f64 = 1e100;
 const SLOWEST: f64 = 1e-250;
 /// A law that follows schedules is followed for about a thousand years, in the logarithm of hours.
 const LN_LONGEST_LIFE: f64 = 16.0;
+/// The stress ratios from 0 to 1 are tabulated in so many steps.
+const RUNGS: usize = 128;
+/// A constant stress that changes the rate by less than these shares is one step of Heun, or of Runge and Kutta. Both
+/// then keep nine digits.
+const HEUN_CHANGE: f64 = 2e-5;
+const RUNGE_KUTTA_CHANGE: f64 = 0.01;
+const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
@@ -113,7 +120,6 @@ impl Family for Formula {
     }
 
     fn examine(&self, constants: &[f64], units: Units, strength: f64) -> Result<bool> {
-        const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
         let law = self.member(constants, units, strength);
         let (mut before, mut rises) = ([0f64; DAMAGES.len()], true);
         for moment in law.typical_moments() {
@@ -147,8 +153,8 @@ pub struct FormulaLaw {
     constants: Box<[f64]>,
     strength: f64,
     per_hour: f64,
-    /// The integral of a new member's rate over the stress ratios up to 1.
-    ramp_damage: OnceLock<f64>,
+    /// The integrals of a new member's rate over the stress ratios, up to each of the [`RUNGS`].
+    ramp_damage: OnceLock<Arc<[f64]>>,
     /// Where a rate that cannot be computed is reported. It belongs to one run, so that none spoils the next.
     faults: Option<FaultLog>,
 }
@@ -267,17 +273,61 @@ impl FormulaLaw {
         end.unwrap_or_else(|| self.fail(|| "rate is too rough to integrate".into())).min(MAX_WEAR)
     }
 
-    fn integral_to(&self, ratio: f64) -> f64 {
-        let problem =
-            InitialValueProblem { start: 0.0, length: ratio, floor: 1e-3 * ratio * self.rate(ratio, 0.0) };
-        self.solve(problem, |ratio, _| self.rate(ratio, 0.0), MAX_WEAR)
+    /// `sum`, and the integral of a new member's rate over the stress ratios `from` and `to`.
+    fn integral(&self, sum: f64, from: f64, to: f64) -> f64 {
+        let floor = 1e-3 * (to - from) * self.rate(to, 0.0);
+        let problem = InitialValueProblem { start: sum, length: to - from, floor };
+        self.solve(problem, |above, _| self.rate(from + above, 0.0), MAX_WEAR)
+    }
+
+    /// The wear after a constant stress that hardly changes the rate.
+    fn short_hold(&self, wear: f64, ratio: f64, hours: f64) -> Option<f64> {
+        if self.is_timed() {
+            return None;
+        }
+        let gain = |added: f64| hours * self.rate(ratio, wear + added);
+        let first = gain(0.0);
+        let last = gain(first);
+        let mean = match (last - first).abs() {
+            change if change <= HEUN_CHANGE * first => 0.5 * (first + last),
+            change if change <= RUNGE_KUTTA_CHANGE * first => {
+                let second = gain(0.5 * first);
+                let third = gain(second * 0.5);
+                // A rate with a kink does not lie near its chord.
+                let smooth = (2.0 * second - first - last).abs() <= 2.0 * RUNGE_KUTTA_CHANGE * change;
+                smooth.then(|| (first + 2.0 * (second + third) + gain(third)) / 6.0)?
+            }
+            _ => return None,
+        };
+        Some((wear + mean).min(MAX_WEAR))
+    }
+
+    /// How many times a little wear can have grown by failure: the most that each stretch of damage speeds the rate up.
+    fn amplification(&self, moments: &[Moment]) -> f64 {
+        if self.shared.expression.feedback == Feedback::None {
+            return 1.0;
+        }
+        let mut rises = [1f64; DAMAGES.len()];
+        for (&moment, k) in moments.iter().flat_map(|moment| (1..=32).map(move |k| (moment, k))) {
+            let rate = |damage: f64| self.rate_at(f64::from(k) / 32.0, damage, moment);
+            let mut lower = rate(0.0);
+            for (rise, &damage) in rises.iter_mut().zip(DAMAGES[1..].iter().chain(&[NEARLY_FAILED])) {
+                let higher = rate(damage);
+                *rise = rise.max(higher / std::mem::replace(&mut lower, higher));
+            }
+        }
+        rises.iter().product()
     }
 }
 
 impl Kinetics for FormulaLaw {
     fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
-        self.affine(ratio, hours)
-            .map_or_else(|| self.ramp(state, ratio, ratio, hours), |step| step.apply(state))
+        match self.affine(ratio, hours) {
+            Some(step) => step.apply(state),
+            None => self
+                .short_hold(state.wear, ratio, hours)
+                .map_or_else(|| self.ramp(state, ratio, ratio, hours), State::worn),
+        }
     }
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
@@ -329,9 +379,8 @@ impl Kinetics for FormulaLaw {
     }
 
     fn harmless_ratio(&self, hours: f64, slack: f64) -> f64 {
-        // Feedback can blow up any wear, however small, so then only a rate of zero is safe.
-        let allowed = if self.shared.expression.feedback == Feedback::None { slack / hours } else { 0.0 };
         let moments = self.typical_moments();
+        let allowed = slack / hours / self.amplification(&moments);
         let harmless =
             |ratio: f64| moments.iter().all(|&moment| self.rate_at(ratio, NEARLY_FAILED, moment) <= allowed);
         let halve =
@@ -341,8 +390,22 @@ impl Kinetics for FormulaLaw {
 
     /// The share of a ramp test's damage that is done up to `ratio`, as for the models in closed form.
     fn reserve(&self, ratio: f64) -> f64 {
-        match *self.ramp_damage.get_or_init(|| self.integral_to(1.0)) {
-            whole if whole > 0.0 => self.integral_to(ratio) / whole,
+        let rung = |k: usize| k as f64 / RUNGS as f64;
+        let sums = self.ramp_damage.get_or_init(|| {
+            let mut sum = 0.0;
+            let up_to = |k: usize| {
+                sum = self.integral(sum, rung(k.saturating_sub(1)), rung(k));
+                sum
+            };
+            (0..=RUNGS).map(up_to).collect()
+        });
+        let k = ((ratio * RUNGS as f64) as usize).min(RUNGS);
+        match sums[RUNGS] {
+            // So small a share needs few digits.
+            whole if whole > 0.0 && k < RUNGS && sums[k + 1] < 1e-10 * whole => {
+                (sums[k] + (sums[k + 1] - sums[k]) * (ratio.max(0.0) * RUNGS as f64 - k as f64)) / whole
+            }
+            whole if whole > 0.0 => self.integral(sums[k], rung(k), ratio) / whole,
             _ if ratio >= 1.0 => ratio,
             _ => 0.0,
         }

@@ -301,6 +301,31 @@ impl Model {
         self.family.own_strength(constants, self.units)
     }
 
+    /// Whether the constants set the strength, and the first of them is random and independent of the rest.
+    #[inline]
+    pub(crate) fn leads_strength(&self) -> bool {
+        self.mixing.is_none()
+            && self.random.first() == Some(&0)
+            && self.strength_role() == StrengthRole::Derived
+    }
+
+    /// If so, the probabilities that the strength lies under and over `strength`, given the other constants.
+    pub(crate) fn strength_tails(&self, constants: &[f64], strength: f64) -> (f64, f64) {
+        if strength <= 0.0 {
+            return (0.0, 1.0);
+        }
+        let first = self.family.first_constant_for(constants, self.units, strength);
+        let (stronger, weaker) = self.variables[0].distribution.tails(first);
+        (weaker, stronger)
+    }
+
+    /// And the law of the member whose first constant gives it that strength.
+    pub(crate) fn law_of_strength(&self, constants: &[f64], strength: f64) -> Law {
+        let mut changed = constants.to_vec();
+        changed[0] = self.family.first_constant_for(constants, self.units, strength);
+        self.law(&changed, strength)
+    }
+
     pub(crate) fn law(&self, constants: &[f64], strength: f64) -> Law {
         if self.threshold(constants) == f64::INFINITY {
             return Law::inert();

@@ -148,7 +148,7 @@ impl Engine {
             let mut sample =
                 Replicates::new(self, &queries, &density, largest_pulses, branch(!seed, attempt));
             loop {
-                sample.double(control)?;
+                sample.grow(control)?;
                 if 2.0 * (sample.histories() as f64) < needed {
                     continue;
                 }
@@ -159,7 +159,7 @@ impl Engine {
                     break;
                 }
                 let found = read(&sample, grids, target, tolerance);
-                if found.converged || 2 * sample.histories() > max_histories {
+                if found.converged || sample.is_full(max_histories) {
                     return Ok(Calibration { histories: histories + sample.histories(), ..found });
                 }
             }

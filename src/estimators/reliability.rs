@@ -106,7 +106,7 @@ impl Engine {
         let queries = [Query { limit_state, phis: phis.to_vec() }];
         let mut sample = Replicates::new(self, &queries, &density, largest_pulses, branch(!seed, 0));
         loop {
-            sample.double(control)?;
+            sample.grow(control)?;
             let allowed =
                 |cell: usize| self.timeline.windows[cell / count].tolerance.map(|times| times * tolerance);
             let cells = 0..count * self.timeline.windows.len();
@@ -119,7 +119,7 @@ impl Engine {
                     || allowed(cell).is_none()
                     || if each.one_sided { unseen } else { each.pf == 1.0 }
             });
-            if settled || 2 * sample.histories() > max_histories {
+            if settled || sample.is_full(max_histories) {
                 if let Some(cell) = estimates[..count].iter().position(|each| each.alive < NO_SURVIVORS) {
                     return invalid(format!(
                         "no member survives the past at phi = {}: check its unit",

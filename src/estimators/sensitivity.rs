@@ -84,9 +84,11 @@ impl Engine {
             sums.chances.iter_mut().zip(&outcomes).for_each(|(sum, outcome)| *sum += weight * outcome.fails);
             let fails = outcomes[0].fails;
             for (axis, sum) in sums.scores.iter_mut().enumerate().filter(|_| fails > 0.0) {
-                // A strength that integrates out has its mean below the score that fails it.
+                // A strength that integrates out has its mean below the score that fails it, and a constant above.
                 *sum += weight
-                    * if axis < self.member_axes() {
+                    * if self.model_with_free_strength().is_some() && axis == self.dimensions.len() {
+                        normal_pdf(normal_ppf(fails))
+                    } else if axis < self.member_axes() {
                         fails * drawn.z[axis]
                     } else {
                         -normal_pdf(normal_ppf(fails))

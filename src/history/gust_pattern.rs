@@ -14,7 +14,7 @@ const FINE_BAND: f64 = 0.004;
 #[inline]
 pub fn expected(field: &GustField, lesser: &LesserGusts, record: &[f32], mean: f64, pattern: &mut Vec<Step>) {
     let step = |z: f64, hours: f64| Step { hours, level: mean * field.factor(z) };
-    pattern.extend(lesser.rule.map(|(z, share)| step(z, RECORD * share)));
+    pattern.extend(lesser.rule.iter().map(|&(z, share)| step(z, RECORD * share)));
     pattern
         .extend(record.iter().map(|&z| f64::from(z)).filter(|&z| z > lesser.cut).map(|z| step(z, GUST_STEP)));
     // The mean speed gives or takes the time that makes it ten minutes.

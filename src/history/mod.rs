@@ -5,6 +5,7 @@
 
 mod clusters;
 mod coincidence;
+mod cursor;
 mod gust_pattern;
 mod modulation;
 mod schedules;

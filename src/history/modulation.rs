@@ -57,8 +57,13 @@ impl<'a, S: Sink> Modulator<'a, S> {
     }
 
     #[inline]
+    pub fn keeps(&self, stress: f64) -> bool {
+        stress > self.truncation.level
+    }
+
+    #[inline]
     pub fn span(&mut self, span: Span) {
-        if span.from.max(span.to) > self.truncation.level {
+        if self.keeps(span.from.max(span.to)) {
             self.announce_event();
             self.sink.span(span);
         }
@@ -109,6 +114,13 @@ impl<'a, S: Sink> Modulator<'a, S> {
     /// Hands on the whole cycles within `rest` as repeats, and the parts of cycles at its ends step by step.
     fn lay_over(&mut self, rest: Span, length: f64, level: f64) {
         let end = rest.start + rest.hours;
+        if rest.from == rest.to
+            && (rest.hours - length).abs() < ROUNDING * length
+            && self.truncation.gust > f64::NEG_INFINITY
+        {
+            // One whole cycle, whose phase does not matter.
+            return self.repeat(rest.start, length, 1, rest.from);
+        }
         let (mut first, mut last) =
             ((rest.start / length - ROUNDING).ceil(), (end / length + ROUNDING).floor());
         let slopes = rest.from != rest.to;

@@ -1,32 +1,12 @@
 //! Draws the paths of a member's loads, as deep as they can matter, and adds them into one history.
 
+use super::cursor::{Background, Cursor};
 use super::schedules::ScheduledSpan;
 use super::{Census, ModulationScratch, Modulator, Sink, Span, Truncation};
 use crate::control::Control;
 use crate::loads::{Detail, GustField, Piece, SamplePath};
 use crate::numerics::random::{Stream, branch};
 use crate::scenario::{Engine, Member, VaryingLoad};
-
-#[derive(Clone, Copy, Default)]
-struct Cursor {
-    index: usize,
-    event: u32,
-    loaded: bool,
-}
-
-impl Cursor {
-    /// Moves on to the first piece that ends after `time`, and returns when the load next changes.
-    #[inline]
-    fn next_change(&mut self, path: &SamplePath, time: f64) -> f64 {
-        while let Some(piece) = path.pieces.get(self.index) {
-            if piece.end > time {
-                return if piece.start > time { piece.start } else { piece.end };
-            }
-            self.index += 1;
-        }
-        f64::INFINITY
-    }
-}
 
 pub struct Superposition<'a> {
     engine: &'a Engine,
@@ -38,6 +18,8 @@ pub struct Superposition<'a> {
     pub tops: Vec<f64>,
     /// Whether the source had to be drawn whole to find that.
     whole: Vec<bool>,
+    /// The source with the most pieces. It is drawn last, and only where the others leave it little room.
+    busiest: Option<usize>,
     cursors: Vec<Cursor>,
     scratch: ModulationScratch,
     scheduled: ScheduledSpan,
@@ -54,23 +36,19 @@ impl<'a> Superposition<'a> {
             paths: std::iter::repeat_with(SamplePath::default).take(count).collect(),
             tops: vec![0.0; count],
             whole: vec![false; count],
+            busiest: (0..count).max_by_key(|&i| engine.sources[i].process.pieces() as u64),
             cursors: vec![Cursor::default(); count],
             scratch: ModulationScratch::default(),
             scheduled: ScheduledSpan::default(),
         }
     }
 
-    fn draw(&mut self, i: usize, member: &Member, level: f64, gust_level: f64) {
-        let detail = Detail { level, gust_level, most_pulses: self.most_pulses };
+    fn draw(&self, i: usize, member: &Member, detail: Detail, path: &mut SamplePath) {
+        let source = &self.engine.sources[i];
+        path.clear();
         let mut stream = Stream::new(branch(self.seed, i as u64));
-        self.paths[i].clear();
-        self.engine.sources[i].process.draw(
-            member.largest_events[i],
-            detail,
-            &mut stream,
-            &mut self.paths[i],
-        );
-        self.paths[i].delay(self.engine.sources[i].offset);
+        source.process.draw(member.largest_events[i], detail, &mut stream, path);
+        path.delay(source.offset);
     }
 
     /// Starts the lifetime that `seed` decides, and bounds each source: by its largest event if `tight`.
@@ -92,7 +70,17 @@ impl<'a> Superposition<'a> {
                         self.paths[i].pieces.clone_from(&drawn.pieces);
                         self.paths[i].delay(self.engine.sources[i].offset);
                     }
-                    _ => self.draw(i, member, f64::NEG_INFINITY, f64::NEG_INFINITY),
+                    _ => {
+                        let (level, most_pulses) = (f64::NEG_INFINITY, self.most_pulses);
+                        let mut path = std::mem::take(&mut self.paths[i]);
+                        self.draw(
+                            i,
+                            member,
+                            Detail { level, gust_level: level, most_pulses, between: None },
+                            &mut path,
+                        );
+                        self.paths[i] = path;
+                    }
                 }
                 top = self.paths[i].pieces.iter().map(Piece::top).fold(0.0, f64::max);
             } else if tight {
@@ -111,24 +99,51 @@ impl<'a> Superposition<'a> {
             .map(move |(source, top)| top * source.gusts().map_or(1.0, factor))
     }
 
+    /// The two levels of a [`Detail`] for source `i`, where no other source passes the stress that `top` gives.
+    #[inline]
+    fn room(
+        &self,
+        i: usize,
+        member: &Member,
+        truncation: Truncation,
+        top: impl Fn(usize) -> f64,
+    ) -> (f64, f64) {
+        let sources = &self.engine.sources;
+        let (mut room, mut gust_room) = (truncation.level - member.base, truncation.gust - member.base);
+        for &other in &self.engine.timeline.companions[i] {
+            let top = top(other);
+            room -= top;
+            gust_room -= top * sources[other].gusts().map_or(1.0, GustField::telling_factor);
+        }
+        let scale = member.scales[sources[i].term];
+        match sources[i].gusts() {
+            Some(_) => (room / scale, gust_room / scale),
+            None => (room.min(gust_room) / scale, f64::INFINITY),
+        }
+    }
+
     /// Draws all of the open lifetime that could take the sum of the loads past `truncation`.
     pub fn reveal(&mut self, member: &Member, truncation: Truncation) {
-        for (i, source) in self.engine.sources.iter().enumerate() {
+        let sources = &self.engine.sources;
+        for i in (0..sources.len()).filter(|&i| Some(i) != self.busiest).chain(self.busiest) {
             if self.whole[i] {
                 continue;
             }
-            let (mut room, mut gust_room) = (truncation.level - member.base, truncation.gust - member.base);
-            for &other in &self.engine.timeline.companions[i] {
-                room -= self.tops[other];
-                gust_room -= self.tops[other]
-                    * self.engine.sources[other].gusts().map_or(1.0, GustField::telling_factor);
-            }
-            let scale = member.scales[source.term];
-            let (level, gust_level) = match source.gusts() {
-                Some(_) => (room, gust_room),
-                None => (room.min(gust_room), f64::INFINITY),
+            let mut path = std::mem::take(&mut self.paths[i]);
+            let (level, gust_level) = self.room(i, member, truncation, |other| self.tops[other]);
+            let between = |start: f64, end: f64| {
+                let (start, end) = (start + sources[i].offset, end + sources[i].offset);
+                let top = |k: usize| member.scales[sources[k].term] * self.paths[k].top_between(start, end);
+                self.room(i, member, truncation, top)
             };
-            self.draw(i, member, level / scale, gust_level / scale);
+            let between = (Some(i) == self.busiest).then_some(&between as &dyn Fn(f64, f64) -> (f64, f64));
+            self.draw(
+                i,
+                member,
+                Detail { level, gust_level, most_pulses: self.most_pulses, between },
+                &mut path,
+            );
+            self.paths[i] = path;
         }
     }
 
@@ -153,25 +168,33 @@ impl<'a> Superposition<'a> {
                 limit =
                     engine.factors().map(|factor| factor.knots.next_after(start)).fold(next_break, f64::min);
             }
-            let end = paths
-                .iter()
-                .zip(cursors.iter_mut())
-                .map(|(path, cursor)| cursor.next_change(path, start))
-                .fold(limit, f64::min);
+            // The source that changes next, when it does, and when any other does.
+            let (mut leader, mut end, mut until) = (0, limit, limit);
+            for (i, (path, cursor)) in paths.iter().zip(cursors.iter_mut()).enumerate() {
+                match cursor.next_change(path, start) {
+                    time if time < end => (leader, end, until) = (i, time, end),
+                    time => until = until.min(time),
+                }
+            }
+            let mut others =
+                Background { until, stress: member.base, steady: !timeline.rescales, in_event: false };
             let mut span = Span { start, hours: end - start, from: member.base, to: member.base };
             let (mut same_event, mut changed, mut modulated) = (false, start == 0.0, None);
-            for ((path, cursor), source) in paths.iter().zip(cursors.iter_mut()).zip(&engine.sources) {
+            for (i, ((path, cursor), source)) in
+                paths.iter().zip(cursors.iter_mut()).zip(&engine.sources).enumerate()
+            {
                 let present =
                     |piece: &&Piece| piece.start <= start && (!timeline.matters || source.acts_at(start));
                 let Some(piece) = path.pieces.get(cursor.index).filter(present) else {
-                    changed |= std::mem::take(&mut cursor.loaded);
-                    cursor.event = 0;
+                    changed |= cursor.leave();
                     continue;
                 };
-                same_event |= piece.event != 0 && piece.event == cursor.event;
-                changed |= !cursor.loaded || (piece.start == start && !piece.repeats);
-                (cursor.event, cursor.loaded) = (piece.event, true);
+                let (changes, continues) = cursor.enter(piece, start);
+                (changed, same_event) = (changed | changes, same_event | continues);
                 let scale = member.scales[source.term];
+                if i != leader {
+                    others.add(piece, scale, source.modulation.is_some());
+                }
                 match &source.modulation {
                     Some(modulation) if piece.from > 0.0 => {
                         modulated = Some((modulation, scale * piece.from, piece.seed))
@@ -189,7 +212,7 @@ impl<'a> Superposition<'a> {
                 Some((modulation, _, seed)) => modulator.modulation(span, modulation, level, seed),
                 None => modulator.span(span),
             };
-            if !timeline.matters {
+            if !timeline.rescales {
                 hand_on(span, modulated.map_or(0.0, |each| each.1));
             } else if modulated.is_some() || span.from.max(span.to) > truncation.level {
                 // So far the schedules were taken at their worst.
@@ -216,6 +239,14 @@ impl<'a> Superposition<'a> {
                 modulator.mark();
             }
             start = end;
+            // The plain path takes every step the long way.
+            if end < others.until && truncation.level > f64::NEG_INFINITY {
+                let source = &engine.sources[leader];
+                if !timeline.matters || source.acts_at(start) {
+                    let load = (&paths[leader], member.scales[source.term], source.modulation.as_ref());
+                    start = cursors[leader].run(load, start, others, &mut modulator);
+                }
+            }
         }
     }
 }
@@ -224,14 +255,27 @@ impl<'a> Superposition<'a> {
 mod tests {
     use super::*;
     use crate::history::Recorder;
-    use crate::scenario::examples::roof;
+    use crate::scenario::examples::{member_under, roof};
 
     #[test]
     fn truncation_leaves_out_only_what_lies_under_it() {
-        let (engine, control) = (roof(), Control::default());
+        let size = r#""magnitude": {"kind": "gamma", "mean": 0.5, "sd": 0.4}"#;
+        let wait = r#"{"kind": "exponential", "mean": 900}"#;
+        let loads = [
+            format!(r#"{{"kind": "renewal", "interval": 24, {size}}}"#),
+            format!(r#"{{"kind": "renewal", "interval": {wait}, {size}}}"#),
+            format!(r#"{{"kind": "pulses", "timing": {{"interval": {wait}}}, "duration": 90, {size}}}"#),
+        ];
+        let loads = loads.map(|process| format!(r#"{{"name": "q", "process": {process}}}"#)).join(",");
+        check_truncation(roof(), 0.5);
+        check_truncation(member_under(&loads, 9000.0), 0.6);
+    }
+
+    fn check_truncation(engine: Engine, level: f64) {
+        let control = Control::default();
         let (member, mut superposition) =
             (Member::new(&engine, &control), Superposition::new(&engine, None, &control));
-        let [whole, truncated] = [f64::NEG_INFINITY, 0.5].map(|level| {
+        let [whole, truncated] = [f64::NEG_INFINITY, level].map(|level| {
             let (truncation, mut recorder) =
                 (Truncation { level, ..Truncation::ALL }, Recorder { spans: vec![], limit: 999 });
             superposition.open(&member, 1, true);
@@ -240,6 +284,10 @@ mod tests {
             recorder.spans
         });
         assert!((whole.iter().map(|span| span.hours).sum::<f64>() / engine.period - 1.0).abs() < 1e-12);
-        assert!(!truncated.is_empty() && whole.into_iter().filter(|span| span.from > 0.5).eq(truncated));
+        let kept: Vec<_> = whole.into_iter().filter(|span| span.from > level).collect();
+        assert!(!kept.is_empty() && kept.len() == truncated.len());
+        for (a, b) in kept.iter().zip(truncated) {
+            assert!((a.start, a.hours) == (b.start, b.hours) && (a.from - b.from).abs() < 1e-14);
+        }
     }
 }

@@ -8,6 +8,7 @@ mod description;
 mod gusts;
 mod known;
 mod layout;
+mod many_values;
 mod peaks;
 mod pulses;
 mod renewal;
@@ -52,6 +53,8 @@ pub(crate) struct LargestEvent {
     pub time: Option<f64>,
     /// For a sustained load: the time of another load's largest pulse, and the rank of the value that holds then.
     pub at_anchor: Option<(f64, f64)>,
+    /// For a load with Poisson changes: the place of the wait from its largest value to the next, if that is steered.
+    pub wait: Option<Tail>,
 }
 
 impl LargestEvent {
@@ -70,13 +73,24 @@ impl LargestEvent {
 
 /// How much of a process is wanted, in its own unit of load.
 #[derive(Clone, Copy)]
-pub(crate) struct Detail {
+pub(crate) struct Detail<'a> {
     /// Whatever stays at or under this level may be left out.
     pub level: f64,
     /// Even so, a mean whose gusts could pass this level is wanted.
     pub gust_level: f64,
     /// Only so many of the largest pulses exist at all.
     pub most_pulses: usize,
+    /// The same two levels between two times, where the other loads are drawn already and seldom at their largest.
+    pub between: Option<&'a dyn Fn(f64, f64) -> (f64, f64)>,
+}
+
+impl Detail<'_> {
+    /// What is wanted from `start` to `end`.
+    #[inline]
+    pub fn during(self, start: f64, end: f64) -> Self {
+        let (level, gust_level) = self.between.map_or((self.level, self.gust_level), |at| at(start, end));
+        Self { level, gust_level, ..self }
+    }
 }
 
 /// A fast variation that multiplies a process's pieces.
@@ -130,6 +144,11 @@ pub(crate) trait Process: Send + Sync {
 
     /// Whether it has few values, each for long, and reads [`LargestEvent::at_anchor`].
     fn is_sustained(&self) -> bool {
+        false
+    }
+
+    /// Whether it reads [`LargestEvent::wait`].
+    fn changes_at_random(&self) -> bool {
         false
     }
 

@@ -6,13 +6,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::gusts::{GustField, Gusts, RECORD};
-use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath, YEAR};
+use super::many_values::Stretch;
+use super::peaks::{Count, rank_bound};
+use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::random::Stream;
 
-/// With more values than these in a lifetime, the one under a pulse is not worth steering.
+/// With more values than these in a lifetime, no single one is worth steering, and few are worth drawing.
 const MOST_SUSTAINED_VALUES: f64 = 200.0;
 
 /// The load acts for the first `duration` hours of every `length`.
@@ -152,28 +153,59 @@ impl Renewals {
         &self,
         mean: f64,
         top: f64,
-        share: f64,
+        mut event: LargestEvent,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) -> usize {
         let others = mean * (1.0 - top);
-        let pieces = &mut path.pieces;
-        let split = |pieces: &mut Vec<Piece>, index: usize, time: f64| {
-            let end = std::mem::replace(&mut pieces[index].end, time);
-            pieces.insert(index + 1, Piece::flat(time, end, 0.0, 0));
-            index + 1
-        };
-        pieces.push(Piece::flat(0.0, self.period, 0.0, 0));
-        Calendar { season: YEAR, period: self.period }.poisson(others, stream, |time, _| {
-            split(pieces, pieces.len() - 1, time);
-        });
+        let mean_wait = self.period / others;
         // The odds that the largest value is a change rather than the first are `others` to 1.
-        let place = share * (1.0 + others) - 1.0;
-        if place < 0.0 {
-            return 0;
-        }
-        let time = self.period * place / others;
-        split(pieces, pieces.partition_point(|piece| piece.end < time), time)
+        let place = event.next_share(stream) * (1.0 + others) - 1.0;
+        let time = if place > 0.0 { mean_wait * place } else { 0.0 };
+        let mut fill = |mut start: f64, until: f64, mut wait: Option<Tail>| {
+            while start < until {
+                let waits = wait.take().map_or_else(|| stream.exponential(), |place| -place.sf().ln());
+                // A value that is steered to last no time still needs its piece.
+                let end = (start + mean_wait * waits).max(start.next_up()).min(until);
+                path.pieces.push(Piece::flat(std::mem::replace(&mut start, end), end, 0.0, 0));
+            }
+            path.pieces.len()
+        };
+        let time = time.min(self.period.next_down());
+        let largest = fill(0.0, time, None);
+        fill(time, self.period, event.wait);
+        largest
+    }
+
+    /// Values at a fixed interval, of which there are `count`.
+    fn draw_what_matters(
+        &self,
+        count: usize,
+        mut event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
+        let (hours, floor) = (self.interval.mean(), std::cell::Cell::new(0.0));
+        let matters = |part: &Stretch| {
+            let wanted = detail.during(part.places.start as f64 * hours, part.places.end as f64 * hours);
+            floor.set(match &self.modulation {
+                Some(Modulation::Gusts(field)) => {
+                    (wanted.level / field.likely_factor()).min(wanted.gust_level / field.telling_factor())
+                }
+                _ => wanted.level,
+            });
+            self.level(part.rank) > floor.get()
+        };
+        let mut take = |place: usize, rank: f64, seed: u64| {
+            let level = self.level(rank);
+            if level > floor.get() {
+                let piece = Piece::flat(place as f64 * hours, (place + 1) as f64 * hours, level, 0);
+                path.pieces.push(Piece { seed, ..piece });
+            }
+        };
+        let (largest, rank) = (event.next_slot(count, stream), Count::Exactly(count).top_rank(event.largest));
+        Stretch { places: 0..count, largest, rank }.visit(stream.bits(), &matters, &mut take);
     }
 
     /// The piece with the largest value, and how far under that the piece at the anchor lies, if it is another.
@@ -249,13 +281,19 @@ impl Process for Renewals {
     fn draw(
         &self,
         mut largest_event: LargestEvent,
-        _detail: Detail,
+        detail: Detail,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) {
+        if let Some(Count::Exactly(count)) = self.count()
+            && count as f64 >= MOST_SUSTAINED_VALUES
+            && self.unrolled.is_none()
+        {
+            return self.draw_what_matters(count, largest_event, detail, stream, path);
+        }
         let (top, largest) = if let Some(Count::Poisson(mean)) = self.count() {
             let top = Self::top_rank_with_changes(mean, largest_event.largest);
-            (top, self.partition_around_largest(mean, top, largest_event.next_share(stream), stream, path))
+            (top, self.partition_around_largest(mean, top, largest_event, stream, path))
         } else {
             self.partition(Variable::draw, stream, path);
             let count = path.pieces.len();
@@ -279,6 +317,10 @@ impl Process for Renewals {
 
     fn is_sustained(&self) -> bool {
         self.modulation.is_none() && self.pieces() < MOST_SUSTAINED_VALUES
+    }
+
+    fn changes_at_random(&self) -> bool {
+        matches!(self.count(), Some(Count::Poisson(mean)) if mean < MOST_SUSTAINED_VALUES)
     }
 
     fn is_pulsed(&self) -> bool {

@@ -54,6 +54,13 @@ impl SamplePath {
         }
     }
 
+    /// The largest load from `start` to `end`, or a little more where a piece slopes.
+    #[inline]
+    pub fn top_between(&self, start: f64, end: f64) -> f64 {
+        let later = &self.pieces[self.pieces.partition_point(|piece| piece.end <= start)..];
+        later.iter().take_while(|piece| piece.start < end).map(Piece::top).fold(0.0, f64::max)
+    }
+
     pub fn clear(&mut self) {
         self.pieces.clear();
         self.pulses.clear();

@@ -134,7 +134,12 @@ impl Process for Winters {
             chosen.push((path.take_slot(self.years, &mut largest_event, stream), rank));
         }
         chosen.sort_unstable_by_key(|choice| choice.0);
-        chosen.into_iter().for_each(|(year, rank)| self.add(year, rank, detail.level, path));
+        for (year, rank) in chosen {
+            let floor = detail.during(year as f64 * YEAR, (year + 1) as f64 * YEAR).level;
+            if self.level(rank) > floor {
+                self.add(year, rank, floor, path);
+            }
+        }
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {

@@ -20,6 +20,8 @@ const ROOM_FOR_FEEDBACK: f64 = 30.0;
 const FIRST_FALL: f64 = 4.5;
 /// Sweeps end when what is left of the change is under this share of the gain.
 const TOLERANCE: f64 = 1e-10;
+/// A gain under this may well leave the rate as it is.
+const SLIGHT: f64 = 1e-9;
 
 type Row = [f64; ORDER];
 
@@ -70,7 +72,8 @@ pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, 
         lay_panels(&mut panels, rising, if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS }, |x| {
             rate(x, start)
         })?;
-    if !feeds_back || gain == 0.0 {
+    let unmoved = |x: f64| (rate(x, start + gain) - rate(x, start)).abs() <= TOLERANCE * gain;
+    if !feeds_back || gain == 0.0 || (gain < SLIGHT && unmoved(1.0) && unmoved(0.0)) {
         return Some(start + gain);
     }
     if rising {

@@ -43,6 +43,9 @@ const HOPELESS: f64 = 1e100;
 const NODES: usize = 5;
 const WIDEST_INTERPOLATION: f64 = 2.5;
 
+/// A member's own strength, which counts only if it does not integrate out, and its damage constants.
+type Own<'a> = (f64, &'a [f64]);
+
 pub struct DemandSolver<'a> {
     engine: &'a Engine,
     queries: &'a [Query],
@@ -70,7 +73,8 @@ impl<'a> DemandSolver<'a> {
             engine,
             queries,
             control,
-            free_strength: engine.integrable_strength().is_some(),
+            free_strength: engine.integrable_strength().is_some()
+                || engine.model_with_free_strength().is_some(),
             exacting: false,
             harmless: HarmlessRatios::default(),
             member: Member::new(engine, control),
@@ -114,14 +118,14 @@ impl<'a> DemandSolver<'a> {
     }
 
     fn moves_with_phi(&self) -> bool {
-        self.free_strength && self.engine.strength_role() == StrengthRole::Protective
+        self.free_strength && self.engine.strength_role() != StrengthRole::Absent
     }
 
     /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.
     fn harmless(&self, demand: f64) -> Truncation {
         let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
         let at = |strength| {
-            let law = self.member.law(self.engine, strength);
+            let law = self.member.law_of_strength(self.engine, strength);
             self.harmless.of(
                 self.engine,
                 &law,
@@ -258,7 +262,8 @@ impl<'a> DemandSolver<'a> {
         };
         let root = search.find(|t| {
             let ratio = floor + t.exp();
-            let moved = self.moves_with_phi().then(|| self.member.law(self.engine, phi * peak / ratio));
+            let moved =
+                self.moves_with_phi().then(|| self.member.law_of_strength(self.engine, phi * peak / ratio));
             let law = moved.as_ref().unwrap_or(&own_law);
             let usage = self.history.usage(Accumulator::new(law, criterion, ratio / peak, self.control));
             if usage < RUINED { usage.ln() } else { f64::INFINITY }
@@ -270,7 +275,7 @@ impl<'a> DemandSolver<'a> {
 impl Outcomes for DemandSolver<'_> {
     fn realise(&mut self, realisation: &Realisation, outcomes: &mut Vec<Outcome>) -> bool {
         self.solve_sampled(realisation);
-        let (engine, strength) = (self.engine, self.member.strength);
+        let (engine, strength) = (self.engine, (self.member.strength, &self.member.constants[..]));
         let meeting = engine
             .pulses_can_meet()
             .then(|| engine.rare_meeting(&self.member, &self.superposition.paths, &realisation.census))
@@ -304,19 +309,19 @@ fn nodes(phis: &[f64]) -> Option<[f64; NODES]> {
 
 impl Engine {
     /// The probabilities that a member fails and survives, given the strength that its history just breaks.
-    /// `strength` is the member's own, which counts only if it does not integrate out.
     #[inline]
-    pub(crate) fn conditional_probabilities(&self, breaking: f64, strength: f64) -> (f64, f64) {
-        match self.integrable_strength() {
-            Some(distribution) => distribution.tails(breaking / self.strength_factor),
-            None if breaking > strength => (1.0, 0.0),
-            None => (0.0, 1.0),
+    fn conditional_probabilities(&self, breaking: f64, (strength, constants): Own) -> (f64, f64) {
+        match (self.integrable_strength(), self.model_with_free_strength()) {
+            (Some(distribution), _) => distribution.tails(breaking / self.strength_factor),
+            (_, Some(model)) => model.strength_tails(constants, breaking / self.strength_factor),
+            _ if breaking > strength => (1.0, 0.0),
+            _ => (0.0, 1.0),
         }
     }
 
     /// The outcome in a window, given the strengths that the history just breaks before it and by its end.
     #[inline]
-    pub(crate) fn outcome(&self, before: Option<f64>, breaking: f64, strength: f64) -> Outcome {
+    pub(crate) fn outcome(&self, before: Option<f64>, breaking: f64, strength: Own) -> Outcome {
         let (failed, survives) = self.conditional_probabilities(breaking, strength);
         let (earlier, alive) = match before {
             None => (0.0, 1.0),

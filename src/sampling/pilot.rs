@@ -218,7 +218,7 @@ impl<'a> Pilot<'a> {
             let outcome = self.engine.outcome(
                 before.map(|before| target.phi * before),
                 target.phi * demand,
-                point.strength,
+                (point.strength, &point.constants),
             );
             (if target.survival { outcome.survives } else { outcome.fails }) / point.mixture_ratio
         };

@@ -15,6 +15,7 @@ pub struct Point {
     /// The load that stands out in it, or `None` for a cluster of pulses.
     pub group: Option<usize>,
     pub strength: f64,
+    pub constants: Vec<f64>,
     /// For each case: until its window starts, and until it ends.
     pub demands: Vec<(Option<f64>, f64)>,
 }
@@ -80,6 +81,7 @@ impl<'a> PointSolver<'a> {
             group: cluster.is_none().then_some(load),
             mixture_ratio,
             strength,
+            constants: self.single.member.constants.clone(),
             demands,
         }
     }

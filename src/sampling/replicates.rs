@@ -56,9 +56,19 @@ impl<'a> Replicates<'a> {
         self.out_of_domain / self.histories() as f64
     }
 
-    /// Doubles the points of every replicate.
-    pub fn double(&mut self, control: &Control) -> Result<()> {
-        let added = self.points.max(FIRST_POINTS);
+    /// The points that each replicate gains next: a power of two, so that they are balanced by themselves.
+    fn next_points(&self) -> usize {
+        (1 << self.points.max(1).ilog2() >> 1).max(FIRST_POINTS)
+    }
+
+    /// Whether the next growth would pass `most` histories.
+    pub fn is_full(&self, most: usize) -> bool {
+        self.histories() + self.next_points() * REPLICATES > most
+    }
+
+    /// Adds a half or a third to the points of every replicate.
+    pub fn grow(&mut self, control: &Control) -> Result<()> {
+        let added = self.next_points();
         let size = added.min(CHUNK);
         control.plan(added * REPLICATES);
         let jobs: Vec<usize> = (0..added / size * REPLICATES).collect();
@@ -154,7 +164,7 @@ mod tests {
         let (engine, density) = (dead_load(), ImportanceDensity::new(1, Vec::new()));
         let queries = [Query { limit_state: LimitState::Either, phis: vec![0.5] }];
         let mut sample = Replicates::new(&engine, &queries, &density, None, 1);
-        sample.double(&Control::default()).unwrap();
+        sample.grow(&Control::default()).unwrap();
         let (pf, error) = sample.estimate([0], |[tally]| tally.chance(false));
         assert!((pf - normal_cdf(-dead_load_beta(0.5))).abs() < 4.0 * error && error < 0.02 * pf);
     }

@@ -1,7 +1,8 @@
 //! Where the variables of a lifetime stand among the coordinates that importance sampling steers.
 //!
-//! A member's own come first. After them come two kinds that only the sampler knows: the time of the *anchor*, which
-//! is the largest pulse of the leading train, and the value that each sustained load has at that time.
+//! A member's own come first. After them come those that only the sampler knows: how long the largest value of a load
+//! with random changes lasts and when it comes; the value that each sustained load has at the time of the *anchor*,
+//! which is the largest pulse of the leading train; and that time.
 
 use super::{Dimension, Engine, Member};
 use crate::distributions::Tail;
@@ -25,7 +26,7 @@ impl EventAxes {
             largest: place(self.largest).unwrap_or(Tail::MEDIAN),
             duration: place(self.duration).unwrap_or(Tail::MEDIAN),
             time: place(self.time).map(super::member::share),
-            at_anchor: None,
+            ..LargestEvent::default()
         }
     }
 
@@ -68,6 +69,7 @@ impl Engine {
 
     pub(crate) fn sampled_dimensions(&self) -> usize {
         self.member_axes()
+            + 2 * self.changing.len()
             + self.anchor.as_ref().map_or(0, |anchor| anchor.sustained.len() + 1)
             + self.system_axes()
     }
@@ -94,6 +96,13 @@ impl Member {
     pub fn place_sampled(&mut self, engine: &Engine, z: &[f64]) {
         let (own, more) = z.split_at(engine.member_axes());
         self.place(engine, own);
+        let (spells, more) = more.split_at(2 * engine.changing.len());
+        for (&index, z) in engine.changing.iter().zip(spells.chunks_exact(2)) {
+            self.largest_events[index].wait = Some(Tail::from_normal(z[0]));
+            if !engine.dimensions.contains(&Dimension::Time(index)) {
+                self.largest_events[index].time = Some(super::member::share(Tail::from_normal(z[1])));
+            }
+        }
         let Some(Anchor { source, sustained }) = &engine.anchor else { return };
         let share =
             engine.event_axes(*source).time.map(|axis| super::member::share(Tail::from_normal(z[axis])));

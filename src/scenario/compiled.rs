@@ -14,6 +14,8 @@ const MAX_PHIS: usize = 10_000;
 const MAX_TERMS: usize = 32;
 /// Under the 256 of the Sobol tables.
 const MAX_DIMENSIONS: usize = 200;
+/// Each takes two more of those.
+const MOST_CHANGING: usize = 4;
 
 /// A number drawn once a member.
 pub(crate) struct Scalar {
@@ -79,6 +81,8 @@ pub struct Engine {
     pub(crate) timeline: Timeline,
     pub(crate) system: Option<System>,
     pub(super) anchor: Option<Anchor>,
+    /// The sources whose largest value lasts for a steered time.
+    pub(super) changing: Vec<usize>,
 }
 
 impl Engine {
@@ -125,6 +129,7 @@ impl Engine {
             timeline: Timeline::default(),
             system: scenario.system.clone(),
             anchor: None,
+            changing: Vec::new(),
         };
         engine.add_loads(scenario, nominal_strength)?;
         for (name, quantity) in &scenario.strength_uncertainty {
@@ -144,6 +149,8 @@ impl Engine {
         engine.list_dimensions()?;
         engine.system.iter().try_for_each(|system| system.check(&engine))?;
         engine.anchor = engine.find_anchor();
+        let changing = (0..engine.sources.len()).filter(|&i| engine.sources[i].process.changes_at_random());
+        engine.changing = changing.take(MOST_CHANGING).collect();
         Ok(engine)
     }
 
@@ -249,6 +256,14 @@ impl Engine {
         self.random_strength()
             .filter(|_| monotone && self.system.is_none())
             .map(|strength| &strength.distribution)
+    }
+
+    /// The damage model, if it sets the strength by a constant that integrates out as a strength would.
+    #[inline]
+    pub(crate) fn model_with_free_strength(&self) -> Option<&Model> {
+        self.model
+            .as_ref()
+            .filter(|model| self.strength.is_none() && self.system.is_none() && model.leads_strength())
     }
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {

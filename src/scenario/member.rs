@@ -39,7 +39,8 @@ pub struct Member {
     /// Whether a damage constant fell outside its domain.
     pub out_of_domain: bool,
     pub scalars: Vec<f64>,
-    constants: Vec<f64>,
+    /// Those of its damage model.
+    pub constants: Vec<f64>,
     /// The law of every member, if they all have the same.
     shared_law: Option<Law>,
     faults: FaultLog,
@@ -60,8 +61,7 @@ impl Member {
                 LargestEvent {
                     largest: Tail::MEDIAN,
                     duration: Tail::MEDIAN,
-                    time: None,
-                    at_anchor: None
+                    ..LargestEvent::default()
                 };
                 engine.sources.len()
             ],
@@ -160,6 +160,18 @@ impl Member {
                 Cow::Owned(law.reporting_to(&self.faults))
             }
             (None, None) => Cow::Owned(Law::inert()),
+        }
+    }
+
+    /// The same, where a strength that the constants set is reached by changing the first of them.
+    #[inline]
+    pub fn law_of_strength(&self, engine: &Engine, strength: f64) -> Cow<'_, Law> {
+        match engine.model_with_free_strength() {
+            Some(model) => {
+                let strength = (strength / engine.strength_factor).max(NEXT_TO_NOTHING);
+                Cow::Owned(model.law_of_strength(&self.constants, strength))
+            }
+            None => self.law(engine, strength),
         }
     }
 

@@ -44,6 +44,8 @@ pub(crate) struct Timeline {
     pub companions: Vec<Vec<usize>>,
     /// Whether it makes any difference when things happen.
     pub matters: bool,
+    /// Whether a schedule or a late arrival changes the stress that a load gives.
+    pub rescales: bool,
 }
 
 impl Engine {
@@ -176,7 +178,9 @@ impl Engine {
         };
         let companions = self.sources.iter().map(companions).collect();
         let matters = breaks != [self.period] || self.factors().next().is_some();
-        self.timeline = Timeline { windows, marks, bounds, breaks, companions, matters };
+        let rescales =
+            self.factors().next().is_some() || self.terms.iter().any(|term| term.absent_until > 0.0);
+        self.timeline = Timeline { windows, marks, bounds, breaks, companions, matters, rescales };
         Ok(())
     }
 
