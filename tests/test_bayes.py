@@ -136,6 +136,79 @@ def test_the_intervals_cover():
     assert np.mean(inside, axis=0).min() > 0.9 - 3 * np.sqrt(0.09 / 20)
 
 
+def simulated_tests(model, strength, stresses, rate, count, seed):
+    """A ramp group and a held group at each stress, by the plain path."""
+
+    def hours(stress, period, seed):
+        ramp = td.Schedule({"0 h": 0, f"{stress / rate!r} h": 1})
+        load = td.Load("test", td.loads.Constant(stress), schedule=ramp)
+        member = td.Scenario.as_built(strength=strength, damage=model, loads=[load], period=f"{period!r} h")
+        failed = 8766 * td.simulate(member, lifetimes=count, method="plain", rng=seed).failure_times
+        return np.append(failed, np.full(count - len(failed), period))
+
+    loading, top = {"ramp_rate": rate, "time_unit": "h"}, (10 if strength is None else 4) * max(stresses)
+    tests = [td.data.RampTests(strength=rate * hours(top, top / rate, seed), **loading)]
+    for k, stress in enumerate(stresses):
+        times = hours(stress, 8760.0, seed + 1 + k)
+        tests.append(td.data.CreepTests(time=times, stress=stress, survived=times == 8760, **loading))
+    return tests
+
+
+def inside(found, truth):
+    return [0.002 < np.mean(found.posterior[name] < value) < 0.998 for name, value in truth.items()]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [
+        ("barrett_foschi", {"a": 0.2, "b": -8.5, "c": -0.07, "scatter": 0.06}),
+        ("foschi_yao", {"b": 30.0, "c": 0.1, "n": 2.5, "scatter": 0.3}),
+    ],
+)
+def test_the_constants_of_the_power_laws_are_recovered(name, truth):
+    fixed = {"threshold": 0.5, "time_unit": "h"}
+    model = (
+        td.damage.FoschiYao(**truth, **fixed, ramp_time=f"{47 / 600!r} h")
+        if name == "foschi_yao"
+        else td.damage.BarrettFoschiRegression(**truth, **fixed)
+    )
+    tests = simulated_tests(model, td.Lognormal(mu=3.85, sigma=0.25), [28, 34, 40], 600, 400, 1)
+    found = fit.bayesian_damage_model(tests, name, chains=2, rng=1)
+    assert all(inside(found, truth | {"strength_mu": 3.85, "strength_sigma": 0.25}))
+
+
+@pytest.mark.long
+def test_the_random_effects_are_recovered():
+    truth = {
+        "a": (-8.3, 0.4),
+        "b": (3.6, 0.15),
+        "c": (-22, 0.3),
+        "n": (-0.9, 0.2),
+        "threshold_odds": (-0.3, 0.15),
+    }
+    effects = {name: td.Lognormal(mu=mu, sigma=sigma) for name, (mu, sigma) in truth.items()}
+    model = td.damage.FoschiYaoBayesian(**effects, ramp_rate=RATE, time_unit="h", stress_unit="psi")
+    tests = simulated_tests(model, None, [3000, 4500], RATE, 300, 1)
+    found = fit.bayesian_damage_model(tests, "canadian", stress_unit="psi", chains=2, rng=1)
+    assert all(
+        inside(
+            found,
+            {f"{k}_{part}": x for k in truth for part, x in zip(("mu", "sigma"), truth[k], strict=True)},
+        )
+    )
+
+
+def test_a_held_scatter_is_not_fitted_and_a_wide_one_warns():
+    model = td.damage.GerhardsRegression(a=0.9, b=0.05, scatter=0.13, time_unit="h")
+    tests = simulated_tests(model, td.Lognormal(mu=3.85, sigma=0.25), [28, 40], 600, 600, 1)
+    with pytest.warns(td.AccuracyWarning, match="the scatter ε of gerhards comes to"):
+        fit.bayesian_damage_model(tests, "gerhards", chains=2, rng=1)
+    held = fit.bayesian_damage_model(tests, "gerhards", scatter=0.13, chains=2, rng=1)
+    assert "scatter" not in held.posterior and held.model.scatter == 0.13
+    assert all(inside(held, {"a": 0.9, "b": 0.05}))
+
+
 def test_a_reload_at_the_wrong_time_is_refused():
     hours = [3, 50, 700, 8760.05, 8760.06, 8760.08]
     assert "3 were ramped" in str(

@@ -144,3 +144,9 @@ def test_characteristic_values():
         0.8 * 1.2 * value(five).value
     )
     assert "point estimate" in str(td.fit.distribution(five, "lognormal"))
+
+
+def test_a_characteristic_value_over_its_own_sample_says_so():
+    weak_tail = 50 * np.random.default_rng(1).weibull(3, 3000)
+    assert "TOO HIGH" in str(td.fit.characteristic_value(weak_tail))
+    assert "TOO HIGH" not in str(td.fit.characteristic_value(weak_tail, "order"))

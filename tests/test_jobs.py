@@ -113,3 +113,41 @@ def test_a_report_in_a_browser_keeps_text_as_text_and_fits_the_page(roof):
         )
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
         assert page.evaluate("document.documentElement.scrollWidth") <= 660 and len(requests) == 1
+
+
+def test_a_laboratorys_own_layout_is_read_by_the_command(capsys):
+    main(["example", "fit"])
+    loading = "--ramp-rate 600 --time-unit h --end 1y"
+    expected = as_json(capsys, jobs.EXAMPLES["fit"][1])["damage"]["parameters"]
+    strengths = td.data.read_column("strength.csv", "MOR")
+    hours = td.data.read_creep_tests("creep.csv", stress=32, ramp_rate=600, time_unit="h", end="1 y").time
+    Path("ramp.txt").write_text("\n".join(map(repr, (strengths / 600).tolist())))
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["notes", 1])
+    book.active.append(["more", 2])
+    sheet = book.create_sheet("2024")
+    for row in [["mass", "level", "lasted"], *([k + 0.5, 32, time] for k, time in enumerate(hours.tolist()))]:
+        sheet.append(row)
+    book.save("held.xlsx")
+    line = f"fit ramp.txt --creep held.xlsx --stress level --time lasted {loading}"
+    assert main(line.split()) == 1 and "--creep-option sheet=" in capsys.readouterr().err
+    line += " --creep-option sheet=2024"
+    assert main(line.split()) == 1 and "--ramp-times" in capsys.readouterr().err
+    assert as_json(capsys, f"{line} --ramp-times")["damage"]["parameters"] == pytest.approx(
+        expected, rel=1e-4
+    )
+
+
+def test_a_bad_fit_in_a_file_is_not_silent():
+    Path("strength.csv").write_text("MOR\n" + "\n".join(str(20 + 30 * (k % 2) + k / 100) for k in range(200)))
+    Path("roof.toml").write_text('format = 1\npreset = "glulam_roof"\nstrength = { data = "strength.csv" }\n')
+    with pytest.warns(td.AccuracyWarning, match="the fit of strength to its data is bad"):
+        td.load_scenario("roof.toml")
+
+
+def test_a_calibrations_report_names_its_material_factor_and_what_moves_k_mod(roof):
+    td.report(found := td.calibrate(roof, 3, factor_se=0.005, rng=1), "a.html")
+    page = Path("a.html").read_text(encoding="utf-8")
+    assert f"γ_M of {found.gamma_m:.2f}" in page and "k_mod changes most with “damage." in page
+    td.report(found := td.studies.code_calibration(loads=["permanent"], rng=1), "b.html")
+    assert f"k_mod = {found.factors['k_mod'][0]:.2f}" in Path("b.html").read_text(encoding="utf-8")

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -172,6 +173,11 @@ def load_scenario(path: FilePath) -> Any:
         If the file is not a valid scenario. For a mistyped key, the message gives its place and the nearest
         valid name.
 
+    Warns
+    -----
+    AccuracyWarning
+        If a fit that the file asks for fails its test.
+
     Examples
     --------
     >>> roof = td.presets.glulam_roof()
@@ -180,6 +186,9 @@ def load_scenario(path: FilePath) -> Any:
     True
     """
     try:
-        return _resolved(storage.check_format(toml.read(path)), Path(path).parent)
+        found = _resolved(storage.check_format(toml.read(path)), Path(path).parent)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+    for doubt in Origin.of(found).poor_fits():
+        warnings.warn(f"{os.fspath(path)}: {doubt}", td.AccuracyWarning, stacklevel=2)
+    return found

@@ -62,6 +62,10 @@ impl Family for FoschiYaoBayesian {
         Some((ln_excess.exp() * (1.0 + odds) / units.stress.unwrap_or(1.0)).min(1e100))
     }
 
+    fn inverts_strength(&self) -> bool {
+        true
+    }
+
     fn first_constant_for(&self, constants: &[f64], units: Units, strength: f64) -> f64 {
         let [_, b, c, n, odds, rate] = std::array::from_fn(|i| constants[i]);
         let ln_excess = (units.stress.unwrap_or(1.0) * strength / (1.0 + odds)).ln();

@@ -73,6 +73,11 @@ pub trait Family: Send + Sync {
         None
     }
 
+    /// Whether [`Self::first_constant_for`] is known.
+    fn inverts_strength(&self) -> bool {
+        false
+    }
+
     /// The inverse: the first constant that gives `strength`, beside the others. The strength falls as it grows.
     fn first_constant_for(&self, constants: &[f64], _units: Units, _strength: f64) -> f64 {
         constants[0]

@@ -304,9 +304,7 @@ impl Model {
     /// Whether the constants set the strength, and the first of them is random and independent of the rest.
     #[inline]
     pub(crate) fn leads_strength(&self) -> bool {
-        self.mixing.is_none()
-            && self.random.first() == Some(&0)
-            && self.strength_role() == StrengthRole::Derived
+        self.mixing.is_none() && self.random.first() == Some(&0) && self.family.inverts_strength()
     }
 
     /// If so, the probabilities that the strength lies under and over `strength`, given the other constants.

@@ -3,9 +3,12 @@
 //! κ is the crack's length over its first, and s the stress ratio. The member fails when κs² reaches 1. Damage
 //! is α = 1 − 1/κ, so that the residual strength is √(1 − α).
 
+use multiversion::multiversion;
+
 use super::family::{Constant, Domain, Family, Units};
 use super::law::{Kinetics, Law, MAX_WEAR, State};
 use crate::numerics::collocation::collocate;
+use crate::numerics::elementary::{at_most, exp, ln};
 use crate::numerics::ode::InitialValueProblem;
 use crate::numerics::quadrature::panel;
 use crate::numerics::special::{logistic, softplus};
@@ -54,14 +57,29 @@ impl CrackLaw {
         sum
     }
 
-    fn rate(&self, wear: f64, ratio: f64) -> f64 {
+    /// Over the time constant.
+    #[inline(always)]
+    fn pace(&self, wear: f64, ratio: f64) -> f64 {
         let (intact, load) = (1.0 - wear, ratio * ratio);
-        if load >= intact {
-            1e100
-        } else {
-            (intact * load * (load / (intact - load)).powf(self.power) / self.hours).min(1e100)
-        }
+        let pace = intact * load * exp(self.power * ln(load / (intact - load) + f64::MIN_POSITIVE));
+        if load < intact { at_most(pace, 1e100) } else { 1e100 }
     }
+
+    fn rate(&self, wear: f64, ratio: f64) -> f64 {
+        self.pace(wear, ratio) / self.hours
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn smooth_ramp(law: &CrackLaw, wear: f64, from: f64, to: f64, hours: f64) -> Option<f64> {
+    let length = hours / law.hours;
+    collocate(
+        wear,
+        to > from,
+        true,
+        #[inline(always)]
+        |x, wear| length * law.pace(wear, from + (to - from) * x),
+    )
 }
 
 impl Kinetics for CrackLaw {
@@ -97,8 +115,7 @@ impl Kinetics for CrackLaw {
         if hours <= 0.0 || broken(0.0, state.wear) || broken(hours, state.wear) {
             return self.hold(state, from.max(to), hours);
         }
-        let smooth =
-            collocate(state.wear, to > from, true, |x, wear| hours * self.rate(wear, ratio(x * hours)));
+        let smooth = smooth_ramp(self, state.wear, from, to, hours);
         if let Some(wear) = smooth.filter(|&wear| wear + from.max(to).powi(2) < 1.0) {
             return State::worn(wear);
         }

@@ -53,6 +53,18 @@ impl Truncation {
         }
     }
 
+    /// The same, with no more gusts than `limit` keeps.
+    pub fn gusts_from(self, limit: Self) -> Self {
+        match limit.gust.is_finite() {
+            true => Self {
+                gust: self.gust.max(limit.gust),
+                single_gust: self.single_gust.max(limit.single_gust),
+                ..self
+            },
+            false => self,
+        }
+    }
+
     pub fn is_within(self, other: Self) -> bool {
         self.level <= other.level && self.gust <= other.gust && self.single_gust <= other.single_gust
     }

@@ -29,8 +29,9 @@ type Row = [f64; ORDER];
 struct Scheme {
     nodes: Row,
     weights: Row,
-    /// From the rates at the nodes: the integral up to each node, and the rate at each end.
+    /// What the rate at each node adds to the integral up to each node.
     partial: [Row; ORDER],
+    /// From the rates at the nodes, the rate at each end.
     ends: [Row; 2],
 }
 
@@ -42,7 +43,7 @@ static SCHEME: LazyLock<Scheme> = LazyLock::new(|| {
     Scheme {
         nodes,
         weights: RULE.map(|(_, weight)| 0.5 * weight),
-        partial: nodes.map(|node| std::array::from_fn(|j| panel(0.0, node, |x| basis(j, x)))),
+        partial: std::array::from_fn(|j| nodes.map(|node| panel(0.0, node, |x| basis(j, x)))),
         ends: [0.0, 1.0].map(|end| std::array::from_fn(|j| basis(j, end))),
     }
 });
@@ -55,6 +56,26 @@ struct Panel {
 }
 
 impl Panel {
+    /// The rates where y has the values `ys`. A rate that has no branch makes this vector code.
+    #[inline(always)]
+    fn fill(&mut self, ys: &Row, rate: &impl Fn(f64, f64) -> f64) {
+        let (nodes, mut rates) = (&SCHEME.nodes, [0.0; ORDER]);
+        for k in 0..ORDER {
+            rates[k] = rate(self.start + self.width * nodes[k], ys[k]);
+        }
+        self.rates = rates;
+    }
+
+    /// y at the nodes, from `first` at the panel's start.
+    #[inline(always)]
+    fn path(&self, first: f64) -> Row {
+        let mut ys = [0.0; ORDER];
+        for (row, rate) in SCHEME.partial.iter().zip(self.rates) {
+            ys.iter_mut().zip(row).for_each(|(y, share)| *y += share * rate);
+        }
+        ys.map(|gain| first + self.width * if gain > 0.0 { gain } else { 0.0 })
+    }
+
     fn gain(&self) -> f64 {
         self.width * dot(&SCHEME.weights, &self.rates)
     }
@@ -66,12 +87,11 @@ impl Panel {
 }
 
 /// y at x = 1, from `start` at x = 0. `None` if the rate is too rough, or y changes it too much.
+#[inline(always)]
 pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, f64) -> f64) -> Option<f64> {
     let mut panels = [Panel::default(); MAX_PANELS];
-    let (count, gain) =
-        lay_panels(&mut panels, rising, if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS }, |x| {
-            rate(x, start)
-        })?;
+    let share = if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS };
+    let (count, gain) = lay_panels(&mut panels, start, rising, share, &rate)?;
     let unmoved = |x: f64| (rate(x, start + gain) - rate(x, start)).abs() <= TOLERANCE * gain;
     if !feeds_back || gain == 0.0 || (gain < SLIGHT && unmoved(1.0) && unmoved(0.0)) {
         return Some(start + gain);
@@ -83,13 +103,10 @@ pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, 
     for panel in &mut panels[..count] {
         let mut last_change = panel.gain() + (y - start);
         for sweep in 0.. {
-            let before = *panel;
-            for (k, row) in SCHEME.partial.iter().enumerate() {
-                let reached = y + before.width * dot(row, &before.rates);
-                panel.rates[k] = rate(before.start + before.width * SCHEME.nodes[k], reached.max(y));
-            }
+            let before = panel.gain();
+            panel.fill(&panel.path(y), &rate);
             // The sweeps converge faster than a geometric series of this ratio.
-            let change = (panel.gain() - before.gain()).abs();
+            let change = (panel.gain() - before).abs();
             let ratio = if sweep == 0 { 1.0 } else { change / last_change };
             if change * ratio <= TOLERANCE * gain {
                 break;
@@ -105,21 +122,23 @@ pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, 
 }
 
 /// Their number, and the integral over them.
+#[inline(always)]
 fn lay_panels(
     panels: &mut [Panel],
+    y: f64,
     rising: bool,
     share: f64,
-    rate: impl Fn(f64) -> f64,
+    rate: &impl Fn(f64, f64) -> f64,
 ) -> Option<(usize, f64)> {
     let place = |depth: f64| if rising { 1.0 - depth } else { depth };
-    let mut near = rate(place(0.0));
-    let mut width = FIRST_FALL * 1e-3 / (near / rate(place(1e-3))).ln().abs();
+    let mut near = rate(place(0.0), y);
+    let mut width = FIRST_FALL * 1e-3 / (near / rate(place(1e-3), y)).ln().abs();
     let (mut depth, mut count, mut gain) = (0.0, 0, 0.0);
     for _ in 0..MAX_TRIES {
         let next = Some((depth + width).min(1.0)).filter(|&next| next > depth)?;
-        let (start, far) = (place(depth).min(place(next)), rate(place(next)));
-        let rates = SCHEME.nodes.map(|node| rate(start + (next - depth) * node));
-        let panel = Panel { start, width: next - depth, rates };
+        let (start, far) = (place(depth).min(place(next)), rate(place(next), y));
+        let mut panel = Panel { start, width: next - depth, ..Panel::default() };
+        panel.fill(&[y; ORDER], rate);
         let allowed = share * (gain + panel.gain());
         let miss = panel.miss(if rising { [far, near] } else { [near, far] });
         width = panel.width * 0.9 * (allowed / miss).powf(0.1).clamp(0.3, 5.0);

@@ -28,8 +28,11 @@ const RETRY_MARGIN: f64 = 0.99;
 const BLIND_RETRY: f64 = 0.7;
 /// A first mark within this share of the life is early.
 const EARLY: f64 = 0.25;
+/// Gusts multiply so fast with depth that one look goes no deeper into them than this.
+const GUST_DESCENT: f64 = 0.9;
 /// After so many looks, nothing is left out.
 const MAX_LOOKS: usize = 6;
+const MAX_GUSTY_LOOKS: usize = 40;
 /// The search for a breaking stress ratio starts here, and expects this slope of ln damage in ln excess stress.
 const USUAL_RATIO: f64 = 0.75;
 const USUAL_EXPONENT: f64 = 30.0;
@@ -158,7 +161,11 @@ impl<'a> DemandSolver<'a> {
         // The first mark decides how deep to look, and an early one has seen little.
         let early = engine.timeline.marks[0] < EARLY * engine.period;
         let blind_retry = if early { BLIND_RETRY.powi(3) } else { BLIND_RETRY };
-        truncation = truncation.times(if early { blind_retry } else { 1.0 });
+        // On top of another load, a guess that is too low would draw all the gusts of its weeks.
+        let stacked = self.member.base + self.superposition.gusty_tops(GustField::likely_factor).sum::<f64>();
+        let gusts = truncation.times(if stacked > likely_peak { stacked / likely_peak } else { 1.0 });
+        truncation = Truncation { level: truncation.level * if early { blind_retry } else { 1.0 }, ..gusts };
+        let most_looks = if gusts.gust.is_finite() { MAX_GUSTY_LOOKS } else { MAX_LOOKS };
         for attempt in 1.. {
             self.history.clear();
             self.superposition.reveal(&self.member, truncation);
@@ -171,8 +178,10 @@ impl<'a> DemandSolver<'a> {
                 return self.follow_marks(needed.level, |demand, peak| allowed(demand, peak).level);
             }
             truncation = match attempt {
-                MAX_LOOKS.. => Truncation::NONE,
-                _ if peak > 0.0 => truncation.min(needed.times(RETRY_MARGIN)),
+                _ if attempt >= most_looks => Truncation::NONE,
+                _ if peak > 0.0 => {
+                    truncation.min(needed.times(RETRY_MARGIN).gusts_from(truncation.times(GUST_DESCENT)))
+                }
                 _ => truncation.times(blind_retry),
             };
         }

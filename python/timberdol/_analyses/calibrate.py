@@ -112,7 +112,7 @@ class Calibration(Result):
         doubt = "" if self.converged else ", not converged"
         return (
             f"Load-duration factor {with_error(self.factor, self.factor_se)} at β = {self.target_beta:g}{doubt}\n"
-            f"  φ overload   {with_error(self.phi_overload, self.phi_overload_se)}\n"
+            f"  φ overload   {with_error(self.phi_overload, self.phi_overload_se)}, which is γ_M = {self.gamma_m:.2f}\n"
             f"  φ long term  {with_error(self.phi_long_term, self.phi_long_term_se)} ({self.limit_state})"
             + f"\n{overload_bound(self.limit_state)}"
             * is_bounded(self.limit_state, self.factor)

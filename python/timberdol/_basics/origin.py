@@ -29,6 +29,16 @@ class Origin:
     #: What the file asks of an assessment.
     assess: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
+    def poor_fits(self) -> list[str]:
+        """The user of a file does not see its fits, and must be told of one that fails its test."""
+        fits = {name: getattr(each, "annual_max", each) for name, each in self.fits.items()}
+        return [
+            f"the fit of {name} to its data is bad (p = {each.p_value:.2g}): try another family or model, and check "
+            "that the samples belong together"
+            for name, each in fits.items()
+            if each._is_bad()
+        ]
+
     def mark(self, scenario: T) -> T:
         vars(scenario)["_origin"] = self
         return scenario

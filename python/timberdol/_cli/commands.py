@@ -7,13 +7,10 @@ import itertools
 import json
 import os
 import sys
-import tomllib
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
@@ -22,6 +19,7 @@ from timberdol._basics.printing import SPELL_OUT
 from timberdol._basics.writing import check_ending
 from timberdol._files import encoding
 from timberdol._files import storage as files
+from timberdol._report import sections
 
 from . import jobs
 
@@ -131,6 +129,12 @@ def _station_arguments(sub: argparse.ArgumentParser) -> None:
         "checkpoint": "for a folder: keep finished stations here, and resume from it",
     }.items():
         sub.add_argument(f"--{name}", help=text)
+    _reader_option(sub, "--option", "the file")
+
+
+def _reader_option(sub: argparse.ArgumentParser, flag: str, file: str) -> None:
+    text = f"what an error about {file} asks for, such as sheet=Tests or decimal=,"
+    sub.add_argument(flag, action="append", default=[], metavar="KEY=VALUE", help=text)
 
 
 def _fit_arguments(sub: argparse.ArgumentParser) -> None:
@@ -152,12 +156,21 @@ def _fit_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument(
         "--bayes", action="store_true", help="a Bayesian fit, which also uses residual strengths"
     )
-    sub.add_argument("--stress", type=float, help="the stress that was held")
+    sub.add_argument(
+        "--scatter", type=float, metavar="SD", help="for --bayes: hold ε at this, and do not fit it"
+    )
+    sub.add_argument("--stress", type=jobs.typed, help="the stress that was held, or its column")
+    sub.add_argument("--time", metavar="COLUMN", help="of the times to failure, if there are several")
+    sub.add_argument(
+        "--ramp-times", action="store_true", default=None, help="the first file has times, not strengths"
+    )
     sub.add_argument("--ramp-rate", type=float, metavar="RATE", help="stress per time unit")
     sub.add_argument("--time-unit", metavar="UNIT", help="of the times, such as h")
     sub.add_argument("--stress-unit", metavar="UNIT", help="for the last two models")
     sub.add_argument("--end", help='the length of the test, such as "1 y"')
     sub.add_argument("--reload", help="or when the survivors were ramped to failure")
+    _reader_option(sub, "--option", "the first file")
+    _reader_option(sub, "--creep-option", "the second")
 
 
 def _options(given: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -187,28 +200,8 @@ def _calibrate(given: argparse.Namespace) -> None:
     found = td.calibrate(
         jobs.scenario_file(given.scenario), **_options(given, "target_beta", "factor_se", "max_histories")
     )
-
-    def draw() -> Any:
-        ends = sorted((found.phi_long_term, found.phi_overload))
-        phis, states = (
-            np.linspace(0.7 * ends[0], 1.25 * ends[1], 16),
-            dict.fromkeys(("overload", found.limit_state)),
-        )
-        options: dict[str, Any] = {"beta_se": 0.01, "rng": found.seed, "workers": given.workers}
-        return td.plot.beta_phi(
-            [td.reliability(found.scenario, phis, limit_state=s, **options) for s in states],
-            calibration=found,
-        )
-
-    _print(given, found, draw)
+    _print(given, found, lambda: sections.beta_phi(found, {"workers": given.workers}))
     jobs.write_report(given, found)
-
-
-def _value(text: str) -> Any:
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text.strip()
 
 
 def _varied(table: dict[str, Any], changes: dict[str, Any]) -> Any:
@@ -232,7 +225,7 @@ def _varied(table: dict[str, Any], changes: dict[str, Any]) -> Any:
 
 def _cases(given: argparse.Namespace) -> list[td.Case]:
     axes = {
-        key.strip(): [_value(text) for text in values.split(",")]
+        key.strip(): [jobs.typed(text) for text in values.split(",")]
         for key, _, values in (each.partition("=") for each in given.vary)
     }
     weights, cases = given.weights or [1.0] * len(given.scenario), []

@@ -6,7 +6,9 @@ import importlib.resources
 import io
 import json
 import os
+import re
 import sys
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -41,6 +43,38 @@ _YEARS = 7
 
 def chosen(given: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(given, name) for name in names if getattr(given, name, None) is not None}
+
+
+def typed(text: str) -> Any:
+    """A number or a truth value where the text is one."""
+    try:
+        return tomllib.loads(f"value = {text.lower() if text in ('True', 'False') else text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def _reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
+    for pair in [each for each in pairs if "=" not in each]:
+        raise ValueError(f"{flag} must be KEY=VALUE, such as sheet=Tests, got {pair!r}")
+    options = {
+        key.strip().replace("-", "_"): text for key, _, text in (each.partition("=") for each in pairs)
+    }
+    # These are names, also where they look like numbers.
+    return {
+        k: v.strip("'\"") if k in ("sheet", "member", "station") else typed(v) for k, v in options.items()
+    }
+
+
+def _read(flag: str, pairs: list[str], reader: Callable[..., Any], path: str, **known: Any) -> Any:
+    options = _reader_options(flag, pairs)
+    try:
+        return reader(_data_file(path), **known | options)
+    except ValueError as error:
+        asks = re.search(
+            r"give (sheet|member|decimal|day_first|comment|delimiter|encoding|survived)",
+            str(error),
+        )
+        raise ValueError(f"{error} (in the command: {flag} {asks[1]}=...)" if asks else error) from None
 
 
 def scenario_file(path: str) -> Any:
@@ -78,6 +112,7 @@ def _show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *par
 
 def station(given: argparse.Namespace) -> None:
     reading = chosen(given, "column", "unit", "density", "station", "first_month")
+    reading |= _reader_options("--option", given.option)
     if reading.get("density", "layers") != "layers":
         reading["density"] = float(reading["density"])
     options = chosen(given, "target_beta", "family", "rng", "workers", "limit_state")
@@ -101,24 +136,30 @@ def station(given: argparse.Namespace) -> None:
 
 
 def fit(given: argparse.Namespace) -> None:
-    loading = chosen(given, "stress", "ramp_rate", "time_unit", "end", "reload")
+    loading = chosen(given, "stress", "ramp_rate", "time_unit", "time", "end", "reload")
     if given.creep and not loading.keys() >= {"ramp_rate", "time_unit"}:
         raise ValueError(
             "--creep needs --ramp-rate and --time-unit, and --stress unless the file has that column"
         )
-    for name in [] if given.creep else loading:
+    if given.ramp_times and given.ramp_rate is None:
+        raise ValueError("--ramp-times needs --ramp-rate, in stress per unit of those times")
+    for name in () if given.creep else loading.keys() - ({"ramp_rate"} if given.ramp_times else set()):
         raise ValueError(f"--{name.replace('_', '-')} needs --creep, the file of the constant-load tests")
-    strengths = td.data.read_column(_data_file(given.file), given.column)
+    bayes = given.bayes or given.model in ("canadian", "gamma_process")
+    if given.scatter is not None and not (bayes and given.creep):
+        raise ValueError(f"--scatter needs --bayes and --creep, got {given.scatter}")
+    strengths = _read("--option", given.option, td.data.read_column, given.file, column=given.column)
+    strengths = strengths * (given.ramp_rate if given.ramp_times else 1)
     found: dict[str, Any] = {
         "characteristic_value": td.fit.characteristic_value(strengths, given.method),
         "strength": td.fit.distribution(strengths, given.family),
     }
     shown = list(found.values())
     if given.creep:
-        tests = td.data.read_creep_tests(_data_file(given.creep), **loading)
-        if given.bayes or given.model in ("canadian", "gamma_process"):
+        tests = _read("--creep-option", given.creep_option, td.data.read_creep_tests, given.creep, **loading)
+        if bayes:
             ramp = td.data.RampTests(strength=strengths, ramp_rate=given.ramp_rate, time_unit=given.time_unit)
-            options = chosen(given, "stress_unit", "rng", "workers")
+            options = chosen(given, "stress_unit", "scatter", "rng", "workers")
             found["damage"] = td.fit.bayesian_damage_model(
                 [ramp, tests], given.model, strength_family=given.family, **options
             )

@@ -55,6 +55,8 @@ def of_calibration(found: Any, origin: Origin, doubt: Any) -> list[str]:
         f"A member under these loads for {found.scenario.period} may be designed for "
         f"{found.factor:.0%} of its short-term "
         f"strength, and then has the same reliability index, β = {found.target_beta:g}, as one that takes no damage.",
+        f"That β also needs a material factor γ_M of {found.gamma_m:.2f}, so that the design strength is "
+        f"{found.phi_long_term:.0%} of the characteristic one. With a smaller γ_M, this k_mod gives a lower β.",
     ]
     if doubt is not None and "factor" in doubt.all_shares:
         low, high = doubt.interval("factor")
@@ -70,3 +72,15 @@ def of_calibration(found: Any, origin: Origin, doubt: Any) -> list[str]:
             f"from {len(fitted.record.winters)} winters."
         )
     return lines + [_UNSETTLED] * (not found.converged)
+
+
+def of_code_calibration(found: Any) -> list[str]:
+    aim = "the β that it has in the short term" if found.target_beta is None else f"β = {found.target_beta:g}"
+    return [
+        f"These factors come nearest to giving each of {len(found.cases):,} design cases {aim}, over 50 years."
+    ] + [
+        f"{row['load'].capitalize()} load on {row['material']}, by the model “{row['model']}”: k_mod = "
+        f"{row['k_mod']:.2f} with γ_M = {row['gamma_m']:.2f}. The mean β goes from {row['beta_before']:.2f} under "
+        f"today's factors to {row['beta_after']:.2f}."
+        for row in found.factors.rows
+    ]

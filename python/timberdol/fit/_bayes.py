@@ -18,13 +18,15 @@ from timberdol.damage import DamageModel
 
 from . import _chains, _test_groups
 from ._likelihood import MAX_DRAWS
-from ._populations import POPULATIONS, Setting, strength_of
+from ._populations import POPULATIONS, USUAL_SCATTER, Setting, most_scatter, strength_of
 
 _PREDICTIVE_DRAWS = 400
 _ONE_LEVEL = (
     "The tests hold one stress. They cannot tell a threshold, a dependence on strength or the scatter ε from the "
-    "slope of the curve, so those follow the priors. Beyond the length of the tests, the model alone speaks."
+    "shape of the curve. Beyond the length of the tests, the model alone speaks."
 )
+#: A scatter of so many times the Danish one is suspect.
+_WIDE_SCATTER = 3
 
 
 def _native(name: str, setting: Setting, groups: Sequence[Mapping[str, Any]]) -> _core.Likelihood:
@@ -222,7 +224,18 @@ class BayesianFit(Result):
             f"{self.name}, per hour, from {count:,} specimens in {len(self.points)} "
             f"chains{', not converged' * (not self.converged)}"
         )
-        return "\n".join([head, str(self.summary), *[_ONE_LEVEL] * (len(levels) == 1)])
+        notes = [_ONE_LEVEL] * (len(levels) == 1) + [f"Note that {each}." for each in self._doubts()]
+        return "\n".join([head, str(self.summary), *notes])
+
+    def _doubts(self) -> list[str]:
+        usual = USUAL_SCATTER.get(self.name, np.inf)
+        return [
+            f"the scatter ε of {self.name} comes to {row['median']:.2g}, where the Danish tests have {usual:g}. It may "
+            "only take up a misfit of the model or of the strength's family, and it lowers k_mod much. Compare with "
+            f"another of each, and with a fit that holds scatter={usual:g}"
+            for row in self.summary.rows
+            if row["parameter"] == "scatter" and row["median"] > _WIDE_SCATTER * usual
+        ]
 
 
 def bayesian_damage_model(
@@ -231,6 +244,7 @@ def bayesian_damage_model(
     *,
     stress_unit: StressUnit | None = None,
     threshold: float = 0.5,
+    scatter: float | None = None,
     strength_family: Literal["lognormal", "weibull"] = "lognormal",
     breaks: int = 1,
     chains: int = 4,
@@ -252,6 +266,9 @@ def bayesian_damage_model(
         The tests' unit of stress. The last two models need it.
     threshold : float, default 0.5
         The fixed threshold of Barrett-Foschi and Foschi-Yao.
+    scatter : float, optional
+        The standard deviation of ε in the first three, if it is to be held and not fitted. With 0, the model is that of
+        `damage_model`.
     strength_family : {"lognormal", "weibull"}, default "lognormal"
         The family of the strength, for the first three.
     breaks : int, default 1
@@ -275,7 +292,7 @@ def bayesian_damage_model(
     Warns
     -----
     AccuracyWarning
-        If an R-hat is over 1.05, or an effective sample size under 100.
+        If an R-hat is over 1.05, an effective sample size under 100, or the scatter over three times the Danish one.
 
     Examples
     --------
@@ -291,7 +308,11 @@ def bayesian_damage_model(
     groups, seed = _test_groups.counted(listed), seed_from(rng)
     if population.sets_strength or stress_unit is not None:
         check.choice("stress_unit", stress_unit, units.PASCALS)
+    if scatter is not None:
+        check.choice("a model with a scatter", model, USUAL_SCATTER)
+        scatter = float(check.array("scatter", check.number("scatter", scatter), 0, most_scatter(model)))
     setting = Setting(
+        scatter=scatter,
         strength=_test_groups.typical_strength(listed),
         rate=groups[0]["rate"],
         threshold=float(check.array("threshold", check.number("threshold", threshold), 0, 0.9)),
@@ -339,7 +360,7 @@ def bayesian_damage_model(
             f"{least}. Raise max_steps"
         )
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return BayesianFit(
+    found = BayesianFit(
         name=model,
         summary=summary,
         converged=converged,
@@ -348,6 +369,9 @@ def bayesian_damage_model(
         groups=tuple(groups),
         seed=seed,
     )
+    for doubt in found._doubts():
+        warnings.warn(doubt, AccuracyWarning, stacklevel=2)
+    return found
 
 
 def compare_damage_models(fits: Sequence[BayesianFit]) -> Table:

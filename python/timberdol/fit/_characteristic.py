@@ -11,6 +11,8 @@ from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
 
+from ._likelihood import SIGNIFICANCE
+
 _FRACTILE, _LEAST_SCATTER = 0.05, 0.05
 #: EN 384: the factor for one subsample, two and so on, and how far the result may pass the lowest of them.
 _FOR_SUBSAMPLES, _ABOVE_LOWEST = (0.70, 0.80, 0.90, 0.95, 1.00), 1.2
@@ -32,6 +34,8 @@ class CharacteristicValue(Result):
         The number of specimens.
     details : mapping of str to float
         The figures on the way to it.
+    weaker : int
+        The specimens that are weaker than `value`. The result says so when they are too many for a 5% value.
 
     Examples
     --------
@@ -44,15 +48,21 @@ class CharacteristicValue(Result):
     confidence: float
     count: int
     details: Mapping[str, float]
+    weaker: int = 0
 
     def _columns(self) -> Mapping[str, Any]:
         return {name: [each] for name, each in ({"value": self.value} | dict(self.details)).items()}
 
     def _text(self) -> str:
         details = ", ".join(f"{name} {value:.4g}" for name, value in self.details.items())
+        too_high = stats.binom.sf(self.weaker - 1, self.count, _FRACTILE) < SIGNIFICANCE
+        doubt = (
+            f"\n  TOO HIGH: {self.weaker / self.count:.1%} of the specimens are weaker, so the family fits the lower "
+            "tail badly. The method 'order' assumes no family."
+        )
         return (
             f"Characteristic value {self.value:.4g}, by {self.method}: the 5% value of {self.count:,} specimens at "
-            f"{self.confidence:.0%} confidence\n  {details}"
+            f"{self.confidence:.0%} confidence{doubt * bool(too_high)}\n  {details}"
         )
 
 
@@ -150,5 +160,10 @@ def characteristic_value(
         value, name = k_n * min(_ABOVE_LOWEST * min(fifths), mean), f"EN 384 and {name}"
         details = {"subsamples": len(samples), "k_n": k_n, "lowest": min(fifths), "weighted mean": mean}
     return CharacteristicValue(
-        value=value, method=name, confidence=confidence, count=sum(counts), details=details
+        value=value,
+        method=name,
+        confidence=confidence,
+        count=sum(counts),
+        details=details,
+        weaker=sum(int(np.sum(each < value)) for each in samples),
     )

@@ -28,9 +28,14 @@ from timberdol.data import CreepTests
 from . import _distribution
 from . import _likelihood as likelihood
 from ._families import family_for
+from ._test_groups import TIMES_HINT
 
 #: A standard error, of a logarithm, past which the tests say next to nothing of a constant.
 _UNFIXED = 5.0
+_EQUAL_RANK = (
+    "The strength is taken to explain all scatter. Any scatter ε of the model's own would lower k_mod, and these "
+    "errors leave it out; a Bayesian fit has it."
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -248,9 +253,8 @@ class DamageFit(likelihood.Fit):
         return Table._of(rows)
 
     def _text(self) -> str:
-        return self._summary(
-            f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
-        )
+        title = f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
+        return f"{self._summary(title)}\n{_EQUAL_RANK}"
 
 
 def damage_model(
@@ -327,7 +331,7 @@ def damage_model(
     if not strengths[0] / 20 < stresses[-1] < 2 * strengths[-1]:
         raise ValueError(
             f"strengths must be in the unit of the tests' stress, {stresses[-1]:g}, "
-            f"got a median of {np.median(strengths):g}"
+            f"got a median of {np.median(strengths):g}{TIMES_HINT}"
         )
     levels = [_Level.of(tests, stress) for stress in stresses]
     fixed: dict[str, Any] = {"time_unit": "h"} | ({} if model == "gerhards" else {"threshold": threshold})

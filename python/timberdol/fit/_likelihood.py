@@ -114,11 +114,12 @@ class Fit(Result):
             "standard_error": tuple(self.standard_errors.values()),
         }
 
+    def _is_bad(self) -> bool:
+        return self.p_value is not None and self.p_value < SIGNIFICANCE
+
     def _summary(self, title: str) -> str:
         if self.p_value is None:
             verdict = "too few data to test the fit"
         else:
-            verdict = f"χ² test p = {self.p_value:.2g}" + (
-                ": it fits badly" if self.p_value < SIGNIFICANCE else ""
-            )
+            verdict = f"χ² test p = {self.p_value:.2g}" + ": it fits badly" * self._is_bad()
         return f"{title}; AIC {self.aic:.1f}; {verdict}\n{Table(columns=self._columns())}"

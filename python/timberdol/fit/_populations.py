@@ -20,6 +20,8 @@ from timberdol._basics.checks import Array
 _PIVOT = 0.2
 #: Over the centre of its prior.
 _MOST_SCATTER = 7.0
+#: That centre, for each model that has a scatter.
+USUAL_SCATTER = {"gerhards": 0.02, "barrett_foschi": 0.075, "foschi_yao": 0.35}
 _EFFECTS = ("a", "b", "c", "n", "threshold_odds")
 
 
@@ -33,6 +35,8 @@ class Setting:
     weibull: bool
     stress_unit: Any
     breaks: int
+    #: The standard deviation of ε, if it is not fitted.
+    scatter: float | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,9 +52,19 @@ def _around(centre: float, z: Array, spread: float = 1.0) -> Array:
     return np.asarray(centre * np.exp(spread * z))
 
 
-def _scatter(centre: float, z: Array) -> Array:
-    """Bounded, since the likelihood's seven-point rule fails once ε matters more than the strength does."""
-    return np.asarray(_MOST_SCATTER * centre * special.expit(z - math.log(_MOST_SCATTER - 1)))
+def most_scatter(model: str) -> float:
+    """The likelihood's seven-point rule fails once ε matters more than the strength does."""
+    return _MOST_SCATTER * USUAL_SCATTER[model]
+
+
+def _scatter(model: str, z: Array, setting: Setting) -> Any:
+    if setting.scatter is not None:
+        return setting.scatter
+    return most_scatter(model) * special.expit(z[-1] - math.log(_MOST_SCATTER - 1))
+
+
+def _and_scatter(others: int) -> Callable[[Setting], int]:
+    return lambda setting: others + (setting.scatter is None)
 
 
 def _strength(z: Array, setting: Setting) -> dict[str, Any]:
@@ -74,14 +88,16 @@ def _gerhards(z: Array, setting: Setting) -> dict[str, Any]:
     return _strength(z, setting) | {
         "a": _around(0.9, z[2], 0.2),
         "b": _around(0.05, z[3]),
-        "scatter": _scatter(0.02, z[4]),
+        "scatter": _scatter("gerhards", z, setting),
     }
 
 
 def _barrett_foschi(z: Array, setting: Setting) -> dict[str, Any]:
     constants = {"a": _around(0.22, z[2]), "b": -9 + 3 * z[3], "c": -_around(0.063, z[4])}
     return (
-        _strength(z, setting) | constants | {"threshold": setting.threshold, "scatter": _scatter(0.075, z[5])}
+        _strength(z, setting)
+        | constants
+        | {"threshold": setting.threshold, "scatter": _scatter("barrett_foschi", z, setting)}
     )
 
 
@@ -94,7 +110,9 @@ def _foschi_yao(z: Array, setting: Setting) -> dict[str, Any]:
         "n": n,
     }
     return (
-        _strength(z, setting) | constants | {"threshold": setting.threshold, "scatter": _around(0.35, z[5])}
+        _strength(z, setting)
+        | constants
+        | {"threshold": setting.threshold, "scatter": _scatter("foschi_yao", z, setting)}
     )
 
 
@@ -158,13 +176,13 @@ def _gamma_model(row: Mapping[str, float], setting: Setting) -> damage.DamageMod
 
 POPULATIONS = {
     "gerhards": Population(
-        lambda _: 5, _gerhards, lambda row, _: damage.GerhardsRegression(**_constants(row))
+        _and_scatter(4), _gerhards, lambda row, _: damage.GerhardsRegression(**_constants(row))
     ),
     "barrett_foschi": Population(
-        lambda _: 6, _barrett_foschi, lambda row, _: damage.BarrettFoschiRegression(**_constants(row))
+        _and_scatter(5), _barrett_foschi, lambda row, _: damage.BarrettFoschiRegression(**_constants(row))
     ),
     "foschi_yao": Population(
-        lambda _: 6,
+        _and_scatter(5),
         _foschi_yao,
         lambda row, _: damage.FoschiYao(**_constants(row)),
     ),

@@ -15,6 +15,7 @@ from timberdol.data import CreepTests, RampTests
 #: A phase of a test has a cell for about so many failures, and no more cells than these.
 _PER_CELL, _MOST_CELLS = 10, 12
 _MOST_GROUPS = 50
+TIMES_HINT = ". If those are times to failure, multiply them by the ramp rate (in the command: --ramp-times)"
 
 
 def _edges(times: Array) -> list[float]:
@@ -94,6 +95,7 @@ def typical_strength(tests: Sequence[Any]) -> float:
     typical = float(np.median(np.concatenate(ramped))) if ramped else 1.5 * (held or 1.0)
     if held is not None and not 1 / 20 < held / typical < 2:
         raise ValueError(
-            f"the ramp tests must be in the unit of the held stress, {held:g}, got a median of {typical:g}"
+            f"the ramp tests must be in the unit of the held stress, {held:g}, "
+            f"got a median of {typical:g}{TIMES_HINT}"
         )
     return typical

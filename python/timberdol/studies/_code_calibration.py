@@ -59,6 +59,10 @@ _LOADS = {
 #: The values of φ = k_mod/γ_M at which each case's β is found, in the long term and in the short.
 _PHIS = np.geomspace(0.28, 1.0, 8)
 _Found = Literal["k_mod", "gamma_m", "both"]
+_BOTH = (
+    "γ_M meets the target on average over these loads. Each k_mod also makes up for what its own load then lacks or "
+    "has to spare, so it is no pure effect of duration, and it changes with the list of loads.\n"
+)
 
 
 @result
@@ -71,14 +75,16 @@ class CodeCalibration(Result):
         For each damage ``model``, ``material`` and ``load``: ``k_mod``, ``gamma_m``, the sampling error of the one
         that was found, and the mean β before and after.
     cases : Table
-        For each case: ``beta_short`` with no damage and no k_mod, ``beta_before`` with damage and today's factors, and
-        ``beta_after`` with the factors that were found.
+        For each case: ``beta_short`` with today's γ_M and no damage, ``beta_before`` with damage and today's factors,
+        and ``beta_after`` with the factors that were found.
     classes : Table
         For each load: how it was modelled, the range of k_mod over the models, and what three codes give it.
     target_beta : float or None
         The target, or None if each case was to keep its short-term β.
     seed : int
         The seed that was used.
+    find : str
+        Which factors were free to change.
 
     Examples
     --------
@@ -92,6 +98,7 @@ class CodeCalibration(Result):
     classes: Table
     target_beta: float | None
     seed: int
+    find: _Found = "k_mod"
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
@@ -111,6 +118,8 @@ class CodeCalibration(Result):
         return (
             f"The factors that {aim}, over {len(self.cases):,} cases. Each se is the sampling error "
             f"alone.\n{self.factors}\n"
+            "beta_short has today's γ_M and no damage, and beta_before has today's γ_M and k_mod.\n"
+            f"{_BOTH * (self.find == 'both')}"
             "Beside the codes, whose values are from secondary sources. CSA's K_D is times its base "
             f"of 0.8.\n{self.classes}"
         )
@@ -263,6 +272,7 @@ def code_calibration(
         ),
         target_beta=target_beta,
         seed=settings["rng"],
+        find=find,
     )
 
 

@@ -111,11 +111,13 @@ class Uncertainty(Result):
         if name == "pf":
             least, most = self.interval("beta", level)
             return normal.pf_of(most), normal.pf_of(least)
-        values = self.draws[check.choice("quantity", name, self.all_shares)]
-        errors = self.draws[f"{name}_se"]
-        kept = math.sqrt(max(1 - np.mean(errors[np.isfinite(errors)] ** 2) / max(values.var(), 1e-300), 0))
-        low, high = values.mean() + kept * (np.quantile(values, [0.5 - half, 0.5 + half]) - values.mean())
+        low, high = self._quantiles(check.choice("quantity", name, self.all_shares), [0.5 - half, 0.5 + half])
         return float(low), float(high)
+
+    def _quantiles(self, name: str, chances: list[float]) -> Array:
+        values, errors = self.draws[name], self.draws[f"{name}_se"]
+        kept = math.sqrt(max(1 - np.mean(errors[np.isfinite(errors)] ** 2) / max(values.var(), 1e-300), 0))
+        return np.asarray(values.mean() + kept * (np.quantile(values, chances) - values.mean()))
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
@@ -130,12 +132,10 @@ class Uncertainty(Result):
         return self.draws.columns
 
     def _finding(self, name: str) -> str:
-        (low, high), shares = self.interval(name), self.all_shares[name]
+        (low, median, high), shares = self._quantiles(name, [0.05, 0.5, 0.95]), self.all_shares[name]
         first = max(shares, key=shares.__getitem__)
         cause = f", mostly because of {first} ({shares[first]:.0%} of the variance)" * (len(shares) > 1)
-        return (
-            f"{_WORDS[name]} = {np.median(self.draws[name]):.3f}, 90% between {low:.3f} and {high:.3f}{cause}"
-        )
+        return f"{_WORDS[name]} = {median:.3f}, 90% between {low:.3f} and {high:.3f}{cause}"
 
     def _text(self) -> str:
         lines = [self._finding(name) for name in _WORDS if name in self.all_shares]

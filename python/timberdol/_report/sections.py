@@ -1,0 +1,182 @@
+"""The sections of a report."""
+
+import base64
+import inspect
+import io
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import timberdol as td
+from timberdol._basics import checks as check
+from timberdol._basics.origin import Origin
+from timberdol._basics.result import cell_text, with_error
+
+_SHOWN_ROWS, _SHOWN_PARAMETERS = 40, 6
+_LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
+#: A heading, and its blocks. Each is a kind of block, as the template names it, and its content.
+Section = tuple[str, list[tuple[str, Any]]]
+
+
+def picture(draw: Callable[..., Any], caption: str) -> tuple[str, Any]:
+    figure, image = (
+        check.extra("matplotlib.figure", "report").Figure(figsize=(6.2, 3.2), layout="constrained"),
+        io.BytesIO(),
+    )
+    draw(ax=figure.subplots())
+    figure.savefig(image, format="svg", metadata={"Date": None})
+    return "figure", {"svg": base64.b64encode(image.getvalue()).decode(), "caption": caption}
+
+
+def table(rows: list[dict[str, Any]]) -> tuple[str, Any]:
+    cells = [
+        [_LONG_NUMBER.sub(lambda found: f"{float(found[0]):.4g}", cell_text(value)) for value in row.values()]
+        for row in rows[:_SHOWN_ROWS]
+    ]
+    return "table", {"header": list(rows[0]) if rows else [], "rows": cells, "more": len(rows) - len(cells)}
+
+
+def _source(origin: Origin, part: str) -> str:
+    if part in origin.fits:
+        return "Fitted to the data below"
+    if part == "strength" and origin.beam and isinstance(origin.beam.strength, str):
+        return f"The class {origin.beam.strength}, with the scatter of the JCSS model code"
+    name = origin.presets.get(part) or origin.presets.get("preset")
+    return (
+        f"Preset {name}: {inspect.cleandoc(getattr(td.presets, name).__doc__).splitlines()[0]}"
+        if name
+        else "As given"
+    )
+
+
+def inputs(scenario: Any, origin: Origin) -> Section:
+    member, beam = getattr(scenario, "scenario", scenario), origin.beam
+    unit = member.stress_unit or "relative"
+    parts = [("strength", member.strength, unit), ("damage", member.damage, "as stated")]
+    rows = [
+        {"Part": name, "Value": " ".join(repr(value).split()), "Unit": unit, "Source": _source(origin, name)}
+        for name, value, unit in parts
+    ]
+    for load in origin.area_loads or member.loads:
+        given = {k: "the record's winters" if k == "winters" else v for k, v in load.process._given().items()}
+        terms = [f"{k}={v!r}" for k, v in (given | load._given()).items() if k not in ("name", "process")]
+        unit = (
+            beam.load_unit
+            if beam
+            else "kPa"
+            if load.name in origin.fits
+            else "that of its nominal value or weight"
+        )
+        value = " ".join(f"{type(load.process).__name__}: {', '.join(terms)}".split())
+        rows.append(
+            {"Part": f"load {load.name}", "Value": value, "Unit": unit, "Source": _source(origin, load.name)}
+        )
+    others = {
+        k: v
+        for k, v in (member._given() | scenario._given()).items()
+        if k not in ("strength", "damage", "loads", "scenario", "built", "stress_unit")
+    }
+    rows += [
+        {"Part": k.replace("_", " "), "Value": str(v), "Unit": "", "Source": ""}
+        for k, v in ({"period": member.period} | others).items()
+    ]
+    blocks = [table(rows)]
+    if beam:
+        check_rows = beam.utilisation(origin.area_loads).rows[:4]
+        blocks = [
+            ("pre", str(beam)),
+            *blocks,
+            ("p", "The ordinary check of EN 1995-1-1, for comparison:"),
+            table(check_rows),
+        ]
+    return "Inputs", blocks
+
+
+def data_used(origin: Origin) -> Iterator[tuple[str, Any]]:
+    for name, fitted in origin.fits.items():
+        yield "h3", name
+        if record := getattr(fitted, "record", None):
+            yield "pre", str(record)
+            yield table([{"Winter set aside": k, "Reason": v} for k, v in record.unusable.items()])
+            yield table(record.set_aside.rows)
+            yield picture(
+                lambda ax, f=fitted: td.plot.return_levels(f, ax=ax),
+                "The ground snow load in kPa, by return period.",
+            )
+        yield "pre", str(fitted)
+    yield table([{"File": name, "SHA-256": checksum} for name, checksum in origin.files.items()])
+    if not origin.files:
+        yield "p", "No data file was read."
+
+
+def what_decides(member: Any, question: dict[str, Any], scope: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(member, td.System):
+        member, scope = member.scenario, f"{scope} It is for one member alone."
+    try:
+        found = td.studies.sensitivity(member, parameters=[], **question)
+        changes = (
+            td.studies.sensitivity(member, histories=1024, **question) if "target_beta" in question else None
+        )
+    except ValueError as error:
+        yield "p", f"The importances could not be found: {error}."
+        return
+    if changes:
+        rows = sorted(changes.parameters.rows, key=lambda row: -abs(row["factor_change"]))[:_SHOWN_PARAMETERS]
+        yield (
+            "p",
+            f"k_mod changes most with “{rows[0]['parameter']}”. These are the changes for a rise of 1%:",
+        )
+        yield table(
+            [
+                {"Parameter": row["parameter"], "Value": row["value"]}
+                | {"Change of k_mod": with_error(row["factor_change"], row["factor_change_se"])}
+                for row in rows
+            ]
+        )
+    first = found.variables.rows[0]
+    yield (
+        "p",
+        f"The random variable that matters most to β is “{first['variable']}”, with {first['importance']:.0%} of "
+        f"the importance. {scope}",
+    )
+    yield picture(
+        lambda ax: td.plot.sensitivity(found, ax=ax),
+        "The weight α of each random variable among the failures.",
+    )
+
+
+def how_sure(found: Any, error: float, scope: str) -> Iterator[tuple[str, Any]]:
+    yield (
+        "p",
+        f"The sampling error of the computation is ±{max(error, 1e-4):.4f}. It is the least of the errors.",
+    )
+    if found is None:
+        yield "p", "No input was fitted to data here, so the doubt in the inputs is not counted."
+    else:
+        yield "p", f"The doubt that the data leave is found from draws of the fits. {scope}"
+        yield "pre", str(found)
+        yield picture(lambda ax: td.plot.uncertainty(found, ax=ax), "The result for each draw of the fits.")
+
+
+def beta_phi(found: td.Calibration, options: dict[str, Any], ax: Any = None) -> Any:
+    """Draw the two curves that a calibration cuts."""
+    low, high = sorted((found.phi_long_term, found.phi_overload))
+    phis, states = np.linspace(0.75 * low, 1.2 * high, 12), dict.fromkeys(("overload", found.limit_state))
+    curves = [
+        td.reliability(found.scenario, phis, limit_state=state, beta_se=0.02, rng=found.seed, **options)
+        for state in states
+    ]
+    return td.plot.beta_phi(curves, calibration=found, ax=ax)
+
+
+def of_code(found: Any) -> list[Section]:
+    caption = "The β of each design case, under today's factors and under those that were found."
+    return [
+        (
+            "Results",
+            [("pre", str(found)), picture(lambda ax: td.plot.code_calibration(found, ax=ax), caption)],
+        ),
+        ("The design cases", [table(found.cases.rows)]),
+    ]
