@@ -1,10 +1,12 @@
 """The studies, on the public files in the folder that TIMBERDOL_DATA names."""
 
+import itertools
 import os
 import sys
+import tempfile
 from pathlib import Path
 
-from timing import duration, header, row, timed
+from timing import duration, header, in_new_process, row, timed
 
 import timberdol as td
 
@@ -31,6 +33,17 @@ def fits() -> None:
         )
 
 
+def regions() -> None:
+    header("`stations`", "Time", "Peak memory", "Target")
+    files = sorted((DATA / "california").glob("*.gz"))
+    for copies, target in (1, "30 s"), (10, "ten times that, in the same memory"):
+        with tempfile.TemporaryDirectory() as folder:
+            for copy, file in itertools.product(range(copies), files):
+                Path(folder, f"{copy}{file.name}").symlink_to(file.resolve())
+            took, memory = in_new_process("import timberdol as td", f"td.studies.stations({folder!r}, rng=1)")
+        row(f"{copies * len(files):,} Californian files", duration(took), f"{memory:.0f} MB", target)
+
+
 def studies() -> None:
     header("Study", "Time", "Target")
     snow, (ramp, held) = td.fit.snow_process(td.data.read_snow(DATA / "USW00014837.csv.gz")), hemlock()
@@ -42,7 +55,6 @@ def studies() -> None:
         "damage": td.fit.damage_model(held, "gerhards", strengths=ramp.strength),
     }
     for name, work, target in (
-        ("`stations`, 143 Californian files", lambda: td.studies.stations(DATA / "california", rng=1), 30),
         (
             "`uncertainty`, 400 draws",
             lambda: td.studies.uncertainty(td.studies.station_roof(snow), 3.2, sources=sources, rng=1),
@@ -57,5 +69,6 @@ if __name__ == "__main__":
     if not (DATA / "california").is_dir():
         print("The studies are left out: set TIMBERDOL_DATA to the folder of the public files.")
         sys.exit()
+    regions()
     studies()
     fits()

@@ -242,3 +242,9 @@ def test_a_column_that_may_be_water_is_not_taken_for_depth(tmp_path):
     stations.station()["water"].rename("snow (mm)").rename_axis("date").to_csv(tmp_path / "a.csv")
     with pytest.raises(ValueError, match="may be a depth of snow"):
         studies.station(tmp_path / "a.csv")
+
+
+def test_a_list_in_an_old_code_page_warns_of_its_names(tmp_path):
+    (tmp_path / "stations.csv").write_bytes("file,name,lat\nnone.csv,Хибины,67.7\n".encode("cp1251"))
+    with pytest.warns(UserWarning, match="save it as UTF-8"):
+        assert td.studies.stations(tmp_path, rng=1)["latitude"].tolist() == [67.7]

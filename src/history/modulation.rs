@@ -12,6 +12,11 @@ const ROUNDING: f64 = 1e-7;
 const MOST_REPEATED_STEPS: usize = 24;
 const MOST_STEPS: usize = 100;
 
+/// Gusts whose standard deviation is under this share of the stress are slight: a record's speeds add up to zero, so
+/// its damage hardly differs from the expected one. Under the second share, two speeds give that damage.
+const SLIGHT_GUSTS: f64 = 0.015;
+const FAINT_GUSTS: f64 = 0.005;
+
 #[derive(Default)]
 pub struct ModulationScratch {
     gusts: GustScratch,
@@ -87,23 +92,28 @@ impl<'a, S: Sink> Modulator<'a, S> {
                 Some(length)
             }
             Modulation::Gusts(field) => {
-                let Truncation { level: harmless, gust, single_gust } = self.truncation;
+                let Truncation { level: harmless, gust, single_gust, slight_gust } = self.truncation;
                 if under + level * field.telling_factor() <= gust
                     && under + level * field.likely_factor() <= harmless
                 {
                     return None;
                 }
-                match LesserGusts::under(field.speed_for((single_gust - under) / level)) {
+                let spread = level * (field.factor(1.0) - 1.0) / (under + level);
+                let cut = if spread < SLIGHT_GUSTS { slight_gust.max(single_gust) } else { single_gust };
+                match LesserGusts::under(field.speed_for((cut - under) / level)) {
+                    Some(lesser) if spread < FAINT_GUSTS && !lesser.may_be_passed(seed) => pattern.extend(
+                        [-1.0, 1.0].map(|z| Step { hours: 0.5 * RECORD, level: level * field.factor(z) }),
+                    ),
                     Some(lesser) => {
                         let record =
                             if lesser.may_be_passed(seed) { field.bounded_record(seed, gusts) } else { &[] };
                         gust_pattern::expected(field, lesser, record, level, pattern);
                     }
                     None => {
-                        let plain = single_gust == f64::NEG_INFINITY;
+                        let plain = cut == f64::NEG_INFINITY;
                         let record =
                             if plain { field.record(seed, gusts) } else { field.bounded_record(seed, gusts) };
-                        gust_pattern::drawn(field, record, level, under, single_gust, pattern);
+                        gust_pattern::drawn(field, record, level, under, cut, pattern);
                     }
                 }
                 Some(RECORD)
@@ -114,12 +124,15 @@ impl<'a, S: Sink> Modulator<'a, S> {
     /// Hands on the whole cycles within `rest` as repeats, and the parts of cycles at its ends step by step.
     fn lay_over(&mut self, rest: Span, length: f64, level: f64) {
         let end = rest.start + rest.hours;
+        let times = (rest.hours / length + 0.5) as u32;
         if rest.from == rest.to
-            && (rest.hours - length).abs() < ROUNDING * length
+            && times > 0
+            && length == RECORD
+            && (rest.hours - f64::from(times) * length).abs() < ROUNDING * length
             && self.truncation.gust > f64::NEG_INFINITY
         {
-            // One whole cycle, whose phase does not matter.
-            return self.repeat(rest.start, length, 1, rest.from);
+            // Whole records, whose phase does not matter.
+            return self.repeat(rest.start, length, times.into(), rest.from);
         }
         let (mut first, mut last) =
             ((rest.start / length - ROUNDING).ceil(), (end / length + ROUNDING).floor());

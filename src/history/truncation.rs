@@ -12,6 +12,8 @@ pub const NEGLIGIBLE_WEAR: f64 = 1e-3;
 const NEGLIGIBLE_GUST: f64 = 3e-5;
 /// Gusts that each use less of it than this count with their expected damage.
 const LESSER_GUST: f64 = 3e-4;
+/// One step into the gusts lowers their stresses by this factor.
+const GUST_DESCENT: f64 = 0.9;
 
 /// What may be left out of a history, in its own unit.
 #[derive(Clone, Copy)]
@@ -22,6 +24,8 @@ pub struct Truncation {
     pub gust: f64,
     /// The detail of gusts at or under this stress.
     pub single_gust: f64,
+    /// The same, where the gusts are so slight beside the stress under them that only their peak can tell.
+    pub slight_gust: f64,
 }
 
 impl Truncation {
@@ -29,7 +33,7 @@ impl Truncation {
     pub const ALL: Self = Self::at(f64::INFINITY);
 
     const fn at(stress: f64) -> Self {
-        Self { level: stress, gust: stress, single_gust: stress }
+        Self { level: stress, gust: stress, single_gust: stress, slight_gust: stress }
     }
 
     /// A truncation that keeps any stress past `stress`. For `strict`, see `GustField::margin`.
@@ -42,7 +46,12 @@ impl Truncation {
 
     /// `factor` must be positive.
     pub fn times(self, factor: f64) -> Self {
-        Self { level: self.level * factor, gust: self.gust * factor, single_gust: self.single_gust * factor }
+        Self {
+            level: self.level * factor,
+            gust: self.gust * factor,
+            single_gust: self.single_gust * factor,
+            slight_gust: self.slight_gust * factor,
+        }
     }
 
     pub fn min(self, other: Self) -> Self {
@@ -50,23 +59,30 @@ impl Truncation {
             level: self.level.min(other.level),
             gust: self.gust.min(other.gust),
             single_gust: self.single_gust.min(other.single_gust),
+            slight_gust: self.slight_gust.min(other.slight_gust),
         }
     }
 
-    /// The same, with no more gusts than `limit` keeps.
-    pub fn gusts_from(self, limit: Self) -> Self {
-        match limit.gust.is_finite() {
-            true => Self {
-                gust: self.gust.max(limit.gust),
-                single_gust: self.single_gust.max(limit.single_gust),
-                ..self
-            },
-            false => self,
+    /// The next look on the way to `aim`. Gusts multiply so fast with depth that it nears them by steps, and the
+    /// level follows once they are reached.
+    pub fn toward(self, aim: Self) -> Self {
+        let limit = Self { level: f64::NEG_INFINITY, ..self.times(GUST_DESCENT) };
+        if !self.gust.is_finite() || limit.is_within(aim) {
+            return self.min(aim);
         }
+        self.min(Self {
+            level: self.level,
+            gust: aim.gust.max(limit.gust),
+            single_gust: aim.single_gust.max(limit.single_gust),
+            slight_gust: aim.slight_gust.max(limit.slight_gust),
+        })
     }
 
     pub fn is_within(self, other: Self) -> bool {
-        self.level <= other.level && self.gust <= other.gust && self.single_gust <= other.single_gust
+        self.level <= other.level
+            && self.gust <= other.gust
+            && self.single_gust <= other.single_gust
+            && self.slight_gust <= other.slight_gust
     }
 }
 
@@ -89,8 +105,12 @@ impl HarmlessRatios {
                 law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours }).max(level)
             })
         });
-        let truncation =
-            Truncation { level: if level < 0.0 { f64::NEG_INFINITY } else { level }, gust, single_gust };
+        let truncation = Truncation {
+            level: if level < 0.0 { f64::NEG_INFINITY } else { level },
+            gust,
+            single_gust,
+            ..Truncation::ALL
+        };
         self.0.set(Some((slack, truncation)).filter(|_| engine.damage_uncertainty.is_none()));
         truncation
     }

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::linear::{dot, interpolate};
+use super::linear::interpolate;
 use super::quadrature::{ORDER, RULE, panel};
 
 const MAX_PANELS: usize = 10;
@@ -16,8 +16,8 @@ const MAX_SWEEPS: usize = 12;
 const MISS: f64 = 2e-5;
 /// Feedback makes the rate steeper than it was when the panels were laid.
 const ROOM_FOR_FEEDBACK: f64 = 30.0;
-/// The first panel spans this fall in the logarithm of the rate.
-const FIRST_FALL: f64 = 4.5;
+/// The first panel spans this fall in the logarithm of the rate, or the second with that room.
+const FIRST_FALLS: [f64; 2] = [4.5, 3.0];
 /// Sweeps end when what is left of the change is under this share of the gain.
 const TOLERANCE: f64 = 1e-10;
 /// A gain under this may well leave the rate as it is.
@@ -55,6 +55,13 @@ struct Panel {
     rates: Row,
 }
 
+/// The sum of products, in two chains that the processor can overlap.
+#[inline(always)]
+fn dot(a: &Row, b: &Row) -> f64 {
+    let half = |first: usize| (first..ORDER).step_by(2).map(|k| a[k] * b[k]).sum::<f64>();
+    half(0) + half(1)
+}
+
 impl Panel {
     /// The rates where y has the values `ys`. A rate that has no branch makes this vector code.
     #[inline(always)]
@@ -76,10 +83,12 @@ impl Panel {
         ys.map(|gain| first + self.width * if gain > 0.0 { gain } else { 0.0 })
     }
 
+    #[inline(always)]
     fn gain(&self) -> f64 {
         self.width * dot(&SCHEME.weights, &self.rates)
     }
 
+    #[inline(always)]
     fn miss(&self, at_ends: [f64; 2]) -> f64 {
         let misses = SCHEME.ends.iter().zip(at_ends).map(|(row, rate)| (dot(row, &self.rates) - rate).abs());
         self.width * misses.sum::<f64>()
@@ -90,8 +99,7 @@ impl Panel {
 #[inline(always)]
 pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, f64) -> f64) -> Option<f64> {
     let mut panels = [Panel::default(); MAX_PANELS];
-    let share = if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS };
-    let (count, gain) = lay_panels(&mut panels, start, rising, share, &rate)?;
+    let (count, gain) = lay_panels(&mut panels, start, rising, feeds_back, &rate)?;
     let unmoved = |x: f64| (rate(x, start + gain) - rate(x, start)).abs() <= TOLERANCE * gain;
     if !feeds_back || gain == 0.0 || (gain < SLIGHT && unmoved(1.0) && unmoved(0.0)) {
         return Some(start + gain);
@@ -127,12 +135,13 @@ fn lay_panels(
     panels: &mut [Panel],
     y: f64,
     rising: bool,
-    share: f64,
+    feeds_back: bool,
     rate: &impl Fn(f64, f64) -> f64,
 ) -> Option<(usize, f64)> {
     let place = |depth: f64| if rising { 1.0 - depth } else { depth };
     let mut near = rate(place(0.0), y);
-    let mut width = FIRST_FALL * 1e-3 / (near / rate(place(1e-3), y)).ln().abs();
+    let share = if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS };
+    let mut width = FIRST_FALLS[usize::from(feeds_back)] * 1e-3 / (near / rate(place(1e-3), y)).ln().abs();
     let (mut depth, mut count, mut gain) = (0.0, 0, 0.0);
     for _ in 0..MAX_TRIES {
         let next = Some((depth + width).min(1.0)).filter(|&next| next > depth)?;

@@ -24,8 +24,8 @@ fn column<'py, R, T: numpy::Element>(
 #[pymethods]
 impl Engine {
     #[new]
-    fn new(description: &str) -> PyResult<Self> {
-        Ok(Self(crate::Engine::new(&read(description)?)?))
+    fn new(py: Python<'_>, description: &str) -> PyResult<Self> {
+        py.detach(|| Ok(Self(crate::Engine::new(&read(description)?)?)))
     }
 
     fn has_fast_path(&self) -> bool {

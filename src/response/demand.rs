@@ -28,8 +28,6 @@ const RETRY_MARGIN: f64 = 0.99;
 const BLIND_RETRY: f64 = 0.7;
 /// A first mark within this share of the life is early.
 const EARLY: f64 = 0.25;
-/// Gusts multiply so fast with depth that one look goes no deeper into them than this.
-const GUST_DESCENT: f64 = 0.9;
 /// After so many looks, nothing is left out.
 const MAX_LOOKS: usize = 6;
 const MAX_GUSTY_LOOKS: usize = 40;
@@ -161,11 +159,15 @@ impl<'a> DemandSolver<'a> {
         // The first mark decides how deep to look, and an early one has seen little.
         let early = engine.timeline.marks[0] < EARLY * engine.period;
         let blind_retry = if early { BLIND_RETRY.powi(3) } else { BLIND_RETRY };
-        // On top of another load, a guess that is too low would draw all the gusts of its weeks.
+        let gusty = truncation.gust.is_finite();
         let stacked = self.member.base + self.superposition.gusty_tops(GustField::likely_factor).sum::<f64>();
-        let gusts = truncation.times(if stacked > likely_peak { stacked / likely_peak } else { 1.0 });
-        truncation = Truncation { level: truncation.level * if early { blind_retry } else { 1.0 }, ..gusts };
-        let most_looks = if gusts.gust.is_finite() { MAX_GUSTY_LOOKS } else { MAX_LOOKS };
+        if gusty && stacked > likely_peak {
+            // On top of another load, a guess that is too low would draw all the gusts of its weeks.
+            let gusts = truncation.times(stacked / (PEAK_MARGIN * likely_peak));
+            truncation = Truncation { level: PEAK_MARGIN * calm_peak, ..gusts };
+        }
+        truncation.level *= if early { blind_retry } else { 1.0 };
+        let most_looks = if gusty { MAX_GUSTY_LOOKS } else { MAX_LOOKS };
         for attempt in 1.. {
             self.history.clear();
             self.superposition.reveal(&self.member, truncation);
@@ -180,7 +182,9 @@ impl<'a> DemandSolver<'a> {
             truncation = match attempt {
                 _ if attempt >= most_looks => Truncation::NONE,
                 _ if peak > 0.0 => {
-                    truncation.min(needed.times(RETRY_MARGIN).gusts_from(truncation.times(GUST_DESCENT)))
+                    // A margin under the peak could pass under the load that slight gusts stand on.
+                    let aim = Truncation { slight_gust: needed.slight_gust, ..needed.times(RETRY_MARGIN) };
+                    truncation.toward(aim)
                 }
                 _ => truncation.times(blind_retry),
             };

@@ -2,10 +2,12 @@
 
 import math
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 from timberdol._basics import checks as check
+from timberdol._basics.reading import decode, read_bytes
 
 from ._tables import Sheet, open_sheet
 from ._tables.table import words
@@ -31,6 +33,14 @@ def _from_table(source: Any, folder: Path) -> list[dict[str, Any]]:
         raise ValueError(
             f"{sheet.name} must be a folder, or have a column 'file', got {check.brief(sheet.header)}"
         )
+    if not sheet.text.isascii():
+        try:
+            decode(read_bytes(source), source, legacy=False)
+        except ValueError:
+            message = (
+                "is not Unicode, so it is read as Western European: if names look wrong, save it as UTF-8"
+            )
+            warnings.warn(f"{sheet.name} {message}", stacklevel=4)
     named = _column(sheet, "name", "station")
     texts = [each.texts().tolist() for each in sheet.columns([files, files if named is None else named])]
     rows = [

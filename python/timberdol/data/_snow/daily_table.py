@@ -67,7 +67,8 @@ def _rows_to_read(
     rows = np.ones(len(date.lines), bool)
     if date.values.dtype.kind != "f" or np.isnan(date.values).any():
         # A footer has neither a date nor a value.
-        empty = np.array([is_missing(cell) for cell in values.cells])
+        missing = set(filter(is_missing, set(values.cells)))
+        empty = np.array([cell in missing for cell in values.cells])
         cells = date.only(empty).cells
         rows[empty] = [not isinstance(cell, str) or cell[:1].isdigit() or is_date(cell) for cell in cells]
         sheet.leave_out(date, ~rows, "rows without a date or a value are")

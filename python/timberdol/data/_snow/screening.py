@@ -107,10 +107,15 @@ def _spikes(water: Array, depth: Array, spike: float) -> list[NDArray[np.intp]]:
     before = np.where(gaps[starts] > _NEIGHBOUR_DAYS, 0, np.append(0, levels[:-1]))
     after = np.where(gaps[ends] > _NEIGHBOUR_DAYS, 0, np.append(levels[1:], 0))
     found = []
-    for first in np.flatnonzero(levels - before > spike / 2).tolist():
+    jumps = np.flatnonzero(levels - before > spike / 2).tolist()
+    levels, before, after = levels.tolist(), before.tolist(), after.tolist()
+    for first in jumps:
         for last in range(first, min(first + _SPIKE_LEVELS, len(levels))):
-            run, around = days[starts[first] : ends[last]], max(before[first], after[last])
-            excess = levels[first : last + 1].min() - around
+            around = max(before[first], after[last])
+            excess = min(levels[first : last + 1]) - around
+            if excess <= 0.5 * spike + min(around, 1.5 * spike):
+                continue  # Under the least that is allowed below.
+            run = days[starts[first] : ends[last]]
             deepest, earlier = (
                 np.fmax.reduce(depth[run]),
                 np.fmin.reduce(depth[max(run[0] - 3, 0) : run[0] + 1]),

@@ -2,6 +2,7 @@
 
 import datetime
 import decimal as decimals
+import functools
 import math
 import numbers
 import re
@@ -72,6 +73,7 @@ def _tidy(cell: str) -> str:
     return re.sub(r"[^-+0-9.,]", "", cell) if SPACED.fullmatch(cell) else cell
 
 
+@functools.lru_cache(maxsize=4096)
 def number(cell: str, decimal: str) -> float | None:
     cell, group = _tidy(cell), _OTHER[decimal]
     if group in cell:

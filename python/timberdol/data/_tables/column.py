@@ -19,7 +19,7 @@ from .cells import Cell
 
 Times: TypeAlias = NDArray[np.datetime64]
 
-_PLAIN_DAY = re.compile(r"[12]\d{3}(?:\d{4}|-\d\d-\d\d)", re.A)
+_PLAIN_DAYS = re.compile(r"(?:[12]\d{3}(?:\d{4}|-\d\d-\d\d)\n)*+", re.A)
 _HOUR = datetime.timedelta(hours=1)
 
 
@@ -129,7 +129,7 @@ class Column:
             return self.values.astype("datetime64[ms]")
         cells = self.cells
         # Long records have plain days, which NumPy reads far sooner. Any fault is left for the search below to name.
-        if all(isinstance(cell, str) and _PLAIN_DAY.fullmatch(cell) for cell in cells):
+        if set(map(type, cells)) == {str} and _PLAIN_DAYS.fullmatch("\n".join(map(str, cells)) + "\n"):
             with contextlib.suppress(ValueError):
                 days = [
                     day if len(day) == 10 else f"{day[:4]}-{day[4:6]}-{day[6:]}" for day in map(str, cells)

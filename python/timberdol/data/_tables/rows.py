@@ -110,9 +110,20 @@ class RowSheet(Sheet):
                 "If a number holds the delimiter, quote it; if the delimiter is wrong, give delimiter"
             )
 
+    @functools.cached_property
+    def _plain_cells(self) -> list[str] | None:
+        """The quick way through a file as a program writes it."""
+        named = len(self.header) == self.width and not any(str(x)[:1].isdigit() for x in self._header_starts)
+        if not (named and isinstance(self._rows, TextRows)):
+            return None
+        return self._rows.plain_cells(self._header_line, self.width)
+
     def _read(
         self, indices: list[int], containing: tuple[str, str] | None
     ) -> tuple[list[Any], NDArray[np.intp]]:
+        if containing is None and self._plain_cells and max(indices) < self.width:
+            columns = [objects(self._plain_cells[index :: self.width]) for index in indices]
+            return columns, np.arange(len(columns[0])) + self._header_line + 1
         lines, skipped = list[int](), dict[str, list[int]]()
         kept: list[list[Cell]] = [[] for _ in indices]
         # Equal texts share one string, which keeps the memory of a long record down.

@@ -50,9 +50,11 @@ def _lower_row(name: str) -> str:
 def _refuse_summaries(labels: list[Column]) -> None:
     for column in (each for each in labels if each.values.dtype == object):
         cells = column.cells
-        for cell, count in collections.Counter(cells).items():
+        for cell, count in collections.Counter(
+            x for x in cells if isinstance(x, str) and x[:1].isalpha()
+        ).items():
             # A word that labels many rows, such as the state SD, is no summary.
-            rare = isinstance(cell, str) and cell[:1].isalpha() and count <= max(1, len(cells) / 20)
+            rare = count <= max(1, len(cells) / 20)
             if rare and _SUMMARY.fullmatch(words(re.split(r"[(\[]", str(cell))[0])):
                 raise column.error(
                     cells.index(cell), "which starts a summary, not a measurement: remove the row"
@@ -204,7 +206,7 @@ class Sheet(abc.ABC):
 
     def _rows_of_data(self, first: Column, is_read: bool) -> Any:
         labels = (
-            [cell for cell in set(first.cells) if isinstance(cell, str)]
+            [cell for cell in first.cells if isinstance(cell, str) and cell[:1] == "#"]
             if first.values.dtype == object
             else []
         )

@@ -13,6 +13,8 @@ from .table import HEAD
 Words: TypeAlias = tuple[str, str]
 
 _MAX_LINE = 1 << 17
+#: A longer text is never split all at once, which takes twenty times its size.
+_MAX_PLAIN = 1 << 21
 #: In place of a delimiter, for a file of one column.
 _NONE = "\n"
 _COMMA_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d{3})*(?:,\d+(?:[eE][-+]?\d+)?)?")
@@ -117,6 +119,16 @@ class TextRows:
         return cell.endswith("\n") or any(
             line.count(self.delimiter) >= max(width - 1, 1) for line in cell.split("\n")[1:]
         )
+
+    def plain_cells(self, after: int, width: int) -> list[str] | None:
+        """All cells below a line, row by row, if each row starts with a digit and none needs a closer look."""
+        if self.delimiter not in ",;\t|" or len(self.text) > _MAX_PLAIN:
+            return None
+        *above, body = (self.text.rstrip("\n") + "\n").split("\n", after)
+        mark, cell = re.escape(self.delimiter), rf'[^{re.escape(self.delimiter)}\s"]{{0,99}}+'
+        if len(above) < after or not re.fullmatch(rf"(?:\d{cell}(?:{mark}{cell}){{{width - 1}}}\n)++", body):
+            return None
+        return body[:-1].replace("\n", self.delimiter).split(self.delimiter)
 
     def __call__(self, containing: Words | None) -> Iterator[Row]:
         number = 0
