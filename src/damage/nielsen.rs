@@ -35,6 +35,8 @@ pub struct CrackLaw {
     hours: f64,
 }
 
+/// The share of a ramp, at its upper end, that is first tried for breaking the member alone.
+const NEAR_TOP: f64 = 0.1;
 const BROKEN: State = State::worn(MAX_WEAR);
 
 impl CrackLaw {
@@ -67,6 +69,12 @@ impl CrackLaw {
 
     fn rate(&self, wear: f64, ratio: f64) -> f64 {
         self.pace(wear, ratio) / self.hours
+    }
+
+    /// An upper bound on the hours until the crack runs, at this stress ratio or a higher one.
+    fn longest_life(&self, wear: f64, ratio: f64) -> f64 {
+        let (intact, load) = (1.0 - wear, ratio * ratio);
+        (intact - load) * intact / (load * (self.power + 1.0) * self.rate(wear, ratio))
     }
 }
 
@@ -115,12 +123,21 @@ impl Kinetics for CrackLaw {
         if hours <= 0.0 || broken(0.0, state.wear) || broken(hours, state.wear) {
             return self.hold(state, from.max(to), hours);
         }
+        let near_top = from.max(to) - NEAR_TOP * (to - from).abs();
+        if self.longest_life(state.wear, near_top) < NEAR_TOP * hours {
+            return BROKEN;
+        }
         let smooth = smooth_ramp(self, state.wear, from, to, hours);
         if let Some(wear) = smooth.filter(|&wear| wear + from.max(to).powi(2) < 1.0) {
             return State::worn(wear);
         }
-        // So near the end that the time left is under a part in 10¹⁰ of the ramp.
-        let runaway = |time, wear: f64| self.rate(wear, ratio(time)) * hours > 1e10;
+        // The run of a crack takes many steps to follow, so it is left once its end is certain, or all but there.
+        let runaway = |time: f64, wear: f64| {
+            let life = self.longest_life(wear, ratio(time));
+            let span = (2.0 * life).min(hours - time);
+            life < 1e-11 * hours
+                || (life < span && self.longest_life(wear, ratio(time).min(ratio(time + span))) < span)
+        };
         let ran_away = std::cell::Cell::new(false);
         let floor = (1e-3 * hours * self.rate(state.wear, from.max(to))).min(1e-3);
         let problem = InitialValueProblem { start: state.wear, length: hours, floor };

@@ -17,7 +17,9 @@ use crate::scenario::{Engine, LimitState, Member, check_target_beta};
 /// Each φ is interpolated between three that give the target β and about this much more and less.
 const SPREAD: f64 = 0.2;
 /// A target that so many moves of the grid do not bracket is out of reach.
-const MAX_RECENTRINGS: u64 = 8;
+const MAX_RECENTRINGS: u64 = 9;
+/// The first grid is judged by at least 2 to this power of histories, and each later one by twice as many.
+const FIRST_JUDGED_BITS: u64 = 7;
 /// A grid serves if the target lies within this share of its span in β from the middle,
 const CENTRED: f64 = 0.4;
 /// if the middle divides that span within these shares, so that a parabola fits,
@@ -149,7 +151,10 @@ impl Engine {
                 Replicates::new(self, &queries, &density, largest_pulses, branch(!seed, attempt));
             loop {
                 sample.grow(control)?;
-                if 2.0 * (sample.histories() as f64) < needed {
+                // A grid that keeps moving may only follow the noise of a small sample.
+                let wanted = 1 << (attempt + FIRST_JUDGED_BITS);
+                let noisy = sample.histories() < wanted && !sample.is_full(max_histories);
+                if noisy || 2.0 * (sample.histories() as f64) < needed {
                     continue;
                 }
                 let betas = |side: usize| [0, 1, 2].map(|node| beta(sample.total(3 * side + node)));

@@ -36,6 +36,15 @@ fn level_at(span: Span, time: f64) -> f64 {
     span.from + (span.to - span.from) * (time - span.start) / span.hours
 }
 
+/// Of a slope that crosses `level`.
+fn part_above(span: Span, level: f64) -> Span {
+    let hours = span.hours * (span.from.max(span.to) - level) / (span.to - span.from).abs();
+    match span.to > span.from {
+        true => Span { start: span.start + (span.hours - hours), hours, from: level, to: span.to },
+        false => Span { hours, to: level, ..span },
+    }
+}
+
 impl<'a, S: Sink> Modulator<'a, S> {
     pub fn new(sink: &'a mut S, truncation: Truncation, scratch: &'a mut ModulationScratch) -> Self {
         Self { sink, truncation, scratch, event_pending: false }
@@ -70,7 +79,8 @@ impl<'a, S: Sink> Modulator<'a, S> {
     pub fn span(&mut self, span: Span) {
         if self.keeps(span.from.max(span.to)) {
             self.announce_event();
-            self.sink.span(span);
+            let level = self.truncation.level;
+            self.sink.span(if span.from.min(span.to) < level { part_above(span, level) } else { span });
         }
     }
 
