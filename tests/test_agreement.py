@@ -42,6 +42,8 @@ PROCESSES = {
     "weekly_and_slopes": WEEKLY
     + loads.Pulses(magnitude=0.2, interval=POISSON, duration=LENGTH, shape="falling"),
     "storms": SHORT_STORMS,
+    "many_values": loads.Sustained(magnitude=td.Weibull(mean=0.1, cov=0.6), interval="3 d")
+    + loads.Pulses(magnitude=SIZE, interval=POISSON, duration=LENGTH, shape="triangular"),
 }
 
 
@@ -85,6 +87,20 @@ def test_snow_with_daily_wind(shape):
     assert_fast_agrees_with_plain(
         alone(snow + wind, period="12 h"), 1.1, lifetimes=4000, limit_state="damage"
     )
+
+
+@pytest.mark.parametrize(
+    ("speed", "limit_state"), [(0.1, "overload"), (0.1, "linear_residual"), (0.2, "damage"), (0.4, "damage")]
+)
+def test_slight_gusts_on_a_heavy_load(speed, limit_state):
+    """The strength has so little scatter that an error of 0.1% in the demand would show."""
+    snow = loads.Pulses(magnitude=1, interval="15 h", duration="12 h")
+    wind = loads.DailyWind(speed=td.Weibull(mean=speed, cov=0.3), interval="10 min")
+    scenario = replace(
+        alone(snow + wind, damage=MODELS["gerhards"], period="36 h"), strength=td.Lognormal(mean=1, cov=0.003)
+    )
+    phi = td.calibrate(scenario, 0.3, limit_state=limit_state, rng=1).phi_long_term
+    assert_fast_agrees_with_plain(scenario, phi, lifetimes=2500, limit_state=limit_state)
 
 
 @pytest.mark.parametrize(

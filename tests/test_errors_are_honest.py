@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import timberdol as td
 
@@ -58,3 +59,22 @@ def test_the_work_for_an_answer_stays_small(roof, floor):
     assert td.reliability(roof, 1.15, beta_se=0.001, rng=1).histories < 4000
     assert td.reliability(roof, 0.2, beta_se=0.001, rng=1).histories < 6000
     assert td.reliability(floor, 0.6, beta_se=0.005, rng=1).histories < 12_000
+
+
+def test_a_noisy_beta_is_not_called_out_of_reach():
+    """With no scatter in the strength or the load, one long pulse decides, and a small sample seldom has it."""
+    pulses = td.loads.Pulses(
+        magnitude=1, interval=td.Exponential(mean="1 y"), duration=td.Exponential(mean="10 d"), overlap="max"
+    )
+    member = td.Scenario(
+        strength=td.Lognormal(mean=1, cov=0.002),
+        nominal_strength=1,
+        damage=td.damage.Gerhards(a=40, b=49.75, time_unit="d"),
+        loads=[td.Load("pulses", pulses)],
+        period="5 y",
+    )
+    found = td.calibrate(member, 3.5, limit_state="critical_pulse", rng=1)
+    ratios = found.phi_long_term / member.strength.ppf((np.arange(2000) + 0.5) / 2000)
+    pf = np.mean(-np.expm1(-5 * np.exp(-np.exp(40 - 49.75 * ratios) / 10)))
+    # β falls by about 120 for a unit of ln φ.
+    assert abs(stats.norm.isf(pf) - 3.5) < 4 * 120 * found.phi_long_term_se / found.phi_long_term + 0.02

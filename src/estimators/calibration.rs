@@ -18,7 +18,8 @@ use crate::scenario::{Engine, LimitState, Member, check_target_beta};
 const SPREAD: f64 = 0.2;
 /// A target that so many moves of the grid do not bracket is out of reach.
 const MAX_RECENTRINGS: u64 = 9;
-/// The first grid is judged by at least 2 to this power of histories, and each later one by twice as many.
+/// The first grid is judged by at least 2 to this power of histories, and each later one by twice as many,
+/// or four times after the search has turned back.
 const FIRST_JUDGED_BITS: u64 = 7;
 /// A grid serves if the target lies within this share of its span in β from the middle,
 const CENTRED: f64 = 0.4;
@@ -141,6 +142,7 @@ impl Engine {
             grids[1].centre += USUAL_FACTOR.ln();
         }
         let (density, mut histories) = (plain.unwrap_or(density), pilot.histories());
+        let (mut last_moves, mut turns) = ([0.0; 2], 0);
         for attempt in 0..MAX_RECENTRINGS {
             if grids.iter().any(|grid| grid.centre.abs() > LN_PHI_LIMIT - 1.0) {
                 break;
@@ -152,7 +154,7 @@ impl Engine {
             loop {
                 sample.grow(control)?;
                 // A grid that keeps moving may only follow the noise of a small sample.
-                let wanted = 1 << (attempt + FIRST_JUDGED_BITS);
+                let wanted = 1 << (attempt + FIRST_JUDGED_BITS + turns);
                 let noisy = sample.histories() < wanted && !sample.is_full(max_histories);
                 if noisy || 2.0 * (sample.histories() as f64) < needed {
                     continue;
@@ -160,7 +162,10 @@ impl Engine {
                 let betas = |side: usize| [0, 1, 2].map(|node| beta(sample.total(3 * side + node)));
                 let moved = [0, 1].map(|side| grids[side].recentred(target, betas(side)));
                 if moved.iter().any(Option::is_some) {
-                    grids = [0, 1].map(|side| moved[side].unwrap_or(grids[side]));
+                    let next = [0, 1].map(|side| moved[side].unwrap_or(grids[side]));
+                    let moves = [0, 1].map(|side| next[side].centre - grids[side].centre);
+                    turns += u64::from((0..2).any(|side| moves[side] * last_moves[side] < 0.0));
+                    (grids, last_moves) = (next, moves);
                     break;
                 }
                 let found = read(&sample, grids, target, tolerance);
@@ -170,7 +175,11 @@ impl Engine {
             }
             histories += sample.histories();
         }
-        invalid(format!("target_beta is out of reach: no phi gives this scenario that beta, got {target}"))
+        let cause = match turns {
+            0 | 1 => "no phi gives this scenario that beta",
+            _ => "beta jumps past it, or is too noisy within max_histories",
+        };
+        invalid(format!("target_beta is out of reach: {cause}, got {target}"))
     }
 }
 
