@@ -72,6 +72,7 @@ fn round_up(hours: f64) -> f64 {
 struct Source {
     index: usize,
     axes: EventAxes,
+    rider_axis: Option<usize>,
     count: f64,
     least: f64,
     width: f64,
@@ -102,6 +103,7 @@ impl Source {
         Self {
             index,
             axes: engine.event_axes(index),
+            rider_axis: engine.rider_axis(index),
             depth: count / hours * lengths.iter().map(|cell| cell.chance * cell.value).sum::<f64>(),
             sizes: cells(&sizes, |size| magnitude.tails(size).1),
             count,
@@ -189,7 +191,10 @@ impl Clusters {
 
     /// The coordinates that describe the largest pulses. A tilted lifetime leaves them as they ordinarily are.
     pub fn axes(&self) -> impl Iterator<Item = usize> {
-        self.sources.iter().flat_map(|Source { axes, .. }| [axes.largest, axes.duration, axes.time]).flatten()
+        self.sources
+            .iter()
+            .flat_map(|Source { axes, rider_axis, .. }| [axes.largest, axes.duration, axes.time, *rider_axis])
+            .flatten()
     }
 
     pub fn tilt(&self, theta: f64) -> Tilt {
@@ -245,18 +250,24 @@ impl Clusters {
         for (k, source) in self.sources.iter().enumerate() {
             let Some(train) = engine.sources[source.index].process.poisson_train() else { continue };
             let path = census.paths[source.index].get_or_insert_default();
-            let event: LargestEvent = source.axes.read(z);
+            let mut event = LargestEvent { rider: engine.rider(source.index, z), ..source.axes.read(z) };
+            let top_time = *event.time.get_or_insert_with(|| stream.uniform()) * self.open_hours;
             path.clear();
             train.arrive(event, &mut stream, path);
             if let Some((factors, mean)) = tilt.map(|tilt| &tilt.factors[k]) {
-                let mut top = -event.largest.ln_cdf() / source.count;
+                let mut top = (-event.largest.ln_cdf() / source.count, top_time);
+                let mut riding = event.rider.map_or(0.0, |rider| train.rank_of(rider, top.0));
                 let mut plant = |start: f64, rank: f64, length: f64| {
                     let start = start.rem_euclid(self.open_hours);
                     path.pulses.push(train.pulse_at(start, rank, Tail::above(length)));
-                    if rank < top {
-                        top = rank;
+                    let mut lesser = (rank, start);
+                    if rank < top.0 {
+                        std::mem::swap(&mut top, &mut lesser);
                         let largest = Tail::from_ln_cdf(-source.count * rank);
                         source.axes.write(z, largest, Tail::above(length), start / self.open_hours);
+                    }
+                    if event.rider.is_some_and(|rider| rider.covers(lesser.1)) {
+                        riding = riding.min(lesser.0);
                     }
                 };
                 if leading == Some(k) {
@@ -273,6 +284,10 @@ impl Clusters {
                         draw_rank(&source.lengths, |cell| source.lengths[cell].value, &mut stream);
                     plant(time - stream.uniform() * source.lengths[cell].value, rank, length);
                     arrival += stream.exponential();
+                }
+                if let Some((rider, axis)) = event.rider.zip(source.rider_axis) {
+                    let place = Tail::from_ln_cdf((top.0 - riding) * train.count_in(rider));
+                    z[axis] = place.to_normal().clamp(-30.0, 30.0);
                 }
             }
             let mark = |pulse: &Pulse| {

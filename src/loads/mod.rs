@@ -55,6 +55,23 @@ pub(crate) struct LargestEvent {
     pub at_anchor: Option<(f64, f64)>,
     /// For a load with Poisson changes: the place of the wait from its largest value to the next, if that is steered.
     pub wait: Option<Tail>,
+    /// For a train of pulses: the largest of its other pulses while a sustained load is at its largest.
+    pub rider: Option<Rider>,
+}
+
+/// The largest pulse within a spell, the largest of the whole lifetime aside.
+#[derive(Clone, Copy)]
+pub(crate) struct Rider {
+    pub start: f64,
+    pub end: f64,
+    /// Its place among those of all lifetimes.
+    pub place: Tail,
+}
+
+impl Rider {
+    pub fn covers(self, time: f64) -> bool {
+        self.start <= time && time < self.end
+    }
 }
 
 impl LargestEvent {
@@ -149,6 +166,16 @@ pub(crate) trait Process: Send + Sync {
 
     /// Whether it reads [`LargestEvent::wait`].
     fn changes_at_random(&self) -> bool {
+        false
+    }
+
+    /// If so, when its largest value starts and ends, unless the anchor moves it.
+    fn spell_of_largest(&self, _event: LargestEvent) -> (f64, f64) {
+        (0.0, 0.0)
+    }
+
+    /// Whether it reads [`LargestEvent::rider`].
+    fn has_riders(&self) -> bool {
         false
     }
 

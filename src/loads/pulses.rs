@@ -9,12 +9,13 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Overlap, Pulse, Shape};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, LargestEvent, Process, SamplePath, YEAR};
+use super::{Detail, LargestEvent, Process, Rider, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
 
 const RUNGS: usize = 32;
+const NO_PULSE: (f64, f64, f64) = (f64::INFINITY, 1.0, 0.0);
 
 /// The wait between pulses.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -208,20 +209,40 @@ impl PulseTrain {
                 }
             }
         };
-        let mut top_time = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
-        self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
-            if top_time <= time {
-                arrive(
-                    std::mem::replace(&mut top_time, f64::INFINITY),
-                    top,
-                    self.duration.at(largest_event.duration),
-                );
-            }
-            arrive(time, top + (1.0 - top) * stream.uniform(), self.duration.draw(stream));
-        });
-        if top_time < f64::INFINITY {
-            arrive(top_time, top, self.duration.at(largest_event.duration));
+        // The steered pulses, each with its time, rank and duration.
+        let top_time = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
+        let mut steered = [(top_time, top, self.duration.at(largest_event.duration)), NO_PULSE];
+        let rider = largest_event.rider.map(|rider| (rider, self.rank_of(rider, top)));
+        if let Some((Rider { start, end, .. }, rank)) = rider.filter(|each| each.1 < 1.0) {
+            steered[1] = (start + (end - start) * stream.uniform(), rank, self.duration.draw(stream));
         }
+        if steered[1].0 < steered[0].0 {
+            steered.swap(0, 1);
+        }
+        self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
+            while steered[0].0 <= time {
+                let (time, rank, duration) = steered[0];
+                arrive(time, rank, duration);
+                steered = [steered[1], NO_PULSE];
+            }
+            let rank = top + (1.0 - top) * stream.uniform();
+            if !rider.is_some_and(|(rider, least)| rank < least && rider.covers(time)) {
+                arrive(time, rank, self.duration.draw(stream));
+            }
+        });
+        for (time, rank, duration) in steered.into_iter().filter(|each| each.0 < f64::INFINITY) {
+            arrive(time, rank, duration);
+        }
+    }
+
+    /// The mean number of pulses in a rider's spell.
+    pub fn count_in(&self, rider: Rider) -> f64 {
+        self.mean_count() * (rider.end - rider.start) / self.calendar.period
+    }
+
+    /// The rank of a rider, under a largest pulse of the rank `top`. It is 1 or more if there is none.
+    pub fn rank_of(&self, rider: Rider, top: f64) -> f64 {
+        top - rider.place.ln_cdf() / self.count_in(rider)
     }
 
     /// Poisson arrivals from the largest down, as far as `detail` asks.
@@ -360,6 +381,10 @@ impl Process for PulseTrain {
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
         self.poisson.map(|_| self.calendar.time(self.calendar.open_hours() * share))
+    }
+
+    fn has_riders(&self) -> bool {
+        self.poisson.is_some() && !self.peaks_at_largest() && self.calendar.season == YEAR
     }
 
     fn closeness(&self) -> f64 {

@@ -148,7 +148,17 @@ impl Renewals {
         }
     }
 
-    /// The same for Poisson changes, given the rank of the largest value. Returns that value's piece.
+    /// When the largest value starts, and the mean wait between the other changes.
+    #[inline]
+    fn start_of_largest(&self, mean: f64, top: f64, share: f64) -> (f64, f64) {
+        let others = mean * (1.0 - top);
+        let mean_wait = self.period / others;
+        // The odds that the largest value is a change rather than the first are `others` to 1.
+        let place = share * (1.0 + others) - 1.0;
+        ((if place > 0.0 { mean_wait * place } else { 0.0 }).min(self.period.next_down()), mean_wait)
+    }
+
+    /// Pieces for Poisson changes, given the rank of the largest value. Returns that value's piece.
     fn partition_around_largest(
         &self,
         mean: f64,
@@ -157,11 +167,7 @@ impl Renewals {
         stream: &mut Stream,
         path: &mut SamplePath,
     ) -> usize {
-        let others = mean * (1.0 - top);
-        let mean_wait = self.period / others;
-        // The odds that the largest value is a change rather than the first are `others` to 1.
-        let place = event.next_share(stream) * (1.0 + others) - 1.0;
-        let time = if place > 0.0 { mean_wait * place } else { 0.0 };
+        let (time, mean_wait) = self.start_of_largest(mean, top, event.next_share(stream));
         let mut fill = |mut start: f64, until: f64, mut wait: Option<Tail>| {
             while start < until {
                 let waits = wait.take().map_or_else(|| stream.exponential(), |place| -place.sf().ln());
@@ -171,7 +177,6 @@ impl Renewals {
             }
             path.pieces.len()
         };
-        let time = time.min(self.period.next_down());
         let largest = fill(0.0, time, None);
         fill(time, self.period, event.wait);
         largest
@@ -321,6 +326,13 @@ impl Process for Renewals {
 
     fn changes_at_random(&self) -> bool {
         matches!(self.count(), Some(Count::Poisson(mean)) if mean < MOST_SUSTAINED_VALUES)
+    }
+
+    fn spell_of_largest(&self, event: LargestEvent) -> (f64, f64) {
+        let mean = self.period / self.interval.mean();
+        let top = Self::top_rank_with_changes(mean, event.largest);
+        let (start, mean_wait) = self.start_of_largest(mean, top, event.time.unwrap_or(0.0));
+        (start, (start - mean_wait * event.wait.unwrap_or(Tail::MEDIAN).sf().ln()).min(self.period))
     }
 
     fn is_pulsed(&self) -> bool {

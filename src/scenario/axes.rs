@@ -1,12 +1,13 @@
 //! Where the variables of a lifetime stand among the coordinates that importance sampling steers.
 //!
 //! A member's own come first. After them come those that only the sampler knows: how long the largest value of a load
-//! with random changes lasts and when it comes; the value that each sustained load has at the time of the *anchor*,
+//! with random changes lasts and when it comes; the *rider*, which is the largest pulse that comes on top of the largest
+//! sustained value; the value that each sustained load has at the time of the *anchor*,
 //! which is the largest pulse of the leading train; and that time.
 
 use super::{Dimension, Engine, Member};
 use crate::distributions::Tail;
-use crate::loads::LargestEvent;
+use crate::loads::{LargestEvent, Rider};
 
 /// The weakest members of a system whose strengths are steered.
 const STEERED_MEMBERS: usize = 6;
@@ -45,17 +46,63 @@ pub struct Anchor {
     sustained: Vec<usize>,
 }
 
+/// The train that has a rider, and the place among the changing sources of the one that it rides on.
+#[derive(Clone, Copy)]
+pub struct Riding {
+    train: usize,
+    carrier: usize,
+}
+
 impl Engine {
-    pub(super) fn find_anchor(&self) -> Option<Anchor> {
-        let sources = || 0..self.sources.len();
-        let sustained: Vec<_> = sources().filter(|&i| self.sources[i].process.is_sustained()).collect();
+    /// Of these sources, the one whose largest event gives most stress.
+    fn leading(&self, sources: impl Iterator<Item = usize>) -> Option<usize> {
         let effect = |i: usize| {
             let largest = self.sources[i].process.largest(Tail::above(0.01));
             self.terms[self.sources[i].term].coefficient * largest.unwrap_or(0.0)
         };
-        let trains = sources().filter(|&i| self.sources[i].process.time_of_largest(0.0).is_some());
-        let source = trains.max_by(|&a, &b| effect(a).total_cmp(&effect(b)))?;
+        sources.max_by(|&a, &b| effect(a).total_cmp(&effect(b)))
+    }
+
+    pub(super) fn find_anchor(&self) -> Option<Anchor> {
+        let sources = || 0..self.sources.len();
+        let sustained: Vec<_> = sources().filter(|&i| self.sources[i].process.is_sustained()).collect();
+        let source =
+            self.leading(sources().filter(|&i| self.sources[i].process.time_of_largest(0.0).is_some()))?;
         (!sustained.is_empty()).then_some(Anchor { source, sustained })
+    }
+
+    pub(super) fn find_riding(&self) -> Option<Riding> {
+        let train =
+            self.leading((0..self.sources.len()).filter(|&i| self.sources[i].process.has_riders()))?;
+        let carrier = self.leading(self.changing.iter().copied())?;
+        Some(Riding { train, carrier: self.changing.iter().position(|&each| each == carrier)? })
+    }
+
+    /// The coordinate of the rider, if `source` has one.
+    pub(crate) fn rider_axis(&self, source: usize) -> Option<usize> {
+        self.riding.filter(|each| each.train == source).map(|_| self.member_axes() + 2 * self.changing.len())
+    }
+
+    /// Adds how long it lasts, and when it comes, to the largest value of the changing source in this place.
+    fn with_spell(&self, place: usize, event: LargestEvent, z: &[f64]) -> LargestEvent {
+        let first = self.member_axes() + 2 * place;
+        let time = match self.dimensions.contains(&Dimension::Time(self.changing[place])) {
+            true => event.time,
+            false => Some(super::member::share(Tail::from_normal(z[first + 1]))),
+        };
+        LargestEvent { wait: Some(Tail::from_normal(z[first])), time, ..event }
+    }
+
+    fn rider_on(&self, carrier: usize, event: LargestEvent, score: f64) -> Option<Rider> {
+        let (start, end) = self.sources[carrier].process.spell_of_largest(event);
+        (end > start).then(|| Rider { start, end, place: Tail::from_normal(score) })
+    }
+
+    /// The rider of `source` at the coordinates `z`, if it has one.
+    pub(crate) fn rider(&self, source: usize, z: &[f64]) -> Option<Rider> {
+        let (axis, place) = (self.rider_axis(source)?, self.riding?.carrier);
+        let carrier = self.changing[place];
+        self.rider_on(carrier, self.with_spell(place, self.event_axes(carrier).read(z), z), z[axis])
     }
 
     /// The coordinates that set a member, where its strength integrates out if it can.
@@ -70,6 +117,7 @@ impl Engine {
     pub(crate) fn sampled_dimensions(&self) -> usize {
         self.member_axes()
             + 2 * self.changing.len()
+            + usize::from(self.riding.is_some())
             + self.anchor.as_ref().map_or(0, |anchor| anchor.sustained.len() + 1)
             + self.system_axes()
     }
@@ -96,12 +144,15 @@ impl Member {
     pub fn place_sampled(&mut self, engine: &Engine, z: &[f64]) {
         let (own, more) = z.split_at(engine.member_axes());
         self.place(engine, own);
-        let (spells, more) = more.split_at(2 * engine.changing.len());
-        for (&index, z) in engine.changing.iter().zip(spells.chunks_exact(2)) {
-            self.largest_events[index].wait = Some(Tail::from_normal(z[0]));
-            if !engine.dimensions.contains(&Dimension::Time(index)) {
-                self.largest_events[index].time = Some(super::member::share(Tail::from_normal(z[1])));
-            }
+        for (place, &index) in engine.changing.iter().enumerate() {
+            self.largest_events[index] = engine.with_spell(place, self.largest_events[index], z);
+        }
+        let mut more = &more[2 * engine.changing.len()..];
+        if let Some(Riding { train, carrier }) = engine.riding {
+            let carrier = engine.changing[carrier];
+            self.largest_events[train].rider =
+                engine.rider_on(carrier, self.largest_events[carrier], more[0]);
+            more = &more[1..];
         }
         let Some(Anchor { source, sustained }) = &engine.anchor else { return };
         let share =

@@ -1,6 +1,6 @@
 //! A scenario, checked and made ready to run.
 
-use super::axes::Anchor;
+use super::axes::{Anchor, Riding};
 use super::timeline::{Factor, Timeline};
 use super::{LimitState, Scenario, System};
 use crate::damage::{Law, Model, StrengthRole};
@@ -83,6 +83,7 @@ pub struct Engine {
     pub(super) anchor: Option<Anchor>,
     /// The sources whose largest value lasts for a steered time.
     pub(super) changing: Vec<usize>,
+    pub(super) riding: Option<Riding>,
 }
 
 impl Engine {
@@ -130,6 +131,7 @@ impl Engine {
             system: scenario.system.clone(),
             anchor: None,
             changing: Vec::new(),
+            riding: None,
         };
         engine.add_loads(scenario, nominal_strength)?;
         for (name, quantity) in &scenario.strength_uncertainty {
@@ -151,6 +153,7 @@ impl Engine {
         engine.anchor = engine.find_anchor();
         let changing = (0..engine.sources.len()).filter(|&i| engine.sources[i].process.changes_at_random());
         engine.changing = changing.take(MOST_CHANGING).collect();
+        engine.riding = engine.find_riding();
         Ok(engine)
     }
 
