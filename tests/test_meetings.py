@@ -28,6 +28,8 @@ CASES = {
     + poisson("3 y", SIZE, "2 d", overlap="max"),
     "on a sustained load": poisson("2 y", td.Gamma(mean=0.5, sd=0.3), "5 d")
     + loads.Sustained(magnitude=td.Gamma(mean=0.5, sd=0.3), interval=td.Exponential(mean="7 y")),
+    "clusters that ride on it": poisson("1 y", td.Gamma(mean=0.5, sd=0.15), "10 d")
+    + loads.Sustained(magnitude=td.Gamma(mean=0.4, sd=0.2), interval=td.Exponential(mean="12 y")),
     "on a regular one": poisson("2 y", td.Gamma(mean=0.5, sd=0.3), "5 d")
     + loads.Sustained(magnitude=td.Gamma(mean=0.5, sd=0.3), interval="12 y"),
 }

@@ -37,6 +37,11 @@ pub struct Repeat<'a> {
 }
 
 impl Repeat<'_> {
+    /// What is left after so many cycles.
+    pub fn after(self, cycles: u64) -> Self {
+        Self { start: self.start + cycles as f64 * self.length, times: self.times - cycles, ..self }
+    }
+
     /// Every step of every cycle.
     pub fn spans(self) -> impl Iterator<Item = Span> {
         (0..self.times).flat_map(move |index| {

@@ -109,7 +109,8 @@ impl<'a> Accumulator<'a> {
         }
     }
 
-    pub fn repeat(&mut self, Repeat { start, length, steps, times }: Repeat) {
+    pub fn repeat(&mut self, repeat: Repeat) {
+        let Repeat { steps, times, .. } = repeat;
         let compose =
             |map: Affine, step: &Step| Some(map.then(self.law.affine(self.scale * step.level, step.hours)?));
         let cycle = (times > 2).then(|| steps.iter().try_fold(Affine::default(), compose)).flatten();
@@ -118,13 +119,12 @@ impl<'a> Accumulator<'a> {
             self.state = cycle.repeated((times - 1) as f64).apply(self.state);
             1
         });
-        for cycle in (times - walked..times).take_while(|_| !self.control.is_stopped()) {
-            let mut start = start + cycle as f64 * length;
-            for &Step { hours, level } in steps {
-                self.step(Span { start, hours, from: level, to: level });
-                start += hours;
-            }
-        }
+        let control = self.control;
+        repeat
+            .after(times - walked)
+            .spans()
+            .take_while(|_| !control.is_stopped())
+            .for_each(|span| self.step(span));
     }
 
     /// How far into a step that fails the member it does so.

@@ -46,14 +46,6 @@ impl<'a> FirstPassage<'a> {
     pub fn damage(&self) -> f64 {
         self.accumulator.law.damage(self.accumulator.state.wear)
     }
-
-    fn follow_cycle(&mut self, repeat: Repeat, index: u64) {
-        let mut start = repeat.start + index as f64 * repeat.length;
-        for step in repeat.steps {
-            self.span(Span { start, hours: step.hours, from: step.level, to: step.level });
-            start += step.hours;
-        }
-    }
 }
 
 impl Sink for FirstPassage<'_> {
@@ -101,11 +93,7 @@ impl Sink for FirstPassage<'_> {
             while leap > 0 && done < repeat.times {
                 let mut ahead = self.accumulator;
                 leap = leap.min(repeat.times - done);
-                ahead.repeat(Repeat {
-                    start: repeat.start + done as f64 * repeat.length,
-                    times: leap,
-                    ..repeat
-                });
+                ahead.repeat(Repeat { times: leap, ..repeat.after(done) });
                 if ahead.usage < 1.0 {
                     (self.accumulator, done) = (ahead, done + leap);
                 } else {
@@ -113,11 +101,11 @@ impl Sink for FirstPassage<'_> {
                 }
             }
         }
-        for index in done..repeat.times {
+        for span in repeat.after(done).spans() {
             if self.has_enough() {
                 break;
             }
-            self.follow_cycle(repeat, index);
+            self.span(span);
         }
     }
 

@@ -5,10 +5,10 @@ import warnings
 from timberdol._basics import checks as check
 from timberdol._basics.checks import AccuracyWarning
 from timberdol._basics.choices import LimitState
-from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._core import __version__
-from timberdol._model.analysed import Structure, checked, remarks, require_design
+from timberdol._model.analysed import Analysis, Structure, checked, remarks, require_design
 
 from .reliability import MAX_HISTORIES, sampling
 
@@ -29,7 +29,7 @@ def overload_bound(limit_state: LimitState) -> str:
 
 
 @result
-class Calibration(Result):
+class Calibration(Analysis):
     """The result of `calibrate`.
 
     Attributes
@@ -99,11 +99,6 @@ class Calibration(Result):
     def gamma_star(self) -> float:
         """The partial factor with the duration of load in it, 1/`phi_long_term`: γ* of Wu et al. (2020)."""
         return 1 / self.phi_long_term
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the combination of loads that governed the design, if the scenario has several."""
-        return self.scenario.combination
 
     def _text(self) -> str:
         return self._figures() + remarks(self.scenario)

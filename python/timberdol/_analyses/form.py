@@ -5,15 +5,15 @@ from typing import Any
 
 from timberdol._basics import checks as check
 from timberdol._basics import normal
-from timberdol._basics.result import Result, result
+from timberdol._basics.result import result
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import checked, one_member, require_design, resistance_factor
+from timberdol._model.analysed import Analysis, checked, one_member, require_design, resistance_factor
 from timberdol._model.scenario import Scenario
 
 
 @result
-class Form(Result):
+class Form(Analysis):
     """The result of `form`.
 
     Attributes
@@ -63,11 +63,6 @@ class Form(Result):
             "design_point": tuple(self.design_point.values()),
             "sensitivity": tuple(self.sensitivities.values()),
         }
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the combination of loads that governed the design, if the scenario has several."""
-        return self.scenario.combination
 
     def _text(self) -> str:
         governs = f", combination {self.combination}" * bool(self.combination)

@@ -13,11 +13,11 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LimitState
-from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factor
+from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factor
 
 from . import reliability
 
@@ -25,7 +25,7 @@ _MAX_YEARS = 2000
 
 
 @result
-class ReliabilityOverTime(Result):
+class ReliabilityOverTime(Analysis):
     """The result of `reliability_over_time`. Each array has one entry for each of `years`.
 
     Where no history failed, or all did, a β is only a bound at 95% confidence, and its error is infinite.
@@ -106,11 +106,6 @@ class ReliabilityOverTime(Result):
     def _columns(self) -> Mapping[str, Any]:
         names = ("beta", "beta_se", "pf", "annual_beta", "annual_beta_se", "annual_pf")
         return {"year": self.years.tolist()} | {name: getattr(self, name).tolist() for name in names}
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the combination of loads that governed the design, if the scenario has several."""
-        return self.scenario.combination
 
     def _text(self) -> str:
         return self._figures() + remarks(self.scenario)

@@ -12,11 +12,11 @@ from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.checks import AccuracyWarning
 from timberdol._basics.choices import LimitState
-from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factors
+from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factors
 
 from .simulate import MAX_LIFETIMES
 
@@ -24,7 +24,7 @@ MAX_HISTORIES = 1 << 22
 
 
 @result
-class Reliability(Result):
+class Reliability(Analysis):
     """The result of `reliability`.
 
     The first six attributes are numbers if one φ was given, and arrays if a list was given.
@@ -100,11 +100,6 @@ class Reliability(Result):
     def _columns(self) -> Mapping[str, Any]:
         names = ("phi", "beta", "beta_se", "pf", "one_sided")
         return {name: np.atleast_1d(getattr(self, name)).tolist() for name in names}
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the combination of loads that governed the design, if the scenario has several."""
-        return self.scenario.combination
 
     def _text(self) -> str:
         return self._figures() + remarks(self.scenario)

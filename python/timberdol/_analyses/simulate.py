@@ -11,16 +11,16 @@ from timberdol._basics import checks as check
 from timberdol._basics import normal, units
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LimitState
-from timberdol._basics.result import Result, result, with_error
+from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._core import __version__
-from timberdol._model.analysed import Structure, checked, conditions, remarks, resistance_factor
+from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factor
 
 MAX_LIFETIMES = 10**13
 
 
 @result
-class Simulation(Result):
+class Simulation(Analysis):
     """The result of `simulate`. Its arrays have one entry for each failure.
 
     Attributes
@@ -162,11 +162,6 @@ class Simulation(Result):
             "mode": self.failure_modes,
             "pulses": self.pulses_to_failure,
         }
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the combination of loads that governed the design, if the scenario has several."""
-        return self.scenario.combination
 
     def _text(self) -> str:
         return self._figures() + remarks(self.scenario)

@@ -1,17 +1,28 @@
 """What every analysis asks of a scenario or a system, and says of it."""
 
 import warnings
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LIMIT_STATES, LimitState
-from timberdol._basics.result import SAMPLING_ERROR
+from timberdol._basics.result import SAMPLING_ERROR, Result
 
 from .scenario import Scenario
 from .system import System
 
 Structure: TypeAlias = Scenario | System
+
+
+class Analysis(Result):
+    """A result that keeps its scenario."""
+
+    scenario: Any
+
+    @property
+    def combination(self) -> str | None:
+        """The name of the combination of loads that governed the design, if the scenario has several."""
+        return cast(Structure, self.scenario).combination
 
 
 def structure(field: str, value: object) -> Structure:
