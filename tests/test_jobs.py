@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+import math
+import re
 import shlex
 import shutil
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -80,6 +83,22 @@ def test_a_file_changes_a_preset_and_fits_its_data():
         ("spacing", "spaceing", "assess rafter.toml", "beam.spaceing is not a known key"),
         ('"45 mm"', "45", "assess rafter.toml", "width"),
         ('age = "51 y", ', "", "assess rafter.toml", "--age"),
+        (
+            '"0 y" = 0, "51 y"',
+            '"1975 y" = 0, "2026 y"',
+            "assess rafter.toml",
+            "not a year of the calendar, got 1975",
+        ),
+        ('age = "51 y"', 'age = "1975 y"', "assess rafter.toml", "age must be a time"),
+        ('age = "51 y"', 'age = "51 y", years = [2030]', "assess rafter.toml", "not a year of the calendar"),
+        ("beta = 3.5", "beta = 1e-4", "assess rafter.toml", "not a probability"),
+        ("process = 0.15", 'process = "0.15 kN/m2"', "assess rafter.toml", "without quotes or a unit"),
+        ("process = 0.15", "process = 0,15", "assess rafter.toml", "decimal point"),
+        ("4.2 m", "4,2 m", "assess rafter.toml", "decimal point"),
+        ('"snow"', "“snow”", "assess rafter.toml", "straight quotes"),
+        ("[[loads]]  ", "", "assess rafter.toml", "needs the line [[loads]]"),
+        ("process = 0.15", "process = 0.15\nstrength_factor = 0.9", "assess rafter.toml", "above the first"),
+        ("format = 1", "format = 1\nsystem = { members = 3 }", "assess rafter.toml", "--years"),
         ("select_structural", "select", "assess rafter.toml", "did you mean"),
     ],
 )
@@ -151,3 +170,49 @@ def test_a_calibrations_report_names_its_material_factor_and_what_moves_k_mod(ro
     assert f"γ_M of {found.gamma_m:.2f}" in page and "k_mod changes most with “damage." in page
     td.report(found := td.studies.code_calibration(loads=["permanent"], rng=1), "b.html")
     assert f"k_mod = {found.factors['k_mod'][0]:.2f}" in Path("b.html").read_text(encoding="utf-8")
+
+
+def rafter_with(*changes):
+    main(["example", "rafter"])
+    text = Path("rafter.toml").read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    Path("rafter.toml").write_text(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "doubt"),
+    [
+        ('age = "51 y"', 'age = "15 y"', "keeps its first value throughout"),
+        ('"C24"', "24", "has no scatter"),
+        ('{ data = "station.csv" }', '{ kind = "gumbel", mean = 0.6, cov = 0.4 }', "acts for the whole life"),
+    ],
+)
+def test_a_doubt_reaches_the_console_and_the_report(old, new, doubt, capsys):
+    rafter_with((old, new))
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        assert main(["assess", "rafter.toml", "--report", "a.html", "--beta-se", "0.1", "--rng", "1"]) == 0
+    assert doubt in capsys.readouterr().err and doubt in Path("a.html").read_text(encoding="utf-8")
+
+
+def test_a_verdict_is_for_every_year_and_names_its_test(capsys):
+    rafter_with(
+        ('"51 y" = 1', '"53.5 y" = 8'), ("beta = 3.5", "beta = 3.5, years = [1], proof_load = { snow = 1.5 }")
+    )
+    found = as_json(capsys, "assess rafter.toml --beta-se 0.05")
+    years, annual = found["by_year"]["years"], found["by_year"]["annual_beta"]
+    assert years[annual.index(min(annual))] == 3 and years[-1] == 30
+    main(f"assess rafter.toml --beta-se 0.05 --rng 2 --target-annual-beta {min(annual)}".split())
+    printed = capsys.readouterr().out
+    assert "too close to call" in printed and "1.5 units of the load 'snow', for 1 h" in printed
+
+
+def test_the_printed_combination_gives_the_printed_stress():
+    rafter_with(("pitch = 25", 'pitch = 25, service_class = 3, directions = { panels = "plan" }'))
+    origin = vars(td.load_scenario("rafter.toml"))["_origin"]
+    row = origin.utilisation()[1].rows[0]
+    terms = [map(float, re.findall(r"[\d.]+", term)) for term in row["combination"].split(" + ")]
+    assert sum(map(math.prod, terms)) * origin.beam.unit_stress() == pytest.approx(row["stress"], rel=0.005)
+    assert row["combination"].count("pitch") == 1 and row["k_mod"] == 0.65

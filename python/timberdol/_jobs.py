@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import os
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +16,14 @@ from timberdol._basics.writing import FilePath
 from timberdol._files import encoding, storage, toml
 
 _ASSESS = ("age", "years", "proof_load", "proof_duration", "target_annual_beta", "target_beta")
+#: The keys of a beam that are arguments of its ordinary check.
+_CHECK = ("directions", "service_class", "characteristic", "durations", "psi_0", "gamma_m")
+_OF_THE_WHOLE = {each.name for each in dataclasses.fields(td.Scenario)} | {
+    "assess",
+    "beam",
+    "system",
+    "title",
+}
 #: The keys under which a plain word names a preset.
 _BY_NAME = ("preset", "damage", "process")
 
@@ -40,6 +49,7 @@ class _Resolver:
     files: dict[str, str] = dataclasses.field(default_factory=dict)
     fits: dict[str, Any] = dataclasses.field(default_factory=dict)
     presets: dict[str, str] = dataclasses.field(default_factory=dict)
+    doubts: list[str] = dataclasses.field(default_factory=list)
 
     def path(self, place: str, name: Any) -> Path:
         path = self.folder / check.instance(place, name, str, "the name of a file").replace("\\", "/")
@@ -82,12 +92,21 @@ class _Resolver:
         return self.fits[key].model
 
     def part(self, key: str, value: Any, place: str) -> Any:
+        if key == "process" and isinstance(value, str) and re.match(r"\s*[\d.]", value):
+            raise ValueError(
+                f"the process of {place} must be a number without quotes or a unit, got {value!r}"
+            )
         if key in _BY_NAME and isinstance(value, str):
             value = {"preset": value}
         if key == "process" and (
             type(value) in (int, float)
             or (isinstance(value, dict) and value.get("kind") in encoding.FAMILIES)
         ):
+            if re.search("snow|wind", place, re.I):
+                self.doubts.append(
+                    f"the load {place!r} is drawn once and then acts for the whole life. For an annual maximum, give "
+                    'process = { kind = "bernoulli_pulses", annual_max = ... } or a station\'s data'
+                )
             return {"kind": "constant", "value": value}
         if isinstance(value, dict) and "preset" in value:
             return encoding.encode(self.preset(place, dict(value)))
@@ -110,6 +129,17 @@ class _Resolver:
         return nominal | table | {"process": process}
 
 
+def _refuse_misplaced(table: dict[str, Any]) -> None:
+    """In TOML, a key belongs to the last heading above it."""
+    if table.keys() >= {"name", "process"}:
+        raise ValueError(f"the load {table['name']!r} needs the line [[loads]] above it")
+    for load in table["loads"] if isinstance(table.get("loads"), list) else ():
+        for key in sorted(_OF_THE_WHOLE.intersection(load)) if isinstance(load, dict) else ():
+            raise ValueError(
+                f"{key} must stand above the first [[loads]], and stands in the load {load.get('name')!r}"
+            )
+
+
 def _resolved(table: dict[str, Any], folder: Path) -> Any:
     resolver, beam, title = _Resolver(folder), table.pop("beam", None), table.pop("title", None)
     asked = dict(check.mapping("assess", table.pop("assess", {}), "options to values"))
@@ -130,13 +160,20 @@ def _resolved(table: dict[str, Any], folder: Path) -> Any:
         own["loads"] = kept + [
             each for each in listed if not any(each is changes.get(old["name"]) for old in kept)
         ]
-    own, area_loads = base | own, ()
+    own, area_loads, of_check = base | own, (), {}
+    _refuse_misplaced(own)
     if beam is not None:
         for key in own.keys() & {"strength", "stress_unit"}:
             raise ValueError(
                 f"{key} belongs in the table beam, and a beam takes no preset scenario, got it outside"
             )
         sizes = dict(check.mapping("beam", beam, "its sizes to values"))
+        of_check = {key: sizes.pop(key) for key in _CHECK if key in sizes}
+        if type(sizes.get("strength")) in (int, float):
+            resolver.doubts.append(
+                f"beam.strength = {sizes['strength']} has no scatter, which makes β too high. Give a class, such as "
+                '"C24", or a distribution'
+            )
         if isinstance(sizes.get("strength"), dict):
             sizes["strength"] = encoding.decode_part(
                 "strength", resolver.part("strength", sizes["strength"], "beam.strength")
@@ -144,12 +181,24 @@ def _resolved(table: dict[str, Any], folder: Path) -> Any:
         beam = _call("beam", td.Beam, **sizes)
         area_loads = tuple(encoding.decode_part("loads", own.get("loads", [])))
         weighted = _call(
-            "beam", beam.scenario, loads=area_loads, damage=encoding.decode_part("damage", own.get("damage"))
+            "beam",
+            beam.scenario,
+            loads=area_loads,
+            damage=encoding.decode_part("damage", own.get("damage")),
+            directions=of_check.get("directions"),
         )
         own |= {key: value for key, value in encoding.encode(weighted).items() if key != "period"}
     found = encoding.decode_scenario(own)
     return Origin(
-        resolver.files, title and str(title), resolver.fits, resolver.presets, beam, area_loads, asked
+        resolver.files,
+        title and str(title),
+        resolver.fits,
+        resolver.presets,
+        beam,
+        area_loads,
+        asked,
+        of_check,
+        tuple(resolver.doubts),
     ).mark(found)
 
 
@@ -189,6 +238,8 @@ def load_scenario(path: FilePath) -> Any:
         found = _resolved(storage.check_format(toml.read(path)), Path(path).parent)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+    for doubt in Origin.of(found).doubts:
+        warnings.warn(f"{os.fspath(path)}: {doubt}", stacklevel=2)
     for doubt in Origin.of(found).poor_fits():
         warnings.warn(f"{os.fspath(path)}: {doubt}", td.AccuracyWarning, stacklevel=2)
     return found

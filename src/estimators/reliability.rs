@@ -121,9 +121,10 @@ impl Engine {
             });
             if settled || sample.is_full(max_histories) {
                 if let Some(cell) = estimates[..count].iter().position(|each| each.alive < NO_SURVIVORS) {
+                    let at =
+                        if phis[cell] == 1.0 { String::new() } else { format!(" at phi = {}", phis[cell]) };
                     return invalid(format!(
-                        "no member survives the past at phi = {}: check its unit",
-                        phis[cell]
+                        "no member survives the past{at}, with its proof load if it has one: check their units"
                     ));
                 }
                 let histories = sample.histories() + pilot_histories;

@@ -271,7 +271,9 @@ impl Engine {
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
         if self.model.is_none() && limit_state != LimitState::Overload {
-            return invalid("damage is None, so limit_state must be 'overload'");
+            return invalid(
+                "damage is None, so limit_state must be 'overload'; or give a damage model, such as the preset gerhards_select_structural",
+            );
         }
         match limit_state {
             LimitState::Overload | LimitState::Damage | LimitState::Either => Ok(()),

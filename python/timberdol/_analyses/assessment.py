@@ -162,7 +162,12 @@ class Assessment(reliability.Reliability):
             if k not in ("past", "proof_load") and (v is not None or k in ("phi", "largest_pulses"))
         }
 
+    @property
+    def _service(self) -> Service:
+        return Service(one_member(self.scenario, "an assessment"), self.age, self.past, self.proof_load)
+
     def _figures(self) -> str:
+        service = self._service
         chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
         given = f"given survival until today (its probability was {chance})"
         lines = [f"For a further {self.scenario.period}, {given}:", super()._figures()]
@@ -171,14 +176,11 @@ class Assessment(reliability.Reliability):
                 ", ".join(f"{each:.3g}" for each in np.ravel(v)) for v in (self.proof_pf, self.proof_damage)
             )
             lines.append(
-                f"That is after the proof test. The test breaks the member with a probability of {pf}, "
+                f"That is after a proof test with {service.test_in_words()}.\n"
+                f"The test breaks the member with a probability of {pf}, "
                 f"and does a damage of {damage} to one of the 5% strength."
             )
-        if (
-            service := Service(
-                one_member(self.scenario, "an assessment"), self.age, self.past, self.proof_load
-            )
-        ).has_schedules:
+        if service.scenario._schedules():
             lines.append(
                 f"Schedules count from when the member was new, {service.past_hours / units.YEAR:.4g} y ago."
             )
@@ -268,7 +270,7 @@ def further_service(
     >>> proven.beta > td.reliability(roof, phi=1.15, rng=1).beta
     True
     """
-    checked(one_member(scenario, "further_service"), limit_state)
+    one_member(scenario, "further_service")
     phis, many = resistance_factors(scenario, phi), np.iterable(phi)
     if past is None and age is None and proof_load is None:
         raise TypeError("further_service needs an age, a past or a proof_load, got none")
@@ -280,8 +282,13 @@ def further_service(
         checked_past(scenario, {} if past is None else past),
         checked_proof(scenario, proof_load, proof_duration),
     )
-    service.warn_of_doubts()
     times = None if years is None else over_time.checked_years(years, scenario)
+    checked(
+        scenario,
+        limit_state,
+        life=max(service.life, 0 if times is None else service.today + times[-1] * units.YEAR),
+    )
+    service.warn_of_doubts()
     options, request = reliability.sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, None, rng
     )

@@ -17,7 +17,15 @@ from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factor
+from timberdol._model.analysed import (
+    Analysis,
+    Structure,
+    checked,
+    conditions,
+    remarks,
+    resistance_factor,
+    structure,
+)
 
 from . import reliability
 
@@ -134,6 +142,9 @@ def checked_years(years: ArrayLike | None, scenario: Structure) -> Array:
         years = np.append(np.arange(1, period - 1e-9), period)
     times = np.unique(check.array("years", years, 1e-9))
     check.whole("the number of years", times.size, 1, _MAX_YEARS)
+    units.refuse_calendar_year(
+        "each of years", times[-1], units.hours("period", scenario.period), "a time from the start"
+    )
     return times
 
 
@@ -226,8 +237,9 @@ def reliability_over_time(
     >>> 10 < t.service_life(annual_beta=4.2) < 40
     True
     """
-    checked(scenario, limit_state)
-    factor, times = resistance_factor(scenario, phi), checked_years(years, scenario)
+    times = checked_years(years, structure("scenario", scenario))
+    checked(scenario, limit_state, life=times[-1] * units.YEAR)
+    factor = resistance_factor(scenario, phi)
     options, request = reliability.sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, None, rng
     )

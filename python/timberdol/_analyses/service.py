@@ -73,6 +73,9 @@ class Service:
         """From when the member was new until today."""
         known = float(max((_hours(each).sum() for each in self.past.values()), default=0))
         stated = known if self.age is None else units.hours("age", self.age, may_be_zero=True)
+        units.refuse_calendar_year(
+            "age", stated / units.YEAR, units.hours("period", self.scenario.period), "a time"
+        )
         if known > stated * (1 + _ROUNDING):
             raise ValueError(
                 f"age must be at least the {known / units.YEAR:.4g} y that past covers, got {self.age!r}"
@@ -83,6 +86,11 @@ class Service:
     def today(self) -> float:
         """A test takes the last hours before today, so that a load which is added today comes after it."""
         return max(self.past_hours, self.test_hours)
+
+    @property
+    def life(self) -> float:
+        """From when the member was new until the period ends."""
+        return self.today + units.hours("period", self.scenario.period)
 
     def describe(self) -> dict[str, Any]:
         names = [load.name for load in self.scenario.loads]
@@ -119,8 +127,13 @@ class Service:
                         stacklevel=3,
                     )
 
-    @property
-    def has_schedules(self) -> bool:
-        return not isinstance(self.scenario.strength_factor, float) or any(
-            load.schedule for load in self.scenario.loads
-        )
+    def test_in_words(self) -> str:
+        unit = self.scenario.stress_unit or "in the unit of the strength"
+        loads = [
+            f"an added stress of {peak:.4g} {unit}"
+            if name not in (x.name for x in self.scenario.loads)
+            else f"{peak:.4g} units of the load {name!r}"
+            for name, each in self.proof.items()
+            for peak in [max(each.value.max(), each.end_value.max())]
+        ]
+        return f"{' and '.join(loads)}, for {self.test_hours:.4g} h"

@@ -28,6 +28,18 @@ class Origin:
     area_loads: tuple[Any, ...] = ()
     #: What the file asks of an assessment.
     assess: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    #: The further arguments of the beam's ordinary check.
+    check: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    #: What the file says that it may not mean.
+    doubts: tuple[str, ...] = ()
+
+    def utilisation(self) -> tuple[str, Any]:
+        """The ordinary check of the beam, and what it assumes."""
+        title = (
+            f"The ordinary check of EN 1995-1-1, for comparison. It is for service class "
+            f"{self.check.get('service_class', 1)}, with each load at its largest and no loss of strength:"
+        )
+        return title, self.beam.utilisation(self.area_loads, **self.check)
 
     def poor_fits(self) -> list[str]:
         """The user of a file does not see its fits, and must be told of one that fails its test."""

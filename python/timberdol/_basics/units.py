@@ -42,13 +42,20 @@ PRESSURES = {"kN/m2": 1e3, "kPa": 1e3, "psf": _PSI / 144}
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 
 
+def refuse_calendar_year(field: str, years: float, period: float, meaning: str) -> None:
+    """Nobody who asks about a `period` of decades, in hours, means two thousand years."""
+    if 1500 <= years <= 2500 and period < 500 * YEAR:
+        raise ValueError(f"{field} must be {meaning}, and not a year of the calendar, got {years:g}")
+
+
 def metres(field: str, value: object) -> float:
     """A length such as "195 mm", "7.25 in" or "13 ft 9 in"."""
     parts = re.findall(r"(\d+(?:\.\d*)?|\.\d+) *([a-z]+)", value) if isinstance(value, str) else []
     whole = "".join(number + unit for number, unit in parts) == str(value).replace(" ", "")
     if not (parts and whole and all(unit in METRES for _, unit in parts)):
+        wanted = "a decimal point, such as '4.2 m'" if "," in str(value) else "a unit, such as '195 mm'"
         raise ValueError(
-            f"{field} must be a length with a unit ({', '.join(METRES)}), such as '195 mm', got {check.brief(value)}"
+            f"{field} must be a length with {wanted} ({', '.join(METRES)}), got {check.brief(value)}"
         )
     return check.positive(field, sum(float(number) * METRES[unit] for number, unit in parts))
 

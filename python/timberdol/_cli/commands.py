@@ -68,6 +68,9 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--phi", **phi)
     run.add_argument("--beta-se", **beta_se)
     run.add_argument(
+        "--years", type=float, nargs="+", metavar="Y", help="give beta until and in each of these years"
+    )
+    run.add_argument(
         "--lifetimes", type=float, metavar="N", help="count the failures in so many lifetimes instead"
     )
     calibrate = command(
@@ -185,7 +188,14 @@ def _print(given: argparse.Namespace, found: Any, draw: Callable[[], Any]) -> No
 def _run(given: argparse.Namespace) -> None:
     scenario = jobs.scenario_file(given.scenario)
     phis = given.phi or [None]
-    if given.lifetimes is None:
+    if given.years:
+        if len(phis) > 1 or given.lifetimes:
+            raise ValueError("--years takes at most one --phi, and no --lifetimes")
+        by_year = td.reliability_over_time(
+            scenario, phis[0], **_options(given, "years", "beta_se", "max_histories")
+        )
+        _print(given, by_year, lambda: td.plot.beta_over_time(by_year))
+    elif given.lifetimes is None:
         phi = phis if len(phis) > 1 else phis[0]
         curve = td.reliability(scenario, phi, **_options(given, "beta_se", "max_histories"))
         _print(given, curve, lambda: td.plot.beta_phi(curve))

@@ -28,7 +28,7 @@ from . import made_up
 #: The files of each example, and the command to try on them.
 EXAMPLES = {
     "rafter": (["rafter.toml", "station.csv"], "assess rafter.toml --report rafter.html"),
-    "floor": (["floor.toml"], "run floor.toml --beta-se 0.01"),
+    "floor": (["floor.toml"], "run floor.toml --years 1 10 50 --beta-se 0.02"),
     "eurocode": (["eurocode.toml"], "calibrate eurocode.toml --target-beta 3.8 --report eurocode.html"),
     "station": (["station.csv"], "station station.csv --report station.html"),
     "fit": (
@@ -37,7 +37,7 @@ EXAMPLES = {
     ),
 }
 _DATA_ENDINGS = (".csv", ".tsv", ".dly", ".gz", ".zip", ".xlsx", ".xls", ".ods")
-#: An assessment looks at so many years, unless its file lists them.
+#: An assessment looks at so many years at least.
 _YEARS = 7
 
 
@@ -172,29 +172,53 @@ def fit(given: argparse.Namespace) -> None:
     draw(given, lambda: td.plot.probability(found["strength"]))
 
 
+def _years_to_see(scenario: Any, age: str, asked: Any) -> Any:
+    """Those asked for, some over the whole period, and each one that follows a point of a schedule."""
+    period, start = (
+        units.hours(*each, may_be_zero=True) / units.YEAR
+        for each in (("period", scenario.period), ("age", age))
+    )
+    points = [
+        time / units.YEAR - start
+        for x in scenario._schedules().values()
+        if not x.repeat
+        for time in x._knots()["times"]
+    ]
+    changes = [step(time + 1e-9) for time in points if 0 <= time < period for step in (np.floor, np.ceil)]
+    own = np.clip(
+        [*np.linspace(1, period, _YEARS).round()[:-1], *changes[: 4 * _YEARS], period], min(1, period), period
+    )
+    return np.union1d(own, check.array("years", asked, 1e-9))
+
+
 def assess(given: argparse.Namespace) -> None:
     scenario = scenario_file(given.scenario)
+    if isinstance(scenario, td.System):
+        raise ValueError(
+            f"assess takes one member. For a system by year: timberdol run {given.scenario} --years 1 10 50"
+        )
     origin = Origin.of(scenario)
     asked = {**origin.assess, **chosen(given, "age", "target_annual_beta", "target_beta")}
     targets = {name: check.number(name, asked.pop(name)) for name in list(asked) if name.startswith("target")}
+    for name in [name for name, target in targets.items() if not 0.5 <= target <= 8]:
+        raise ValueError(
+            f"{name} must be an index from 0.5 to 8, and not a probability, got {targets[name]:g}"
+        )
     if "age" not in asked:
         raise ValueError(
             'assess needs the age of the member: give --age "50 y", or assess = { age = "50 y" } in the file'
         )
-    period = units.hours("period", scenario.period) / units.YEAR
-    asked.setdefault(
-        "years", np.append(np.linspace(1, period, _YEARS).round()[:-1], period).clip(None, period)
-    )
-    dataclasses.replace(origin, assess=targets).mark(scenario)
+    asked["years"] = _years_to_see(scenario, asked["age"], asked.get("years", []))
+    (origin := dataclasses.replace(origin, assess=targets)).mark(scenario)
     options: dict[str, Any] = {"beta_se": 0.02} | chosen(
         given, "beta_se", "max_histories", "limit_state", "rng", "workers"
     )
     found = td.assess.further_service(scenario, given.phi, **asked, **options)
-    beam = [origin.beam, origin.beam.utilisation(origin.area_loads)] if origin.beam else []
-    records = [each.record for each in origin.fits.values() if hasattr(each, "record")]
+    beam = [origin.beam, "{}\n{}".format(*origin.utilisation())] if origin.beam else []
+    data = [part for x in origin.fits.values() if hasattr(x, "record") for part in (x.record, x.annual_max)]
     verdicts = {"targets": targets, "targets_met": findings.verdicts(found, targets)}
-    finding = "\n".join(findings.of_assessment(found, targets))
-    _show(given, lambda: json.loads(storage.result_text(found)) | verdicts, finding, found, *beam, *records)
+    finding = "\n".join(findings.of_assessment(found, origin))
+    _show(given, lambda: json.loads(storage.result_text(found)) | verdicts, finding, found, *beam, *data)
     draw(given, lambda: td.plot.beta_over_time(found.by_year, target=targets.get("target_annual_beta")))
     write_report(given, found)
 

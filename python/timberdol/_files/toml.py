@@ -11,6 +11,13 @@ from timberdol._basics.writing import FilePath
 _MAX_BYTES = 16 << 20
 _SECTIONS = ("damage", "process", "pulses", "system")
 _LISTS = ("loads", "parts", "combinations")
+_HINTS = {
+    "[“”„‘’]": "Use straight quotes, and a plain text editor",
+    "Cannot overwrite": "Each load needs its own line [[loads]], and a key may stand only once",
+    r"= *\d+,\d": "Numbers need a decimal point, not a comma",
+    r"= *[\d.]+ *%": "Give a fraction, not a percentage",
+    r"= *[\d.]+ *[A-Za-z]": 'A length or a time needs quotes, as in "30 y", and a load is a plain number',
+}
 
 
 def read(path: FilePath) -> dict[str, Any]:
@@ -22,7 +29,8 @@ def read(path: FilePath) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
-        raise ValueError(f"it is not valid TOML: {error} {line}".rstrip()) from None
+        hints = [hint for sign, hint in _HINTS.items() if re.search(sign, f"{error} {line}")]
+        raise ValueError(". ".join([f"it is not valid TOML: {error} {line}".rstrip(), *hints[:1]])) from None
 
 
 def _inline(value: Any) -> str:

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias, cast
 
 from timberdol import _core
 from timberdol._basics import checks as check
+from timberdol._basics import units
 from timberdol._basics.choices import LIMIT_STATES, LimitState
 from timberdol._basics.result import SAMPLING_ERROR, Result
 
@@ -33,10 +34,26 @@ def structure(field: str, value: object) -> Structure:
     )
 
 
-def checked(scenario: object, limit_state: LimitState, *, slow_is_expected: bool = False) -> _core.Engine:
+def doubts(scenario: Structure, limit_state: LimitState, life: float | None = None) -> list[Warning]:
+    """`life` is the hours from new to the end of the analysis, if that is not the period."""
+    member = scenario.scenario if isinstance(scenario, System) else scenario
+    life = life or units.hours("period", member.period)
+    return scenario._doubts(limit_state) + [
+        UserWarning(
+            f"{name} first changes when the member is {schedule._first_change() / units.YEAR:.4g} y old, but the "
+            f"analysis ends at {life / units.YEAR:.4g} y, so it keeps its first value throughout"
+        )
+        for name, schedule in member._schedules().items()
+        if schedule._first_change() >= life
+    ]
+
+
+def checked(
+    scenario: object, limit_state: LimitState, *, life: float | None = None, slow_is_expected: bool = False
+) -> _core.Engine:
     """The engine of a scenario that is about to be analysed, after a warning for each doubt about it."""
     scenario = structure("scenario", scenario)
-    for doubt in scenario._doubts(check.choice("limit_state", limit_state, LIMIT_STATES)):
+    for doubt in doubts(scenario, check.choice("limit_state", limit_state, LIMIT_STATES), life):
         if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
             warnings.warn(doubt, stacklevel=3)
     return scenario._engine

@@ -266,6 +266,12 @@ class Beam(Record):
         strengths = self._characteristic_strengths()
         weights = {mode: self._weights(loads, directions, mode) for mode in strengths}
         actions = code_check.actions(loads, characteristic or {}, durations or {}, psi_0 or {})
+        on_plan = self._weights(loads, dict.fromkeys((load.name for load in loads), "plan"), self.mode)
+        for k, (load, own, plain) in enumerate(zip(loads, weights[self.mode], on_plan, strict=True)):
+            shown = f" × {load.weight:.3g}" * (load.weight != 1) + f" × {own / (plain or 1):.3g} (pitch)" * (
+                own != plain
+            )
+            actions[k] = dataclasses.replace(actions[k], factors=shown)
         rows = []
         for name, values, k_mod in code_check.combinations(actions, service_class):
             for mode, strength in strengths.items():
@@ -288,6 +294,7 @@ class Beam(Record):
         name = self.strength if isinstance(self.strength, str) else "Beam"
         pitch = f", pitch {self.pitch:g}°" * (self.pitch > 0)
         fifths = " and ".join(f"{value:.4g} {unit} in {mode}" for mode, value in strengths.items())
+        fifths += ", with NO scatter" * isinstance(self.strength, float)
         return printable(
             f"{name} {self.width} × {self.depth} at {self.spacing}, span {self.span} ({self.support}){pitch}\n"
             f"  1 {self.load_unit} on plan gives {self.unit_stress('bending'):.4g} {unit} in bending and "

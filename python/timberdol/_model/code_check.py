@@ -24,6 +24,8 @@ class Action:
     value: float
     duration: LoadDuration
     psi_0: float
+    #: What else multiplies it, as it is to be shown.
+    factors: str = ""
 
 
 def _mean(value: Any) -> float:
@@ -80,7 +82,8 @@ def combinations(actions: list[Action], service_class: int) -> Iterator[tuple[st
                 }
                 if factors:
                     name = " + ".join(
-                        f"{factor:g} × {each.value:.3g} {each.name}" for each, factor in factors.items()
+                        f"{factor:g} × {each.value:.3g}{each.factors} {each.name}"
+                        for each, factor in factors.items()
                     )
                     yield (
                         name,

@@ -220,6 +220,14 @@ class Scenario(Record):
         else:
             self._set("strength_factor", check.number("strength_factor", self.strength_factor))
         self._set("built", check.flag("built", self.built))
+        for name, schedule in self._schedules().items():
+            for time in schedule._knots()["times"]:
+                units.refuse_calendar_year(
+                    f"each time in {name}",
+                    time / units.YEAR,
+                    units.hours("period", self.period),
+                    "the member's age",
+                )
         self._check_combinations()
         if self.built:
             self._refuse_design_values()
@@ -311,6 +319,14 @@ class Scenario(Record):
             if isinstance(self.strength_factor, Schedule)
             else None,
             "strength_uncertainty": [(name, describe(value)) for name, value in sorted(multipliers.items())],
+        }
+
+    def _schedules(self) -> dict[str, Schedule]:
+        named = {f"the schedule of {load.name!r}": load.schedule for load in self.loads}
+        return {
+            k: v
+            for k, v in (named | {"strength_factor": self.strength_factor}).items()
+            if isinstance(v, Schedule)
         }
 
     @functools.cached_property

@@ -74,6 +74,14 @@ class Schedule(Record):
     def _describe(self) -> dict[str, Any]:
         return {"knots": self._knots(), "values": [describe(value) for value in self.points.values()]}
 
+    def _first_change(self) -> float:
+        """The hours until it leaves its first value, or 0 if it never does."""
+        times, values = self._knots()["times"], list(self.points.values())
+        changed = next((k for k, value in enumerate(values) if value != values[0]), None)
+        if changed is None or (self.repeat and self.between == "linear"):
+            return 0.0
+        return float(times[changed - (self.between == "linear")])
+
     def _medians(self) -> list[float]:
         return [median(value) for value in self.points.values()]
 

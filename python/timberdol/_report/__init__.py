@@ -11,6 +11,7 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.origin import Origin
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
+from timberdol._model.analysed import doubts
 
 from . import sections
 from .findings import of_assessment, of_calibration, of_code_calibration
@@ -78,7 +79,7 @@ def report(
         curves = sections.picture(lambda ax: sections.beta_phi(found, options, ax), caption)
         finding, results = of_calibration(found, origin, uncertainty), [("pre", str(found)), curves]
     else:
-        finding, results = of_assessment(found, origin.assess), [("pre", str(found))]
+        finding, results = of_assessment(found, origin), [("pre", str(found))]
         if uncertainty is not None and "beta" in uncertainty.all_shares:
             low, high = uncertainty.interval("beta")
             finding.append(
@@ -93,13 +94,15 @@ def report(
                 )
             )
     parts = [
-        sections.inputs(found.scenario, origin),
+        sections.inputs(found, origin),
         ("Data used and set aside", list(sections.data_used(origin))),
         ("Results", results),
         ("What decides the answer", list(sections.what_decides(whole, question, scope))),
         ("How sure it is", list(sections.how_sure(uncertainty, error, scope))),
     ]
-    finding += [f"Take care: {each}." for each in origin.poor_fits()]
+    life = None if isinstance(found, td.Calibration) else found._service.life
+    heard = [*origin.doubts, *origin.poor_fits(), *doubts(found.scenario, found.limit_state, life)]
+    finding += [f"Take care: {each}." for each in heard]
     return _write(path, found, title=title or origin.title or kind, finding=finding, sections=parts)
 
 

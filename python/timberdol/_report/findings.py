@@ -1,10 +1,14 @@
 """What a result means, in plain words."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
+from timberdol._basics import units
 from timberdol._basics.origin import Origin
 
+#: Within so many standard errors of a target, another seed could give the other verdict.
+_CLOSE = 3
 _UNSETTLED = "The computation did not reach the accuracy that was asked for, so these figures are rough."
 
 
@@ -14,23 +18,33 @@ def _odds(pf: float) -> str:
     return f"about 1 in {float(f'{1 / pf:.2g}'):,.0f}" if pf < 0.1 else f"about {pf:.0%}"
 
 
+def _reached(found: Any, targets: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    """For each target that was given: the β that answers it, and its error."""
+    reached = {"target_beta": (found.beta, found.beta_se)}
+    if found.by_year:
+        worst = found.by_year.annual_beta.argmin()
+        reached["target_annual_beta"] = found.by_year.annual_beta[worst], found.by_year.annual_beta_se[worst]
+    return {name: each for name, each in reached.items() if targets.get(name) is not None}
+
+
 def verdicts(found: Any, targets: Mapping[str, Any]) -> dict[str, bool]:
     """Whether each target that was given is met."""
-    reached = {"target_beta": found.beta} | (
-        {"target_annual_beta": found.by_year.annual_beta.min()} if found.by_year else {}
-    )
-    return {
-        name: bool(beta >= targets[name]) for name, beta in reached.items() if targets.get(name) is not None
-    }
+    return {name: bool(beta >= targets[name]) for name, (beta, _) in _reached(found, targets).items()}
 
 
-def of_assessment(found: Any, targets: Mapping[str, Any]) -> list[str]:
-    met, lines = verdicts(found, targets), []
-    for name, holds in met.items():
-        kind = "an annual β" if "annual" in name else f"a β for {found.scenario.period}"
-        lines.append(
-            f"The member {'meets' if holds else 'does not meet'} the target, which is {kind} of {targets[name]:g}."
-        )
+def _verdict(found: Any, name: str, target: float, beta: float, error: float) -> str:
+    kind = "an annual β" if "annual" in name else f"a β for {found.scenario.period}"
+    if abs(beta - target) < _CLOSE * error < math.inf:
+        return f"It is too close to call: the target is {kind} of {target:g}, and it has {beta:.2f} ± {error:.2f}."
+    last = found.by_year.years[-1] if "annual" in name else math.inf
+    early = beta >= target and last * units.YEAR < 0.999 * units.hours("period", found.scenario.period)
+    verdict = f"The member {'meets' if beta >= target else 'does not meet'} the target, which is {kind} of {target:g}."
+    return verdict + f" That holds up to the year {last:g}; later years were not looked at." * bool(early)
+
+
+def of_assessment(found: Any, origin: Origin) -> list[str]:
+    reached = _reached(found, origin.assess)
+    lines = [_verdict(found, name, origin.assess[name], *each) for name, each in reached.items()]
     lines.append(
         f"The chance that it fails in the next {found.scenario.period} is {_odds(found.pf)}, given that it has stood "
         f"until today. That is a reliability index β of {found.beta:.2f}."
@@ -42,9 +56,24 @@ def of_assessment(found: Any, targets: Mapping[str, Any]) -> list[str]:
             f"{found.by_year.years[worst]:g} from "
             f"today. The chance of failure in that year is {_odds(found.by_year.annual_pf[worst])}."
         )
+    if found.proof_load:
+        lines.append(
+            f"All this holds only if it first passes a proof test with {found._service.test_in_words()}. The chance "
+            f"that the test breaks it is {_odds(found.proof_pf)}."
+        )
+    if origin.beam:
+        lines.append(
+            f"By the ordinary check of EN 1995-1-1 its utilisation is {origin.utilisation()[1]['utilisation'][0]:.2f}. "
+            "That check sees only the 50-year load, and β the rarer ones too, so the two need not agree."
+        )
+    lines += [
+        f"The annual maximum of {name} is {fitted.annual_max.family}. Another family can change β by 1 or more."
+        for name, fitted in origin.fits.items()
+        if hasattr(fitted, "annual_max")
+    ]
     return (
         lines
-        + ["No target was given, so this is no verdict."] * (not met)
+        + ["No target was given, so this is no verdict."] * (not reached)
         + [_UNSETTLED] * (not found.converged)
     )
 

@@ -1,6 +1,7 @@
 """The sections of a report."""
 
 import base64
+import collections
 import inspect
 import io
 import re
@@ -11,10 +12,11 @@ import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
+from timberdol._basics import units
 from timberdol._basics.origin import Origin
 from timberdol._basics.result import cell_text, with_error
 
-_SHOWN_ROWS, _SHOWN_PARAMETERS = 40, 6
+_SHOWN_ROWS, _SHOWN_DAYS, _SHOWN_PARAMETERS = 40, 8, 6
 _LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
 #: A heading, and its blocks. Each is a kind of block, as the template names it, and its content.
 Section = tuple[str, list[tuple[str, Any]]]
@@ -30,10 +32,10 @@ def picture(draw: Callable[..., Any], caption: str) -> tuple[str, Any]:
     return "figure", {"svg": base64.b64encode(image.getvalue()).decode(), "caption": caption}
 
 
-def table(rows: list[dict[str, Any]]) -> tuple[str, Any]:
+def table(rows: list[dict[str, Any]], most: int = _SHOWN_ROWS) -> tuple[str, Any]:
     cells = [
         [_LONG_NUMBER.sub(lambda found: f"{float(found[0]):.4g}", cell_text(value)) for value in row.values()]
-        for row in rows[:_SHOWN_ROWS]
+        for row in rows[:most]
     ]
     return "table", {"header": list(rows[0]) if rows else [], "rows": cells, "more": len(rows) - len(cells)}
 
@@ -45,23 +47,32 @@ def _source(origin: Origin, part: str) -> str:
         return f"The class {origin.beam.strength}, with the scatter of the JCSS model code"
     name = origin.presets.get(part) or origin.presets.get("preset")
     return (
-        f"Preset {name}: {inspect.cleandoc(getattr(td.presets, name).__doc__).splitlines()[0]}"
+        f"Preset {name}: {inspect.cleandoc(getattr(td.presets, name).__doc__).splitlines()[0].removeprefix('Return ')}"
         if name
         else "As given"
     )
 
 
-def inputs(scenario: Any, origin: Origin) -> Section:
+def _in_words(value: Any) -> str:
+    if isinstance(value, td.Lognormal) and "mu" in value._given():
+        value = td.Lognormal(mean=value.mean, cov=value.cov)
+    return " ".join(repr(value).split())
+
+
+def inputs(found: Any, origin: Origin) -> Section:
+    scenario = found.scenario
     member, beam = getattr(scenario, "scenario", scenario), origin.beam
     unit = member.stress_unit or "relative"
     parts = [("strength", member.strength, unit), ("damage", member.damage, "as stated")]
     rows = [
-        {"Part": name, "Value": " ".join(repr(value).split()), "Unit": unit, "Source": _source(origin, name)}
+        {"Part": name, "Value": _in_words(value), "Unit": unit, "Source": _source(origin, name)}
         for name, value, unit in parts
     ]
     for load in origin.area_loads or member.loads:
         given = {k: "the record's winters" if k == "winters" else v for k, v in load.process._given().items()}
-        terms = [f"{k}={v!r}" for k, v in (given | load._given()).items() if k not in ("name", "process")]
+        terms = [
+            f"{k}={_in_words(v)}" for k, v in (given | load._given()).items() if k not in ("name", "process")
+        ]
         unit = (
             beam.load_unit
             if beam
@@ -78,18 +89,21 @@ def inputs(scenario: Any, origin: Origin) -> Section:
         for k, v in (member._given() | scenario._given()).items()
         if k not in ("strength", "damage", "loads", "scenario", "built", "stress_unit")
     }
+    if isinstance(found, td.assess.Assessment):
+        others["age"] = found.age or f"{found._service.past_hours / units.YEAR:.4g} y"
+        others |= {"proof test": found._service.test_in_words()} if found.proof_load else {}
     rows += [
         {"Part": k.replace("_", " "), "Value": str(v), "Unit": "", "Source": ""}
         for k, v in ({"period": member.period} | others).items()
     ]
     blocks = [table(rows)]
     if beam:
-        check_rows = beam.utilisation(origin.area_loads).rows[:4]
+        title, checked = origin.utilisation()
         blocks = [
             ("pre", str(beam)),
             *blocks,
-            ("p", "The ordinary check of EN 1995-1-1, for comparison:"),
-            table(check_rows),
+            ("p", title),
+            table(checked.rows[:4]),
         ]
     return "Inputs", blocks
 
@@ -99,8 +113,11 @@ def data_used(origin: Origin) -> Iterator[tuple[str, Any]]:
         yield "h3", name
         if record := getattr(fitted, "record", None):
             yield "pre", str(record)
-            yield table([{"Winter set aside": k, "Reason": v} for k, v in record.unusable.items()])
-            yield table(record.set_aside.rows)
+            winters = collections.defaultdict(list)
+            for winter, reason in record.unusable.items():
+                winters[reason.partition(":")[0]].append(str(winter))
+            yield table([{"Winters set aside": ", ".join(v), "Reason": k} for k, v in winters.items()])
+            yield table(sorted(record.set_aside.rows, key=lambda row: -row["largest"]), _SHOWN_DAYS)
             yield picture(
                 lambda ax, f=fitted: td.plot.return_levels(f, ax=ax),
                 "The ground snow load in kPa, by return period.",

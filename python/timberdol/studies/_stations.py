@@ -134,8 +134,18 @@ class Stations(Table):
             f"k_mod at β = {self.target_beta:g} for {len(shown):,} of {len(self):,} stations; factor_se "
             "is the sampling error alone"
         )
+        doubted = [row["station"] for row in self.rows if "maxima may be too" in (row["notes"] or "")]
+        doubt = (
+            f"At {len(doubted):,}, dropped winters may bias the load: see the notes of {check.brief(doubted)}"
+        )
         return "\n".join(
-            [head, str(shown), *[f"{len(left_out):,} are left out: see left_out"] * bool(left_out), *reasons]
+            [
+                head,
+                str(shown),
+                *[doubt] * bool(doubted),
+                *[f"{len(left_out):,} are left out: see left_out"] * bool(left_out),
+                *reasons,
+            ]
         )
 
     def to_geojson(self, path: FilePath) -> None:

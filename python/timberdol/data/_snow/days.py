@@ -228,7 +228,8 @@ class Days:
             yield (
                 f"the winter {winter} is dropped ({faults[winter]}), yet it reached "
                 f"{peaks[winter] * KPA_PER_MM:.3g} kPa, "
-                f"more than any that is kept. The maxima may be too low: consider keep_winters=[{winter}]"
+                f"more than any that is kept of the same series. "
+                f"The maxima may be too low: consider keep_winters=[{winter}]"
             )
         partial = [winter for winter in dropped if faults[winter].startswith("partial")]
         if len(partial) > 2 and np.mean(water[~np.isnan(water)] == 0) < 0.05:

@@ -26,6 +26,7 @@ _WIDEST_SPACING = 4
 
 #: For the studies of stations. A column that is not known to be a depth must never be taken for one.
 LAYERS_IF_KNOWN: Any = "layers, if a column is known to be the depth"
+_ONLY_DEPTH = ", only the depth of snow, which is not a load: give density='layers'"
 _ONE_DENSITY = (
     "one density for all snow shortens the time near the peak load, which makes k_mod about 0.02 too high. "
     "Give density='layers' to let the pack settle"
@@ -61,11 +62,7 @@ def _series(sheet: Sheet, request: Request) -> tuple[Series, Series | None]:
 
 def _check_usable(sheet: Sheet, load: Series, depth: Series | None, by_depth: bool) -> None:
     if not load.dates.size:
-        hint = (
-            ", only the depth of snow, which is not a load: give density='layers'"
-            if depth and depth.dates.size
-            else ""
-        )
+        hint = _ONLY_DEPTH if depth and depth.dates.size else ""
         raise ValueError(f"{sheet.name} has no {'depth of snow' if by_depth else 'water equivalent'}{hint}")
 
 
@@ -134,10 +131,7 @@ def read_snow(
     """
     sheet = open_sheet(source, options, has_dates=True)
     if isinstance(density, str) and density == LAYERS_IF_KNOWN:
-        archive = ghcn.is_fixed_width(sheet) or ghcn.is_long(
-            sheet, Request(column, None, date, station, True)
-        )
-        density = "layers" if archive or any(each.role == "depth" for each in known_columns(sheet)) else None
+        density = "layers" if _knows_depth(sheet, Request(column, None, date, station, True)) else None
     if isinstance(density, str):
         check.choice("density, if it is no number,", density, ["layers"])
     elif density is not None and not 20 <= check.number("density", density) <= 917:
@@ -159,7 +153,15 @@ def read_snow(
     record = _record(sheet, request, density, rules)
     if density not in (None, "layers"):
         warnings.warn(_ONE_DENSITY, stacklevel=2)
+    if density is None and len(record.unusable) > len(record.winters) / 4 and _knows_depth(sheet, request):
+        hint = "the depth may add winters: give density='layers' to use it too, as the station command does"
+        return record._with_notes([*record._notes, hint])
     return record
+
+
+def _knows_depth(sheet: Sheet, request: Request) -> bool:
+    archive = ghcn.is_fixed_width(sheet) or ghcn.is_long(sheet, request)
+    return archive or any(each.role == "depth" for each in known_columns(sheet))
 
 
 def _from_both(sheet: Sheet, request: Request, rules: _Rules) -> SnowRecord:
@@ -173,7 +175,7 @@ def _from_both(sheet: Sheet, request: Request, rules: _Rules) -> SnowRecord:
         except ValueError as error:
             if rules.keep or rules.drop:
                 raise
-            notes.append(f"no water equivalent is used, since {error}")
+            notes.append(f"no water equivalent is used, since {str(error).removesuffix(_ONLY_DEPTH)}")
     sheet.notes[:] = notes
     if measured is None:
         return _record(sheet, request, "layers", rules)
