@@ -50,7 +50,9 @@ def test_the_rafter_file_is_the_rafter_of_the_guide(capsys):
     Path("saved.toml").write_bytes(
         Path("rafter.toml").read_text(encoding="utf-8").replace("\n", "\r\n").encode("utf-8-sig")
     )
-    assert td.load_scenario("rafter.toml") == td.load_scenario("saved.toml") == expected
+    pasted = Path("rafter.toml").read_text(encoding="utf-8").replace(" = ", " =\xa0")
+    Path("pasted.toml").write_text(f"```toml\n{pasted}```\n", encoding="utf-8")
+    assert all(td.load_scenario(f"{name}.toml") == expected for name in ("rafter", "saved", "pasted"))
     found = as_json(capsys, "assess rafter.toml --target-beta 3.8 --beta-se 0.05")
     assert found["targets_met"] == {"target_beta": False, "target_annual_beta": True}
     assert found["data_files"] == {

@@ -1,5 +1,6 @@
 """Scenario files in TOML, written as an engineer would: each distribution on one line."""
 
+import contextlib
 import json
 import re
 import tomllib
@@ -23,7 +24,10 @@ _HINTS = {
 def read(path: FilePath) -> dict[str, Any]:
     text = decode(read_bytes(path, _MAX_BYTES), path, legacy=False)
     try:
-        return tomllib.loads(text)
+        with contextlib.suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        # Text that is copied from a page brings fences and spaces that do not break.
+        return tomllib.loads(re.sub(r"(?m)^```\w*$|[\xa0\u202f]", " ", text))
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
