@@ -1,7 +1,9 @@
 """What was released keeps working. Add to tests/released, and never change what is there."""
 
 import dataclasses
+import hashlib
 import inspect
+import json
 import pickle
 import re
 import shutil
@@ -118,3 +120,14 @@ def test_files_with_a_system_combinations_presets_and_years_open_whole():
     assert designed == td.presets.eurocode(equation="8.13")
     stored = td.load_result(RELEASED / "over-time-1.json")
     assert td.repeat(stored).beta == pytest.approx(stored.beta, abs=6 * stored.target_se)
+
+
+def test_a_file_that_names_data_and_its_assessment_open_whole():
+    rafter, stored = td.load_scenario(RELEASED / "rafter-1.toml"), td.load_result(RELEASED / "rafter-1.json")
+    assert [load.name for load in rafter.loads] == ["dead", "snow", "panels"]
+    assert rafter.loads[2] == stored.scenario.loads[2] and stored.age == "51 y"
+    assert rafter.loads[1].weight == pytest.approx(stored.scenario.loads[1].weight)
+    checksum = hashlib.sha256((RELEASED / "snow-1.csv.gz").read_bytes()).hexdigest()
+    assert json.loads((RELEASED / "rafter-1.json").read_text())["data_files"] == {"snow-1.csv.gz": checksum}
+    again = td.repeat(stored).by_year
+    assert again.beta == pytest.approx(stored.by_year.beta, abs=6 * stored.target_se)

@@ -77,7 +77,7 @@ def save(what: Structure | Saved, path: FilePath) -> None:
 
     Parameters
     ----------
-    what : Scenario, System, Reliability, Calibration, Simulation, Form or assess.Assessment
+    what : Scenario, System, Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         A scenario is written as TOML. A result is written as JSON, with its scenario, its seed and the
         version of timberdol.
     path : str or path-like
@@ -109,7 +109,7 @@ def load_result(path: FilePath) -> Any:
 
     Returns
     -------
-    Reliability, Calibration, Simulation, Form or assess.Assessment
+    Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         The result, with its scenario.
 
     Examples
@@ -190,14 +190,14 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
 
     Parameters
     ----------
-    found : Reliability, Calibration, Simulation, Form or assess.Assessment
+    found : Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         The result to repeat.
     workers : int, optional
         The number of threads, by default one for each processor. It does not change the result.
 
     Returns
     -------
-    Reliability, Calibration, Simulation, Form or assess.Assessment
+    Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         A new result of the same class.
 
     Examples
