@@ -104,6 +104,31 @@ def test_slight_gusts_on_a_heavy_load(speed, limit_state):
 
 
 @pytest.mark.parametrize(
+    ("model", "weight", "lifetimes"),
+    [
+        ("strain_energy", 0.05, 5000),
+        ("gerhards", 0.05, 20_000),
+        pytest.param("madison", 0.3, 100_000, marks=pytest.mark.long),
+    ],
+)
+def test_gusts_on_a_member_that_damage_has_weakened(model, weight, lifetimes):
+    """Under `linear_residual` a gust far below the strength can decide, and so can a damage of 0.001."""
+    storms = replace(
+        SHORT_STORMS,
+        mean_interval="0.2 y",
+        peak=td.Weibull(mean=weight, cov=0.15),
+        duration_per_peak=f"{15 / weight} min",
+        threshold=weight / 2,
+    )
+    scenario = alone(
+        storms + loads.Constant(1), damage=MODELS[model], period="2 y", strength=td.Lognormal(mean=1, cov=0.01)
+    )
+    options = {"limit_state": "linear_residual"}
+    phi = td.calibrate(scenario, 0.5, factor_se=0.01, rng=1, **options).phi_long_term
+    assert_fast_agrees_with_plain(scenario, phi, lifetimes=lifetimes, **options)
+
+
+@pytest.mark.parametrize(
     "limit_state", ["overload", "damage", "either", "critical_pulse", "residual", "linear_residual"]
 )
 def test_every_limit_state_with_every_uncertainty(limit_state):

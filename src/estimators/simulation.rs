@@ -10,7 +10,7 @@ use crate::error::{Result, require};
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Span, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::numerics::random::{Stream, branch};
-use crate::response::{Accumulator, Failure, FirstPassage, SystemSolver};
+use crate::response::{Accumulator, Failure, FirstPassage, Query, SystemSolver};
 use crate::sampling::{BATCH, Screen};
 use crate::scenario::{Engine, LimitState, Member, check_phi};
 
@@ -22,6 +22,8 @@ const PLAIN_BLOCK_PIECES: f64 = 1e5;
 const LARGEST_BLOCK: f64 = 16_384.0;
 /// With fewer lifetimes, building the screen costs more than it saves.
 const WORTH_A_SCREEN: usize = 8 * BATCH;
+/// A second look at a weakened member allows for a residual strength that is this share of the one found.
+const FURTHER_WEAKENING: f64 = 0.95;
 /// At 13 bytes each, these take 2.6 GB.
 const MAX_FAILURES: usize = 200_000_000;
 
@@ -117,7 +119,7 @@ impl<'a> Block<'a> {
             stream: Stream::new(seed),
             member,
             superposition,
-            harmless: HarmlessRatios::default(),
+            harmless: HarmlessRatios::new([options.limit_state].into_iter()),
         }
     }
 
@@ -136,7 +138,8 @@ impl<'a> Block<'a> {
             }
         } else if let Some(system) = &self.engine.system {
             let SimulationOptions { limit_state, phi, pulse_threshold, plain, .. } = self.options;
-            let mut solver = SystemSolver::new(self.engine, system, &[], None, self.control);
+            let queries = [Query { limit_state, phis: vec![phi] }];
+            let mut solver = SystemSolver::new(self.engine, system, &queries, None, self.control);
             for _ in 0..count {
                 places.fill_with(|| self.stream.tail());
                 solver.draw(&places, plain, &mut self.stream);
@@ -176,7 +179,7 @@ impl<'a> Block<'a> {
             );
             (passage.stepwise, passage.measurable) = (options.plain, options.pulse_threshold);
             superposition.play(member, truncation, &mut passage);
-            (passage.failure, passage.accumulator.usage)
+            (passage.failure, passage.accumulator.usage, passage.accumulator.linear_residual_strength())
         };
         if options.plain {
             self.superposition.draw_plain(&mut self.stream);
@@ -207,18 +210,22 @@ impl<'a> Block<'a> {
         let slack = (0.1 * self.options.pulse_threshold).min(NEGLIGIBLE_WEAR);
         let harmless = self.harmless.of(self.engine, &law, slack * law.wear(criterion.damage_limit.min(1.0)));
         // A gust near the strength can be fatal in any limit state.
-        let truncation = harmless
+        let mut truncation = harmless
             .min(Truncation::keeping(self.engine, criterion.overload_ratio().min(1.0), true))
             .times(1.0 / scale);
-        self.superposition.reveal(&self.member, truncation);
-        let (failure, usage) = try_member(&mut self.superposition, &law, truncation);
-        if failure.is_some() || usage < 1.0 - slack {
-            return failure;
+        let weakens = options.limit_state == LimitState::LinearResidual;
+        loop {
+            self.superposition.reveal(&self.member, truncation);
+            let (failure, usage, residual) = try_member(&mut self.superposition, &law, truncation);
+            if weakens && !truncation.is_within(truncation.with_gusts_past(self.engine, residual, true)) {
+                truncation = truncation.with_gusts_past(self.engine, FURTHER_WEAKENING * residual, true);
+            } else if failure.is_none() && usage >= 1.0 - slack && truncation.level > f64::NEG_INFINITY {
+                // So near that what was left out could decide.
+                truncation.level = f64::NEG_INFINITY;
+            } else {
+                return failure;
+            }
         }
-        // So near that what was left out could decide.
-        let truncation = Truncation { level: f64::NEG_INFINITY, ..truncation };
-        self.superposition.reveal(&self.member, truncation);
-        try_member(&mut self.superposition, &law, truncation).0
     }
 }
 

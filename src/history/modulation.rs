@@ -102,7 +102,7 @@ impl<'a, S: Sink> Modulator<'a, S> {
                 Some(length)
             }
             Modulation::Gusts(field) => {
-                let Truncation { level: harmless, gust, single_gust, slight_gust } = self.truncation;
+                let Truncation { level: harmless, gust, single_gust, slight_gust, .. } = self.truncation;
                 if under + level * field.telling_factor() <= gust
                     && under + level * field.likely_factor() <= harmless
                 {
@@ -200,6 +200,7 @@ impl<'a, S: Sink> Modulator<'a, S> {
         kept.extend(raised.filter(|step| step.level > self.truncation.level));
         if kept.len() > if times > 1 { MOST_REPEATED_STEPS } else { MOST_STEPS }
             && self.truncation.gust > f64::NEG_INFINITY
+            && !self.truncation.ordered
         {
             gust_pattern::merge_alike(kept);
         }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::damage::{Kinetics, Law};
 use crate::loads::GUST_STEP;
-use crate::scenario::{Engine, VaryingLoad};
+use crate::scenario::{Engine, LimitState, VaryingLoad};
 
 /// The wear that all the stresses left out of a history may add up to.
 pub const NEGLIGIBLE_WEAR: f64 = 1e-3;
@@ -12,6 +12,8 @@ pub const NEGLIGIBLE_WEAR: f64 = 1e-3;
 const NEGLIGIBLE_GUST: f64 = 3e-5;
 /// Gusts that each use less of it than this count with their expected damage.
 const LESSER_GUST: f64 = 3e-4;
+/// An error in the damage moves the strength by about this share of itself, but by all of it under `linear_residual`.
+const LINEAR_CARE: f64 = 0.03;
 /// One step into the gusts lowers their stresses by this factor.
 const GUST_DESCENT: f64 = 0.9;
 
@@ -26,6 +28,8 @@ pub struct Truncation {
     pub single_gust: f64,
     /// The same, where the gusts are so slight beside the stress under them that only their peak can tell.
     pub slight_gust: f64,
+    /// Whether the gusts that count on their own must also keep their order.
+    pub ordered: bool,
 }
 
 impl Truncation {
@@ -33,7 +37,7 @@ impl Truncation {
     pub const ALL: Self = Self::at(f64::INFINITY);
 
     const fn at(stress: f64) -> Self {
-        Self { level: stress, gust: stress, single_gust: stress, slight_gust: stress }
+        Self { level: stress, gust: stress, single_gust: stress, slight_gust: stress, ordered: false }
     }
 
     /// A truncation that keeps any stress past `stress`. For `strict`, see `GustField::margin`.
@@ -44,6 +48,13 @@ impl Truncation {
         }
     }
 
+    /// The same, but with every gust that passes `stress`. For `strict`, see `GustField::margin`.
+    pub fn with_gusts_past(self, engine: &Engine, stress: f64, strict: bool) -> Self {
+        // Damage is done above the level, so a member that has borne it is stronger than that.
+        let stress = stress.max(self.level).max(0.0);
+        self.min(Self { level: self.level, ..Self::keeping(engine, stress, strict) })
+    }
+
     /// `factor` must be positive.
     pub fn times(self, factor: f64) -> Self {
         Self {
@@ -51,6 +62,7 @@ impl Truncation {
             gust: self.gust * factor,
             single_gust: self.single_gust * factor,
             slight_gust: self.slight_gust * factor,
+            ..self
         }
     }
 
@@ -60,6 +72,7 @@ impl Truncation {
             gust: self.gust.min(other.gust),
             single_gust: self.single_gust.min(other.single_gust),
             slight_gust: self.slight_gust.min(other.slight_gust),
+            ordered: self.ordered || other.ordered,
         }
     }
 
@@ -75,6 +88,7 @@ impl Truncation {
             gust: aim.gust.max(limit.gust),
             single_gust: aim.single_gust.max(limit.single_gust),
             slight_gust: aim.slight_gust.max(limit.slight_gust),
+            ..aim
         })
     }
 
@@ -87,21 +101,30 @@ impl Truncation {
 }
 
 /// Finds the stress ratios that cannot matter, and keeps them if they are the same for every member.
-#[derive(Default)]
-pub struct HarmlessRatios(Cell<Option<(f64, Truncation)>>);
+pub struct HarmlessRatios {
+    /// Whether damage lowers the strength linearly.
+    linear: bool,
+    known: Cell<Option<(f64, Truncation)>>,
+}
 
 impl HarmlessRatios {
+    pub fn new(mut limit_states: impl Iterator<Item = LimitState>) -> Self {
+        let linear = limit_states.any(|state| state == LimitState::LinearResidual);
+        Self { linear, known: Cell::new(None) }
+    }
+
     /// The ratios that leave the wear of a whole life within `slack`.
     pub fn of(&self, engine: &Engine, law: &Law, slack: f64) -> Truncation {
         let shared = engine.shared_law.is_some();
-        if let Some((_, truncation)) = self.0.get().filter(|&(known, _)| shared && known <= slack) {
+        if let Some((_, truncation)) = self.known.get().filter(|&(known, _)| shared && known <= slack) {
             return truncation;
         }
-        let level = law.harmless_ratio(engine.period, slack);
+        let care = if self.linear { LINEAR_CARE } else { 1.0 };
+        let level = law.harmless_ratio(engine.period, care * slack);
         let gusty = engine.sources.iter().find(|source| source.gusts().is_some());
         let [gust, single_gust] = [NEGLIGIBLE_GUST, LESSER_GUST].map(|share| {
             gusty.map_or(f64::INFINITY, |source| {
-                let hours = GUST_STEP * source.process.record_repeats() / share;
+                let hours = GUST_STEP * source.process.record_repeats() / (care * share);
                 law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours }).max(level)
             })
         });
@@ -109,9 +132,10 @@ impl HarmlessRatios {
             level: if level < 0.0 { f64::NEG_INFINITY } else { level },
             gust,
             single_gust,
+            ordered: self.linear,
             ..Truncation::ALL
         };
-        self.0.set(Some((slack, truncation)).filter(|_| engine.damage_uncertainty.is_none()));
+        self.known.set(Some((slack, truncation)).filter(|_| engine.damage_uncertainty.is_none()));
         truncation
     }
 }
@@ -125,7 +149,8 @@ mod tests {
     fn a_whole_life_at_the_harmless_ratio_does_the_wear_allowed() {
         let engine = dead_load();
         let law = engine.shared_law.as_ref().unwrap();
-        let level = HarmlessRatios::default().of(&engine, law, NEGLIGIBLE_WEAR).level;
+        let level =
+            HarmlessRatios::new([LimitState::Either].into_iter()).of(&engine, law, NEGLIGIBLE_WEAR).level;
         assert!((1000.0 * (50.0 * level - 40.0).exp() / NEGLIGIBLE_WEAR - 1.0).abs() < 1e-12);
     }
 }

@@ -28,6 +28,8 @@ pub struct Accumulator<'a> {
     pub state: State,
     /// The largest share of the resistance used so far.
     pub usage: f64,
+    /// The most wear so far. Only a law that creeps can have less now.
+    most_wear: f64,
     criterion: FailureCriterion,
     measure: Measure,
     /// The inverse of the wear that fails the member.
@@ -46,7 +48,17 @@ impl<'a> Accumulator<'a> {
         };
         let per_wear =
             if criterion.damage_limit == 1.0 { 1.0 } else { 1.0 / law.wear(criterion.damage_limit) };
-        Self { law, control, scale, state: State::default(), usage: 0.0, criterion, measure, per_wear }
+        Self {
+            law,
+            control,
+            scale,
+            state: State::default(),
+            usage: 0.0,
+            most_wear: 0.0,
+            criterion,
+            measure,
+            per_wear,
+        }
     }
 
     #[inline]
@@ -70,6 +82,13 @@ impl<'a> Accumulator<'a> {
         self.measure == Measure::Wear && self.criterion.limit_state != LimitState::CriticalPulse
     }
 
+    /// Under `linear_residual`, the least stress that would have broken the member at its weakest, however briefly
+    /// it acted. In the unit of the history.
+    pub fn linear_residual_strength(&self) -> f64 {
+        let FailureCriterion { capacity, damage_limit, .. } = self.criterion;
+        capacity * (1.0 - self.law.damage(self.most_wear) / damage_limit) / self.scale
+    }
+
     #[inline]
     pub fn open_event(&mut self) {
         if self.criterion.limit_state == LimitState::CriticalPulse {
@@ -87,6 +106,7 @@ impl<'a> Accumulator<'a> {
         } else {
             self.slope(self.scale * from, self.scale * to, hours);
         }
+        self.most_wear = self.most_wear.max(self.state.wear);
     }
 
     fn slope(&mut self, from: f64, to: f64, hours: f64) {

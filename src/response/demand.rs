@@ -59,6 +59,8 @@ pub struct DemandSolver<'a> {
     pub member: Member,
     pub superposition: Superposition<'a>,
     history: StoredHistory,
+    /// The least stress that would break the member, at any mark, once damage has weakened it linearly.
+    residual_strength: f64,
     /// For each mark of the timeline, and within that for each φ of each query.
     pub demands: Vec<f64>,
 }
@@ -77,12 +79,13 @@ impl<'a> DemandSolver<'a> {
             free_strength: engine.integrable_strength().is_some()
                 || engine.model_with_free_strength().is_some(),
             exacting: false,
-            harmless: HarmlessRatios::default(),
+            harmless: HarmlessRatios::new(queries.iter().map(|query| query.limit_state)),
             member: Member::new(engine, control),
             superposition: Superposition::new(engine, most_pulses, control),
             history: StoredHistory::new(
                 queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse),
             ),
+            residual_strength: f64::INFINITY,
             demands: Vec::new(),
         }
     }
@@ -174,10 +177,15 @@ impl<'a> DemandSolver<'a> {
             self.superposition.play(&self.member, truncation, &mut self.history);
             self.history.advance_to(0, f64::NEG_INFINITY);
             self.demands.clear();
+            self.residual_strength = f64::INFINITY;
             let (peak, lowest) = (self.history.peak, self.find_demands());
-            let needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
+            let mut needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
             if truncation.is_within(needed) || self.control.is_stopped() {
-                return self.follow_marks(needed.level, |demand, peak| allowed(demand, peak).level);
+                self.follow_marks(needed.level, |demand, peak| allowed(demand, peak).level);
+                needed = needed.with_gusts_past(engine, self.residual_strength, false);
+                if truncation.is_within(needed) || self.control.is_stopped() {
+                    return;
+                }
             }
             truncation = match attempt {
                 _ if attempt >= most_looks => Truncation::NONE,
@@ -217,6 +225,13 @@ impl<'a> DemandSolver<'a> {
             if query.limit_state != LimitState::Overload {
                 lowest = demands[first..].iter().fold(lowest, |lowest, &demand| lowest.min(demand));
             }
+            let gusty = || self.engine.sources.iter().any(|source| source.gusts().is_some());
+            if query.limit_state == LimitState::LinearResidual && self.history.peak > 0.0 && gusty() {
+                let cells = query.phis.iter().zip(&demands[first..]);
+                let left = cells.take(if self.moves_with_phi() { usize::MAX } else { 1 });
+                let left = left.map(|(&phi, &demand)| self.linear_residual_strength(phi, demand));
+                self.residual_strength = left.fold(self.residual_strength, f64::min);
+            }
         }
         self.demands = demands;
         lowest.min(HOPELESS)
@@ -242,6 +257,17 @@ impl<'a> DemandSolver<'a> {
         } else {
             demands.extend(phis.iter().map(|&phi| demand(ratio_at(phi))));
         }
+    }
+
+    /// What the history leaves of the strength of the member that it just breaks. A gust past that can decide, even
+    /// if an earlier one was larger.
+    fn linear_residual_strength(&self, phi: f64, demand: f64) -> f64 {
+        let strength = if self.moves_with_phi() { phi * demand } else { self.member.strength };
+        let law = self.member.law_of_strength(self.engine, strength);
+        let criterion = self.member.criterion(LimitState::LinearResidual);
+        let mut accumulator = Accumulator::new(&law, criterion, 1.0 / demand, self.control);
+        self.history.walk(&mut accumulator);
+        accumulator.linear_residual_strength()
     }
 
     /// A law with no threshold can fail a member under no load at all, whatever its strength.

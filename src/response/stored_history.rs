@@ -122,6 +122,13 @@ impl StoredHistory {
             return law.wear_after(steps.map(|(from, to, hours)| (scale * from, scale * to, hours)))
                 * accumulator.per_wear;
         }
+        self.walk(&mut accumulator);
+        if accumulator.control.is_stopped() { 1.0 } else { accumulator.usage }
+    }
+
+    /// Takes a member through the history, step by step.
+    #[inline]
+    pub fn walk(&self, accumulator: &mut Accumulator) {
         for block in self.active.chunks(BLOCK) {
             for item in block {
                 match item {
@@ -133,10 +140,9 @@ impl StoredHistory {
                 }
             }
             if accumulator.control.is_stopped() {
-                return 1.0;
+                return;
             }
         }
-        accumulator.usage
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Failure, FirstPassage, Outcome, Outcomes, Query, Realisation};
 use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
-use crate::history::{NEGLIGIBLE_WEAR, Repeat, Sink, Span, Superposition, Truncation};
+use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Repeat, Sink, Span, Superposition, Truncation};
 use crate::numerics::random::{Stream, branch};
 use crate::scenario::{Engine, LimitState, Member, NEXT_TO_NOTHING, System};
 
@@ -57,6 +57,7 @@ pub struct SystemSolver<'a> {
     joists: Vec<Joist>,
     stiffness: Vec<f64>,
     history: Spans,
+    harmless: HarmlessRatios,
 }
 
 impl<'a> SystemSolver<'a> {
@@ -78,6 +79,7 @@ impl<'a> SystemSolver<'a> {
             joists: Vec::new(),
             stiffness: Vec::new(),
             history: Spans::default(),
+            harmless: HarmlessRatios::new(queries.iter().map(|query| query.limit_state)),
         }
     }
 
@@ -123,9 +125,9 @@ impl<'a> SystemSolver<'a> {
     }
 
     fn build(&mut self, scores: &[f64], delivery: f64, steered: usize, plain: bool, stream: &mut Stream) {
-        let Self { engine, system, member, other, joists, stiffness, history, .. } = self;
+        let Self { engine, system, member, other, joists, stiffness, history, harmless, .. } = self;
         let mix = |shared: f64, own: f64, weight: f64| weight * shared + (1.0 - weight * weight).sqrt() * own;
-        let (spread, mut harmless) = (system.stiffness_cov.powi(2).ln_1p().sqrt(), None);
+        let spread = system.stiffness_cov.powi(2).ln_1p().sqrt();
         joists.clear();
         stiffness.clear();
         for (index, &own) in scores.iter().enumerate() {
@@ -135,11 +137,8 @@ impl<'a> SystemSolver<'a> {
             other.draw_constants(engine, stream);
             let law = if index == steered { &*member } else { &*other }.law(engine, strength).into_owned();
             let slack = NEGLIGIBLE_WEAR * law.wear(member.damage_limit.min(1.0));
-            let ratio = harmless
-                .filter(|_| engine.shared_law.is_some())
-                .unwrap_or_else(|| law.harmless_ratio(engine.period, slack));
-            harmless = Some(ratio);
-            joists.push(Joist { strength, law, harmless: if plain { f64::NEG_INFINITY } else { ratio } });
+            let harmless = if plain { f64::NEG_INFINITY } else { harmless.of(engine, &law, slack).level };
+            joists.push(Joist { strength, law, harmless });
             stiffness.push(
                 (spread * (mix(score, stream.normal(), system.stiffness_correlation) - 0.5 * spread)).exp(),
             );
