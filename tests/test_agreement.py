@@ -121,7 +121,10 @@ def test_gusts_on_a_member_that_damage_has_weakened(model, weight, lifetimes):
         threshold=weight / 2,
     )
     scenario = alone(
-        storms + loads.Constant(1), damage=MODELS[model], period="2 y", strength=td.Lognormal(mean=1, cov=0.01)
+        storms + loads.Constant(1),
+        damage=MODELS[model],
+        period="2 y",
+        strength=td.Lognormal(mean=1, cov=0.01),
     )
     options = {"limit_state": "linear_residual"}
     phi = td.calibrate(scenario, 0.5, factor_se=0.01, rng=1, **options).phi_long_term
