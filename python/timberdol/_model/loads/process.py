@@ -53,10 +53,13 @@ class Process(Record):
                 self._set(name, quantities.duration(name, value))
             elif name in self._fixed_durations:
                 self._set(name, quantities.duration(name, units.text(name, value)))
-        _core.check_process(json.dumps(self._describe()))
+        _core.check_process(json.dumps(self._to_check()))
 
     def _describe(self) -> dict[str, Any]:
         raise NotImplementedError
+
+    def _to_check(self) -> dict[str, Any]:
+        return self._describe()
 
     def _doubts(self, hours: float) -> list[str]:
         """What would surprise a user of this process over a period of `hours`."""

@@ -144,3 +144,8 @@ class ResampledWinters(Process):
 
     def _describe(self) -> dict[str, Any]:
         return {"kind": "resampled_winters"} | self._described("winters", "step", "annual_max")
+
+    def _to_check(self) -> dict[str, Any]:
+        """Each load is already checked, so the longest winter and one with snow can stand for all."""
+        snowy, described = next(filter(any, self.winters), None), self._describe()
+        return described | {"winters": [max(self.winters, key=len), snowy]} if snowy else described

@@ -14,7 +14,7 @@ from timberdol.data._tables.column import Times
 
 from . import layers, screening, winters
 from .record import SnowRecord
-from .series import Series
+from .series import Series, are_among
 from .units import KPA_PER_MM
 
 _MAX_YEARS = 3000
@@ -96,7 +96,7 @@ class Days:
 
         Dropping their winters as partial would drop those with little snow.
         """
-        listed, bare = np.isin(self.dates, blank), np.zeros(len(self.dates), bool)
+        listed, bare = are_among(self.dates, blank), np.zeros(len(self.dates), bool)
         if not np.isnan(self.depth).all() or np.sum(listed & self._summer) <= np.sum(
             self.water[self._summer] >= 0
         ):
@@ -119,7 +119,7 @@ class Days:
             raise ValueError(
                 f"{field} must be dates such as '1979-02-05', got {check.brief(dates)}"
             ) from None
-        for day in wanted[~np.isin(wanted, self.dates[~np.isnan(self.water)])][:1]:
+        for day in wanted[~are_among(wanted, self.dates[~np.isnan(self.water)])][:1]:
             raise ValueError(f"{field} must be days that the record has a value for, got {day}")
         return (wanted - self.dates[0]).astype(int)
 

@@ -28,11 +28,8 @@ TOO_SHALLOW = "more water than the depth of snow can hold"
 
 
 def nearby_max(values: Array, days: int) -> Array:
-    return np.asarray(
-        np.fmax.reduce(
-            sliding_window_view(np.pad(values, days, constant_values=np.nan), 2 * days + 1), axis=1
-        )
-    )
+    shifted = sliding_window_view(np.pad(values, days, constant_values=np.nan), len(values))
+    return np.asarray(np.fmax.reduce(shifted))
 
 
 def runs(marked: NDArray[np.bool_]) -> list[slice]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
@@ -47,10 +48,15 @@ class Series:
             )
             raise source.error(index, problem)
         order = np.delete(order, np.flatnonzero(again) + 1)
-        blank = np.setdiff1d(days[np.isnan(values)], days[order])
+        blank = np.unique(days[~are_among(days, days[order])])
         for count, kind in (again.sum(), "repeat a day, and are left out"), (blank.size, "have no value"):
             notes += [f"{count:,} rows of {source.name} {kind}"] if count else []
         return cls(days[order], values[order], np.broadcast_to(flagged, values.shape)[order], blank)
+
+
+def are_among(days: Times, others: Times) -> NDArray[np.bool_]:
+    """As whole numbers, which NumPy looks up far sooner than dates."""
+    return np.isin(days.astype(np.int64), others.astype(np.int64))
 
 
 def is_station(wanted: object, label: str) -> bool:

@@ -69,7 +69,7 @@ def partial(water: Array, observed: NDArray[np.bool_], midwinter: NDArray[np.boo
     """Why the winter's maximum may have gone unobserved, or an empty string."""
     if (seen := observed[midwinter].mean()) < 0.9:
         return f"partial: {seen:.0%} of the days of midwinter are observed"
-    blind = np.asarray(sliding_window_view(np.pad(~observed, 7), 7).all(axis=1))
+    blind = np.asarray(sliding_window_view(np.pad(~observed, 7), len(water) + 8).all(axis=0))
     beside_gap = blind[: len(water)] | blind[8:]
     peak = np.fmax.reduce(water)
     if peak > 0 and (water[beside_gap] >= 0.8 * peak).any():
