@@ -8,10 +8,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use multiversion::multiversion;
+
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Kinetics, Law, State};
 use crate::distributions::{Quantity, Tail};
 use crate::error::{Result, invalid, non_negative, positive};
+use crate::numerics::elementary::{exp, ln};
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::incomplete_gamma;
 
@@ -33,15 +36,27 @@ pub struct GammaConstants {
     pub breaks: Vec<f64>,
 }
 
-impl GammaConstants {
-    fn growth(&self, hours: f64) -> f64 {
-        let passed = self.breaks.partition_point(|&time| time <= hours);
-        let joins = self.breaks[..passed].iter().zip(self.powers.windows(2));
-        (joins.map(|(time, pair)| (pair[0] - pair[1]) * time.ln()).sum::<f64>()
-            + self.powers[passed] * hours.ln())
-        .exp()
+/// g at each of `hours`. It is zero at no time at all.
+#[multiversion(targets("x86_64+avx2"))]
+fn growths(constants: &GammaConstants, hours: &[f64]) -> Vec<f64> {
+    let (mut ln_hours, mut found) = (hours.to_vec(), hours.to_vec());
+    for (time, ln_growth) in ln_hours.iter_mut().zip(&mut found) {
+        *time = ln(*time + f64::MIN_POSITIVE);
+        *ln_growth = constants.powers[0] * *time;
     }
+    for (join, pair) in constants.breaks.iter().zip(constants.powers.windows(2)) {
+        let (join, change) = (join.ln(), pair[1] - pair[0]);
+        for (ln_growth, time) in found.iter_mut().zip(&ln_hours) {
+            *ln_growth += change * (time - join).max(0.0);
+        }
+    }
+    for (growth, &time) in found.iter_mut().zip(hours) {
+        *growth = if time > 0.0 { exp(*growth) } else { 0.0 };
+    }
+    found
+}
 
+impl GammaConstants {
     fn weight(&self, level: usize) -> f64 {
         self.rate * (level as f64 * self.step - self.threshold).clamp(0.0, self.step)
     }
@@ -60,20 +75,17 @@ impl GammaConstants {
             hours_at[level(low)] += hours - above;
             top = top.max(level(high));
         }
-        let (mut hours, mut growth, mut shape) = (0.0, 0.0, 0.0);
-        for k in (level(self.threshold)..=top).rev() {
-            if hours_at[k] > 0.0 {
-                hours += hours_at[k];
-                growth = self.growth(hours);
-            }
-            shape += self.weight(k) * growth;
+        let first = level(self.threshold).min(top);
+        for k in (first..top).rev() {
+            hours_at[k] += hours_at[k + 1];
         }
-        shape
+        growths(self, &hours_at[first..=top]).iter().zip(first..).map(|(g, k)| self.weight(k) * g).sum()
     }
 
     /// η of a steady ramp on reaching each level.
     pub fn ramp_shapes(&self, rate: f64) -> Vec<f64> {
-        let growths: Vec<f64> = (0..=LEVELS).map(|k| self.growth(k as f64 * self.step / rate)).collect();
+        let hours: Vec<f64> = (0..=LEVELS).map(|k| k as f64 * self.step / rate).collect();
+        let growths = growths(self, &hours);
         let first = ((self.threshold / self.step) as usize + 1).min(LEVELS);
         // Every level after the first has the full weight.
         let mut full = 0.0;
@@ -226,6 +238,19 @@ impl Kinetics for LevelLaw {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_vector_growth_is_the_broken_power_law() {
+        let (powers, breaks) = (vec![0.5, 0.1, 2.0], vec![4.0, 100.0]);
+        let constants = GammaConstants { scale: 1.0, rate: 1.0, threshold: 0.0, step: 1.0, powers, breaks };
+        let hours: Vec<f64> = (0..37).map(|k| f64::from(k * k) / 4.0).collect();
+        for (found, time) in growths(&constants, &hours).into_iter().zip(hours) {
+            let expected = time.min(4.0).sqrt()
+                * (time.clamp(4.0, 100.0) / 4.0).powf(0.1)
+                * (time / 100.0).max(1.0).powi(2);
+            assert!((found - expected).abs() <= 1e-12 * expected, "{time}: {found}");
+        }
+    }
 
     #[test]
     fn a_ramp_and_a_hold_meet_the_independent_values() {
