@@ -4,6 +4,7 @@ import itertools
 import os
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from timing import duration, header, in_new_process, row, timed
@@ -20,7 +21,8 @@ def hemlock() -> list[object]:
 
 
 def fits() -> None:
-    header("Bayesian fit of the example data", "Time", "Largest R-hat", "Target")
+    warnings.filterwarnings("ignore", "the scatter")
+    header("Bayesian fit of the example data", "Time", "Largest R-hat", "Least effective size", "Target")
     for model in ("gerhards", "gamma_process", "canadian", "barrett_foschi", "foschi_yao"):
         took, found = timed(
             lambda m=model: td.fit.bayesian_damage_model(hemlock(), m, stress_unit="psi", rng=1)
@@ -29,6 +31,7 @@ def fits() -> None:
             model,
             duration(took),
             f"{found.summary['r_hat'].max():.3f}",
+            f"{found.summary['effective'].min():,.0f}",
             "300 s" if model == "canadian" else "60 s",
         )
 
