@@ -63,6 +63,23 @@ def test_the_rafter_file_is_the_rafter_of_the_guide(capsys):
     assert td.repeat(td.load_result("found.json")).beta == found["beta"]
 
 
+@pytest.mark.parametrize(
+    ("decay", "finding"),
+    [
+        ("", "no year is clearly"),
+        (
+            'strength_factor = {points = {"55 y" = 1, "81 y" = 0.6}}\n',
+            "in the year 30 from",
+        ),
+    ],
+)
+def test_a_worst_year_is_named_only_where_there_is_one(decay, finding, capsys):
+    main(["example", "rafter"])
+    Path("rafter.toml").write_text(decay + Path("rafter.toml").read_text(encoding="utf-8"), encoding="utf-8")
+    assert main(["assess", "rafter.toml", "--beta-se", "0.05", "--rng", "1"]) == 0
+    assert finding in capsys.readouterr().out
+
+
 def test_a_file_changes_a_preset_and_fits_its_data():
     main(["example", "fit"]), main(["example", "station"])
     Path("roof.toml").write_text(

@@ -42,6 +42,18 @@ def _verdict(found: Any, name: str, target: float, beta: float, error: float) ->
     return verdict + f" That holds up to the year {last:g}; later years were not looked at." * bool(early)
 
 
+def _worst_year(by_year: Any) -> str:
+    """A year is named only if another seed would find it worse than the best one too."""
+    betas, errors = by_year.annual_beta, by_year.annual_beta_se
+    worst, best = betas.argmin(), betas.argmax()
+    lowest, odds = f"Its lowest annual β is {betas[worst]:.2f}", _odds(by_year.annual_pf[worst])
+    if 0 < betas[best] - betas[worst] < _CLOSE * math.hypot(errors[best], errors[worst]) < math.inf:
+        return (
+            f"{lowest}, and no year is clearly the worst. The chance of failure in one year is up to {odds}."
+        )
+    return f"{lowest}, in the year {by_year.years[worst]:g} from today. The chance of failure in that year is {odds}."
+
+
 def of_assessment(found: Any, origin: Origin) -> list[str]:
     reached = _reached(found, origin.assess)
     lines = [_verdict(found, name, origin.assess[name], *each) for name, each in reached.items()]
@@ -50,12 +62,7 @@ def of_assessment(found: Any, origin: Origin) -> list[str]:
         f"until today. That is a reliability index β of {found.beta:.2f}."
     )
     if found.by_year:
-        worst = found.by_year.annual_beta.argmin()
-        lines.append(
-            f"Its lowest annual β is {found.by_year.annual_beta[worst]:.2f}, in the year "
-            f"{found.by_year.years[worst]:g} from "
-            f"today. The chance of failure in that year is {_odds(found.by_year.annual_pf[worst])}."
-        )
+        lines.append(_worst_year(found.by_year))
     if found.proof_load:
         lines.append(
             f"All this holds only if it first passes a proof test with {found._service.test_in_words()}. The chance "
