@@ -36,7 +36,7 @@ pub struct GammaConstants {
     pub breaks: Vec<f64>,
 }
 
-/// g at each of `hours`. It is zero at no time at all.
+/// g at each of `hours`, where g(0) = 0. Each pass is a plain loop, so that it becomes vector code.
 #[multiversion(targets("x86_64+avx2"))]
 fn growths(constants: &GammaConstants, hours: &[f64]) -> Vec<f64> {
     let (mut ln_hours, mut found) = (hours.to_vec(), hours.to_vec());

@@ -55,7 +55,7 @@ class Series:
 
 
 def are_among(days: Times, others: Times) -> NDArray[np.bool_]:
-    """As whole numbers, which NumPy looks up far sooner than dates."""
+    """Both must count in days. They are compared as whole numbers, which NumPy looks up far sooner than dates."""
     return np.isin(days.astype(np.int64), others.astype(np.int64))
 
 
