@@ -4,7 +4,7 @@
 //! probability are its cell's address. A cell holds a Chebyshev interpolant, fitted on first use.
 
 use std::f64::consts::PI;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::Tail;
 
@@ -18,9 +18,11 @@ const ROUGHNESS: f64 = 2e-8;
 /// Coefficients in rising powers on [−1, 1]; NaN where no polynomial fits.
 type Cell = [f64; TERMS];
 
+/// Its clones share what has been fitted.
+#[derive(Clone)]
 pub struct QuantileTable {
-    exact: Box<dyn Fn(Tail) -> f64 + Send + Sync>,
-    octaves: Box<[OnceLock<[Cell; CELLS]>; 2 * OCTAVES]>,
+    exact: Arc<dyn Fn(Tail) -> f64 + Send + Sync>,
+    octaves: Arc<[OnceLock<[Cell; CELLS]>; 2 * OCTAVES]>,
 }
 
 fn angle(node: usize) -> f64 {
@@ -46,7 +48,7 @@ fn fit(values: [f64; TERMS]) -> Cell {
 
 impl QuantileTable {
     pub fn new(exact: impl Fn(Tail) -> f64 + Send + Sync + 'static) -> Self {
-        Self { exact: Box::new(exact), octaves: Box::new(std::array::from_fn(|_| OnceLock::new())) }
+        Self { exact: Arc::new(exact), octaves: Arc::new(std::array::from_fn(|_| OnceLock::new())) }
     }
 
     #[inline(never)]

@@ -12,6 +12,7 @@ pub fn standard_normal(place: Tail) -> f64 {
     TABLE.at(place)
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub distribution: Distribution,
     /// Absent where the exact quantile is as cheap.

@@ -66,7 +66,7 @@ struct Grid {
 }
 
 fn beta(tally: Tally) -> f64 {
-    if tally.mostly_fails() { normal_ppf(tally.chance(true)) } else { -normal_ppf(tally.chance(false)) }
+    if tally.mostly_fails() { normal_ppf(tally.mean(true)) } else { -normal_ppf(tally.mean(false)) }
 }
 
 impl Grid {
@@ -118,6 +118,9 @@ impl Engine {
     /// The two values of φ that give the β `target`, and their ratio.
     pub fn calibrate(&self, target: f64, sampling: Sampling, control: &Control) -> Result<Calibration> {
         check_target_beta(target)?;
+        if self.timeline.intervals.len() > 1 {
+            return invalid("a calibration is for a new member over its whole period, got an age or windows");
+        }
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("factor_se", tolerance)?;
         let plain = self.plain_density(sampling)?;
@@ -202,7 +205,10 @@ fn read(sample: &Replicates, grids: [Grid; 2], target: f64, tolerance: f64) -> C
     // The factor's error is the smaller, since much of it cancels. Each φ must be good too.
     let worst =
         factor_se.max(0.5 * phi_overload_se / phi_overload).max(0.5 * phi_long_term_se / phi_long_term);
-    let trusted = [1, 4].iter().all(|&cell| sample.total(cell).effective() >= TRUSTED_HISTORIES);
+    let trusted = [1, 4]
+        .map(|cell| sample.total(cell))
+        .iter()
+        .all(|each| each.effective(each.mostly_fails()) >= TRUSTED_HISTORIES);
     Calibration {
         phi_overload,
         phi_overload_se,

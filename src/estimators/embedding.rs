@@ -23,6 +23,8 @@ impl Engine {
             Dimension::Largest(i) => (format!("{} largest score", self.sources[i].name), SCORE),
             Dimension::Duration(i) => (format!("{} duration score", self.sources[i].name), SCORE),
             Dimension::Time(i) => (format!("{} time score", self.sources[i].name), SCORE),
+            Dimension::Earlier(i) => (format!("{} earlier largest score", self.sources[i].name), SCORE),
+            Dimension::Age(i) => (format!("{} age score", self.sources[i].name), SCORE),
             Dimension::Scalar(i) => {
                 (self.scalars[i].name.clone(), self.scalars[i].variable.distribution.clone())
             }
@@ -68,7 +70,7 @@ impl Engine {
             let mut logarithms = Vec::new();
             for seed in 0..lifetimes {
                 solver.solve(&z[..self.dimension_count()], seed);
-                logarithms.push(solver.demands[0].clamp(NEXT_TO_NOTHING, 1e30).ln());
+                logarithms.push(solver.demand(0).by_end.clamp(NEXT_TO_NOTHING, 1e30).ln());
                 control.check()?;
             }
             // The demands that the variables leave open are taken to be lognormal.
@@ -117,7 +119,7 @@ impl Engine {
             for (index, sample) in (chunk * CHUNK..).zip(samples.iter_mut()) {
                 let weight = density.draw(self, branch(!seed, 0), index, &mut drawn);
                 solver.solve_sampled(&drawn);
-                *sample = (phi * solver.demands[0] / self.strength_factor, weight / count as f64);
+                *sample = (phi * solver.demand(0).by_end / self.strength_factor, weight / count as f64);
                 control.check()?;
             }
             control.advance(samples.len());

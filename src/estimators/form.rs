@@ -44,6 +44,9 @@ impl Engine {
         if self.timeline.matters {
             return invalid("FORM cannot follow a schedule: use reliability(limit_state='overload')");
         }
+        if self.sources.iter().any(|source| source.offset < 0.0) {
+            return invalid("FORM cannot follow a time_of_year: use reliability(limit_state='overload')");
+        }
         if self.sources.len() > 1 || self.sources.iter().any(|source| !source.process.peaks_at_largest()) {
             let names: Vec<_> = self.sources.iter().map(|source| &source.name).collect();
             return invalid(format!(
@@ -141,7 +144,7 @@ impl Engine {
                 Dimension::Scalar(i) => {
                     variables.push((self.scalars[i].name.clone(), member.scalars[i], alpha))
                 }
-                Dimension::Duration(_) | Dimension::Time(_) => {}
+                _ => {}
             }
         }
         variables

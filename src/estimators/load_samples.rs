@@ -10,7 +10,7 @@ use crate::loads::GustField;
 use crate::numerics::random::Stream;
 use crate::response::{DemandSolver, Query};
 use crate::sampling::ImportanceDensity;
-use crate::scenario::{Engine, LimitState, Member};
+use crate::scenario::{Engine, Era, LimitState, Member};
 
 const MAX_SPANS: usize = 20_000_000;
 const CHUNK: usize = 256;
@@ -23,7 +23,9 @@ impl Engine {
             (Member::new(self, &control), Superposition::new(self, None, &control));
         superposition.open(&member, 0, true);
         let mut peaks = member.steady.clone();
-        for (source, top) in self.sources.iter().zip(superposition.gusty_tops(GustField::likely_factor)) {
+        for (source, top) in
+            self.sources.iter().zip(superposition.gusty_tops(Era::Window, GustField::likely_factor))
+        {
             peaks[source.term] += top;
         }
         let unscheduled = peaks.iter().zip(&member.envelopes).map(|(peak, envelope)| peak / envelope);
@@ -62,7 +64,7 @@ impl Engine {
                     z.fill_with(|| stream.normal());
                 }
                 solver.solve(&z, !rest);
-                *maximum = solver.demands[0] * solver.member.capacity;
+                *maximum = solver.demand(0).by_end * solver.member.capacity;
                 control.check()?;
             }
             control.advance(maxima.len());

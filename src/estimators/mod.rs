@@ -11,10 +11,11 @@ mod proof;
 mod reliability;
 mod sensitivity;
 mod simulation;
+mod windows;
 
 pub use calibration::Calibration;
 pub use form::DesignPoint;
 use reliability::TRUSTED_HISTORIES;
 pub use reliability::{Estimate, Reliability, Sampling};
-pub use sensitivity::FailureMoments;
+pub use sensitivity::{Comparison, FailureMoments};
 pub use simulation::{Simulation, SimulationOptions};

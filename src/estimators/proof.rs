@@ -24,7 +24,7 @@ impl Engine {
             }
         }
         let mut recorder = Recorder { spans: Vec::new(), limit: usize::MAX };
-        superposition.play(&member, Truncation::NONE, &mut recorder);
+        superposition.play_during(start..end, &member, Truncation::NONE, &mut recorder);
         let law = member.law(self, member.strength);
         let mut passage = FirstPassage::new(
             &law,
@@ -32,11 +32,7 @@ impl Engine {
             check_phi(phi)? / member.strength,
             &control,
         );
-        recorder
-            .spans
-            .into_iter()
-            .filter(|span| (start..end).contains(&span.start))
-            .for_each(|span| passage.span(span));
+        recorder.spans.into_iter().for_each(|span| passage.span(span));
         control.check().map(|()| if passage.failure.is_some() { 1.0 } else { passage.damage() })
     }
 }

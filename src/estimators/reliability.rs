@@ -1,19 +1,16 @@
-//! The reliability index at one φ or many, to a stated error.
+//! The reliability index in windows of time, at one φ or many, to a stated error.
 
 use serde::{Deserialize, Serialize};
 
+use super::windows::Reading;
 use crate::control::Control;
 use crate::error::{Result, invalid, positive};
-use crate::numerics::random::branch;
-use crate::numerics::special::{normal_pdf, normal_ppf};
 use crate::response::Query;
-use crate::sampling::{Goal, ImportanceDensity, Pilot, Replicates};
+use crate::sampling::{ImportanceDensity, IntervalSample, Series};
 use crate::scenario::{Engine, LimitState, check_phis};
 
 /// With fewer effective histories than this, the standard error is itself not to be trusted.
 pub(crate) const TRUSTED_HISTORIES: f64 = 100.0;
-/// With no sight of an outcome in this many histories, the search for it ends.
-const FRUITLESS_HISTORIES: usize = 1 << 16;
 /// A past that is survived with less than this probability is a mistake.
 const NO_SURVIVORS: f64 = 1e-12;
 
@@ -58,6 +55,8 @@ pub struct Estimate {
     pub one_sided: bool,
     /// The number of equally weighted histories that would be as informative.
     pub effective_histories: f64,
+    /// False if the search for the lifetimes that fail ended early, so that some may have been missed.
+    pub thorough: bool,
     /// Whether the error asked for was reached, and can be trusted.
     pub converged: bool,
     /// The probability of having survived until the window starts.
@@ -86,72 +85,38 @@ impl Engine {
         }
     }
 
-    /// β and the probability of failure at each of `phis`, from the same histories.
+    /// β and the probability of failure in each window, given survival until it starts, at each of `phis`.
     pub fn reliability(&self, phis: &[f64], sampling: Sampling, control: &Control) -> Result<Reliability> {
-        let count = phis.len();
         check_phis(phis)?;
         let Sampling { limit_state, tolerance, max_histories, largest_pulses, seed } = sampling;
         positive("beta_se", tolerance)?;
-        let plain = self.plain_density(sampling)?;
-        // The plain path sees a rare outcome only by chance, so it never gives up early.
-        let patience = if plain.is_some() { usize::MAX } else { FRUITLESS_HISTORIES };
-        let (pilot_histories, density) = match plain {
-            Some(original) => (0, original),
-            None => {
-                let (pilot, density) =
-                    Pilot::run(self, &[limit_state], Goal::Phis(phis), largest_pulses, seed, control)?;
-                (pilot.histories(), density)
+        let (plain, query) = (self.plain_density(sampling)?, [Query { limit_state, phis: phis.to_vec() }]);
+        let patient = plain.is_some();
+        let series = match plain {
+            Some(original) => vec![Series::plain(self, original)],
+            None => Series::fitted(self, &query[0], largest_pulses, seed, control)?,
+        };
+        let mut sample = IntervalSample::new(&series, &query, largest_pulses, !seed, control)?;
+        let windows = &self.timeline.asked;
+        let by_phi = loop {
+            let mut wanted = vec![false; sample.tiers.len()];
+            let read = |phi| Reading::new(&sample, windows, phi).estimates(tolerance, patient, &mut wanted);
+            let by_phi: Vec<Vec<Estimate>> = (0..phis.len()).map(read).collect();
+            if !(wanted.contains(&true) && sample.grow(&wanted, max_histories, control)?) {
+                break by_phi;
             }
         };
-        let queries = [Query { limit_state, phis: phis.to_vec() }];
-        let mut sample = Replicates::new(self, &queries, &density, largest_pulses, branch(!seed, 0));
-        loop {
-            sample.grow(control)?;
-            let allowed =
-                |cell: usize| self.timeline.windows[cell / count].tolerance.map(|times| times * tolerance);
-            let cells = 0..count * self.timeline.windows.len();
-            let estimates: Vec<_> =
-                cells.map(|cell| estimate(&sample, cell, allowed(cell).unwrap_or(f64::INFINITY))).collect();
-            let fruitless = sample.histories() >= patience;
-            let settled = estimates.iter().enumerate().all(|(cell, each)| {
-                let unseen = fruitless && sample.total(cell).least_error() == 0.0;
-                each.converged
-                    || allowed(cell).is_none()
-                    || if each.one_sided { unseen } else { each.pf == 1.0 }
-            });
-            if settled || sample.is_full(max_histories) {
-                if let Some(cell) = estimates[..count].iter().position(|each| each.alive < NO_SURVIVORS) {
-                    let at =
-                        if phis[cell] == 1.0 { String::new() } else { format!(" at phi = {}", phis[cell]) };
-                    return invalid(format!(
-                        "no member survives the past{at}, with its proof load if it has one: check their units"
-                    ));
-                }
-                let histories = sample.histories() + pilot_histories;
-                return Ok(Reliability { estimates, histories, out_of_domain: sample.out_of_domain_share() });
-            }
+        if let Some((_, phi)) = by_phi.iter().zip(phis).find(|(each, _)| each[0].alive < NO_SURVIVORS) {
+            let at = if *phi == 1.0 { String::new() } else { format!(" at phi = {phi}") };
+            return invalid(format!(
+                "no member survives the past{at}, with its proof load if it has one: check their units"
+            ));
         }
-    }
-}
-
-fn estimate(sample: &Replicates, cell: usize, tolerance: f64) -> Estimate {
-    let total = sample.total(cell);
-    let survival = total.mostly_fails();
-    let (chance, error) = sample.estimate([cell], |[tally]| tally.chance(survival));
-    let error = error.max(total.least_error());
-    let one_sided = chance < 1e-300;
-    // The rule of three holds for the histories that follow the original density.
-    let bound = 3.0 / (sample.defensive_share() * sample.histories() as f64 * total.alive());
-    let z = normal_ppf((if one_sided { bound } else { chance }).min(0.999));
-    let beta_se = if one_sided { 0.0 } else { (error / normal_pdf(z)).min(f64::MAX) };
-    Estimate {
-        pf: if survival { 1.0 - chance } else { chance }.clamp(0.0, 1.0),
-        beta: if survival { z } else { -z },
-        beta_se,
-        one_sided,
-        effective_histories: total.effective(),
-        converged: !one_sided && beta_se <= tolerance && total.effective() >= TRUSTED_HISTORIES,
-        alive: total.alive(),
+        Ok(Reliability {
+            estimates: (0..windows.len()).flat_map(|k| by_phi.iter().map(move |each| each[k])).collect(),
+            histories: sample.histories() + series.iter().map(|each| each.pilot_histories).sum::<usize>(),
+            out_of_domain: sample.out_of_domain_share(),
+        })
     }
 }
 

@@ -12,7 +12,7 @@ use crate::loads::GustField;
 use crate::numerics::random::{Stream, branch};
 use crate::response::{Accumulator, Failure, FirstPassage, Query, SystemSolver};
 use crate::sampling::{BATCH, Screen};
-use crate::scenario::{Engine, LimitState, Member, check_phi};
+use crate::scenario::{Engine, Era, LimitState, Member, check_phi};
 
 /// The blocks that run between two gatherings of their failures.
 const WAVE: usize = 1024;
@@ -193,8 +193,8 @@ impl<'a> Block<'a> {
         let (criterion, scale) =
             (self.member.criterion(self.options.limit_state), self.options.phi / self.member.strength);
         self.superposition.open(&self.member, self.stream.bits(), false);
-        let ceiling =
-            self.member.base + self.superposition.gusty_tops(GustField::extreme_factor).sum::<f64>();
+        let ceiling = self.member.base
+            + self.superposition.gusty_tops(Era::Window, GustField::extreme_factor).sum::<f64>();
         let bounded = scale * ceiling <= criterion.overload_ratio();
         if bounded && scale * ceiling <= self.member.threshold(self.engine) {
             return None;

@@ -177,7 +177,8 @@ impl Clusters {
         };
         let sharing = |first: &PulseTrain| {
             let calendar = first.calendar();
-            trains().filter(move |each| each.1.calendar() == calendar && each.1.mean_count() < MOST_PULSES)
+            let few = |train: &PulseTrain| (f64::MIN_POSITIVE..MOST_PULSES).contains(&train.mean_count());
+            trains().filter(move |each| each.1.calendar() == calendar && few(each.1))
         };
         let first = trains().max_by_key(|each| sharing(each.1).count())?.1;
         let sources: Vec<_> =
@@ -294,7 +295,7 @@ impl Clusters {
                 [train.calendar().open_time(pulse.start), source.length(pulse.hours), source.size(pulse.peak)]
             };
             census.marks.extend(path.pulses.iter().map(mark));
-            train.lay_out(path);
+            train.complete(event, &Stream::new(stream.bits()), path);
         }
         self.add_up(census);
     }

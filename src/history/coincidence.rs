@@ -6,7 +6,7 @@
 
 use super::Census;
 use crate::loads::{GustField, Piece, SamplePath};
-use crate::scenario::{Engine, Member};
+use crate::scenario::{Engine, Era, Member};
 
 /// A meeting that is likelier than this shows in the sample itself.
 const RARE: f64 = 0.02;
@@ -32,10 +32,13 @@ impl Engine {
         paths: &[SamplePath],
         census: &Census,
     ) -> Option<Meeting> {
+        let (window, presence) = (&self.timeline.window, self.presence_in(Era::Window));
         let pieces = || {
-            self.sources.iter().zip(paths).enumerate().flat_map(|(index, (source, path))| {
-                let scale = member.scales[source.term] * source.gusts().map_or(1.0, GustField::likely_factor);
-                path.pieces.iter().map(move |piece| (index, piece, scale * piece.top()))
+            self.sources.iter().zip(paths).enumerate().flat_map(move |(index, (source, path))| {
+                let scale = member.scales[source.term]
+                    * source.gusts().map_or(1.0, GustField::likely_factor)
+                    * presence.map_or(1.0, |presence| presence.sources[index]);
+                path.between(window.start, window.end).map(move |piece| (index, piece, scale * piece.top()))
             })
         };
         let (source, largest, top) = pieces()
@@ -61,7 +64,9 @@ impl Engine {
         }
         let steady =
             pieces().filter(|each| each.1.event == 0 && (each.1.start..each.1.end).contains(&largest.start));
-        let stress = member.base + top + second + steady.map(|each| each.2).sum::<f64>();
-        Some(Meeting { chance: hours / self.period, stress }).filter(|meeting| meeting.chance < RARE)
+        let stress =
+            member.base_in(self, Era::Window) + top + second + steady.map(|each| each.2).sum::<f64>();
+        Some(Meeting { chance: hours / (window.end - window.start), stress })
+            .filter(|meeting| meeting.chance < RARE)
     }
 }

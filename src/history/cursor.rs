@@ -34,6 +34,15 @@ impl Background {
 }
 
 impl Cursor {
+    /// The place of a history that has come as far as `time`, where the load `acted` until then.
+    pub fn reaching(path: &SamplePath, time: f64, acted: bool) -> Self {
+        let index = path.pieces.partition_point(|piece| piece.end < time);
+        match path.pieces.get(index).filter(|piece| acted && piece.start < time) {
+            Some(piece) => Self { index, event: piece.event, loaded: true },
+            None => Self { index, ..Self::default() },
+        }
+    }
+
     /// Moves on to the first piece that ends after `time`, and returns when the load next changes.
     #[inline]
     pub fn next_change(&mut self, path: &SamplePath, time: f64) -> f64 {

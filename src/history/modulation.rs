@@ -50,10 +50,6 @@ impl<'a, S: Sink> Modulator<'a, S> {
         Self { sink, truncation, scratch, event_pending: false }
     }
 
-    pub fn mark(&mut self) {
-        self.sink.mark();
-    }
-
     pub fn has_enough(&self) -> bool {
         self.sink.has_enough()
     }
@@ -64,7 +60,7 @@ impl<'a, S: Sink> Modulator<'a, S> {
     }
 
     #[inline]
-    fn announce_event(&mut self) {
+    pub fn announce_event(&mut self) {
         if std::mem::take(&mut self.event_pending) {
             self.sink.open_event();
         }

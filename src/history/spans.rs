@@ -61,9 +61,6 @@ pub trait Sink {
 
     fn repeat(&mut self, repeat: Repeat);
 
-    /// The history has reached the next of the times at which a member's state is read.
-    fn mark(&mut self) {}
-
     /// Whether the rest is of no interest.
     fn has_enough(&self) -> bool {
         false

@@ -1,12 +1,14 @@
 //! Draws the paths of a member's loads, as deep as they can matter, and adds them into one history.
 
+use std::ops::Range;
+
 use super::cursor::{Background, Cursor};
 use super::schedules::ScheduledSpan;
 use super::{Census, ModulationScratch, Modulator, Sink, Span, Truncation};
 use crate::control::Control;
 use crate::loads::{Detail, GustField, Piece, SamplePath};
 use crate::numerics::random::{Stream, branch};
-use crate::scenario::{Engine, Member, VaryingLoad};
+use crate::scenario::{Engine, Era, Member, VaryingLoad};
 
 pub struct Superposition<'a> {
     engine: &'a Engine,
@@ -16,6 +18,8 @@ pub struct Superposition<'a> {
     pub paths: Vec<SamplePath>,
     /// For each source, a stress at φ = 1 that it never passes, gusts aside.
     pub tops: Vec<f64>,
+    /// For a focused engine: about the same in its past, and in its window.
+    era_tops: [Vec<f64>; 2],
     /// Whether the source had to be drawn whole to find that.
     whole: Vec<bool>,
     /// The source with the most pieces. It is drawn last, and only where the others leave it little room.
@@ -35,6 +39,7 @@ impl<'a> Superposition<'a> {
             seed: 0,
             paths: std::iter::repeat_with(SamplePath::default).take(count).collect(),
             tops: vec![0.0; count],
+            era_tops: [vec![0.0; count], vec![0.0; count]],
             whole: vec![false; count],
             busiest: (0..count).max_by_key(|&i| engine.sources[i].process.pieces() as u64),
             cursors: vec![Cursor::default(); count],
@@ -60,7 +65,7 @@ impl<'a> Superposition<'a> {
     #[inline]
     pub fn open_around(&mut self, member: &Member, seed: u64, tight: bool, census: &Census) {
         self.seed = seed;
-        for (i, VaryingLoad { process, term, .. }) in self.engine.sources.iter().enumerate() {
+        for (i, VaryingLoad { process, term, lingering, .. }) in self.engine.sources.iter().enumerate() {
             let place = member.largest_events[i].largest;
             let mut top = process.ceiling(place);
             self.whole[i] = top == f64::INFINITY || census.has(i);
@@ -71,12 +76,11 @@ impl<'a> Superposition<'a> {
                         self.paths[i].delay(self.engine.sources[i].offset);
                     }
                     _ => {
-                        let (level, most_pulses) = (f64::NEG_INFINITY, self.most_pulses);
                         let mut path = std::mem::take(&mut self.paths[i]);
                         self.draw(
                             i,
                             member,
-                            Detail { level, gust_level: level, most_pulses, between: None },
+                            Detail { most_pulses: self.most_pulses, ..Detail::ALL },
                             &mut path,
                         );
                         self.paths[i] = path;
@@ -86,17 +90,43 @@ impl<'a> Superposition<'a> {
             } else if tight {
                 top = process.largest(place).unwrap_or(top);
             }
-            self.tops[i] = member.scales[*term] * top;
+            if self.engine.timeline.presence.is_some() {
+                top = self.bound_eras(i, member, top);
+            }
+            self.tops[i] = member.scales[*term] * if self.whole[i] { top } else { top + lingering };
         }
     }
 
-    /// The tops, with `factor` on the one that has gusts.
-    pub fn gusty_tops(&self, factor: fn(&GustField) -> f64) -> impl Iterator<Item = f64> {
-        self.engine
-            .sources
-            .iter()
-            .zip(&self.tops)
-            .map(move |(source, top)| top * source.gusts().map_or(1.0, factor))
+    /// Sets the tops of source `i` in the two eras, given that of its window. Returns a bound for both.
+    fn bound_eras(&mut self, i: usize, member: &Member, top: f64) -> f64 {
+        let (engine, source) = (self.engine, &self.engine.sources[i]);
+        let earlier = if self.whole[i] {
+            0.0
+        } else {
+            source.process.earlier_largest(member.largest_events[i].earlier)
+        };
+        for (k, (era, top)) in [(Era::Past, earlier), (Era::Window, top)].into_iter().enumerate() {
+            let time = engine.time_of(era);
+            let top = if self.whole[i] { self.paths[i].top_between(time.start, time.end) } else { top };
+            let presence = engine.presence_in(era).map_or(1.0, |presence| presence.sources[i]);
+            self.era_tops[k][i] = member.scales[source.term] * presence * top;
+        }
+        top.max(earlier)
+    }
+
+    /// About the largest stress of each source in an era, gusts aside.
+    #[inline]
+    pub fn tops_in(&self, era: Era) -> &[f64] {
+        match self.engine.timeline.presence {
+            Some(_) => &self.era_tops[usize::from(era == Era::Window)],
+            None => &self.tops,
+        }
+    }
+
+    /// Those tops, with `factor` on the one that has gusts.
+    pub fn gusty_tops(&self, era: Era, factor: fn(&GustField) -> f64) -> impl Iterator<Item = f64> {
+        let sources = self.engine.sources.iter().zip(self.tops_in(era));
+        sources.map(move |(source, top)| top * source.gusts().map_or(1.0, factor))
     }
 
     /// The two levels of a [`Detail`] for source `i`, where no other source passes the stress that `top` gives.
@@ -124,6 +154,11 @@ impl<'a> Superposition<'a> {
 
     /// Draws all of the open lifetime that could take the sum of the loads past `truncation`.
     pub fn reveal(&mut self, member: &Member, truncation: Truncation) {
+        self.reveal_from(Era::Past, member, truncation);
+    }
+
+    /// The same from the start of an era.
+    pub fn reveal_from(&mut self, era: Era, member: &Member, truncation: Truncation) {
         let sources = &self.engine.sources;
         for i in (0..sources.len()).filter(|&i| Some(i) != self.busiest).chain(self.busiest) {
             if self.whole[i] {
@@ -140,7 +175,13 @@ impl<'a> Superposition<'a> {
             self.draw(
                 i,
                 member,
-                Detail { level, gust_level, most_pulses: self.most_pulses, between },
+                Detail {
+                    level,
+                    gust_level,
+                    most_pulses: self.most_pulses,
+                    earlier: era == Era::Past,
+                    between,
+                },
                 &mut path,
             );
             self.paths[i] = path;
@@ -158,15 +199,31 @@ impl<'a> Superposition<'a> {
 
     /// Hands on the sum of the paths. An event lasts while some pulse does.
     pub fn play(&mut self, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
+        self.play_during(0.0..self.engine.timeline.window.end, member, truncation, sink);
+    }
+
+    /// The same for a part of the life.
+    pub fn play_during(
+        &mut self,
+        time: Range<f64>,
+        member: &Member,
+        truncation: Truncation,
+        sink: &mut impl Sink,
+    ) {
         let Self { engine, control, paths, cursors, scratch, scheduled, .. } = self;
         let (mut modulator, timeline) = (Modulator::new(sink, truncation, scratch), &engine.timeline);
-        cursors.fill(Cursor::default());
-        let (mut start, mut limit, mut marks) = (0.0, 0.0, timeline.marks.iter().peekable());
-        while marks.peek().is_some() && !modulator.has_enough() && !control.is_stopped() {
+        let (mut start, mut limit) = (time.start, time.start);
+        for ((cursor, path), source) in cursors.iter_mut().zip(&*paths).zip(&engine.sources) {
+            *cursor = match start > 0.0 {
+                true => Cursor::reaching(path, start, source.acts_at(start.next_down())),
+                false => Cursor::default(),
+            };
+        }
+        while start < time.end && !modulator.has_enough() && !control.is_stopped() {
             if start >= limit {
                 let next_break = timeline.breaks[timeline.breaks.partition_point(|&time| time <= start)];
-                limit =
-                    engine.factors().map(|factor| factor.knots.next_after(start)).fold(next_break, f64::min);
+                let knots = engine.factors().map(|factor| factor.knots.next_after(start));
+                limit = knots.fold(next_break.min(time.end), f64::min);
             }
             // The source that changes next, when it does, and when any other does.
             let (mut leader, mut end, mut until) = (0, limit, limit);
@@ -235,9 +292,6 @@ impl<'a> Superposition<'a> {
                 }
                 scheduled.chords(truncation.level > f64::NEG_INFINITY, &mut hand_on);
             }
-            if marks.next_if(|&&mark| mark == end).is_some() {
-                modulator.mark();
-            }
             start = end;
             // The plain path takes every step the long way.
             if end < others.until && truncation.level > f64::NEG_INFINITY {
@@ -247,6 +301,10 @@ impl<'a> Superposition<'a> {
                     start = cursors[leader].run(load, start, others, &mut modulator);
                 }
             }
+        }
+        if time.end < timeline.window.end {
+            // What follows may be played with less left out, and must not join the last event that was kept.
+            modulator.announce_event();
         }
     }
 }

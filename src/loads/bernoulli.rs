@@ -5,8 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
+use super::focus::Row;
+use super::lingering::Lingering;
+use super::peaks::Calendar;
+use super::{Detail, Focus, Handover, LargestEvent, Overlap, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{QuantileTable, Quantity, Tail};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -25,12 +27,15 @@ pub struct Bernoulli {
     pub probability: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Slots {
     magnitude: QuantileTable,
     probability: f64,
     per_year: usize,
     length: f64,
-    count: usize,
+    calendar: Calendar,
+    row: Row,
+    lingering: Option<Lingering>,
 }
 
 impl Slots {
@@ -49,7 +54,9 @@ impl Slots {
             probability: p,
             per_year: given.pulses_per_year as usize,
             length,
-            count: ((calendar.open_hours() / length - 1e-9).ceil() as usize).max(1),
+            calendar,
+            row: Row::whole(calendar.open_hours() / length),
+            lingering: None,
         })
     }
 
@@ -62,56 +69,75 @@ impl Slots {
         let (year, place) = ((slot / self.per_year) as f64 * YEAR, (slot % self.per_year) as f64);
         Piece::flat(year + place * self.length, year + (place + 1.0) * self.length, level, slot as u32 + 1)
     }
+
+    /// Today's load lies until its slot ends, or for one slot outside the season. A larger pulse takes its place.
+    fn add_lingering(&self, path: &mut SamplePath) {
+        let Some(lingering) = self.lingering else { return };
+        let slot = self.piece(self.row_between(lingering.time, lingering.time).earlier, 0.0);
+        path.overlay(lingering.until(slot.end.min(lingering.time + self.length)), Overlap::Max);
+    }
+
+    fn row_between(&self, start: f64, end: f64) -> Row {
+        Row::between(
+            self.calendar.open_until(start) / self.length,
+            self.calendar.open_until(end) / self.length,
+        )
+    }
 }
 
 impl Process for Slots {
     fn largest(&self, place: Tail) -> Option<f64> {
-        Some(self.level(Count::Exactly(self.count).top_rank(place)))
+        Some(self.row.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
 
     fn ceiling(&self, place: Tail) -> f64 {
-        self.level(rank_bound(place, self.count as f64))
+        self.row.rank_bound(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        Box::new(Self { row: self.row_between(focus.start, focus.end), ..self.clone() })
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        self.row.earlier_rank(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn take_over(&mut self, handover: Handover) -> f64 {
+        self.lingering.insert(handover.pulse()).load
     }
 
     fn peaks_at_largest(&self) -> bool {
         true
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        path.free_all_slots(self.count);
-        let mut ranks = Count::Exactly(self.count).descending(largest_event.largest);
-        while let Some(rank) = ranks.next(stream) {
-            let level = self.level(rank);
-            if level <= detail.level.max(0.0) || path.pieces.len() == detail.most_pulses {
-                break;
-            }
-            let slot = path.take_slot(self.count, &mut largest_event, stream);
-            path.pieces.push(self.piece(slot, level));
-        }
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        self.row.descend(
+            (largest_event, detail),
+            stream,
+            path,
+            |rank| self.level(rank),
+            |(slot, _, level), _, path| path.pieces.push(self.piece(slot, level)),
+        );
         path.pieces.sort_unstable_by_key(|piece| piece.event);
+        self.add_lingering(path);
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
-        for slot in 0..self.count {
+        for slot in 0..self.row.all() {
             let u = stream.tail();
             let level = if u.sf() < self.probability { self.magnitude.exact(u) } else { 0.0 };
             if level > 0.0 {
                 path.pieces.push(self.piece(slot, level));
             }
         }
+        self.add_lingering(path);
     }
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
-        Some(self.piece((share * self.count as f64) as usize, 0.0).start)
+        Some(self.piece(self.row.earlier + (share * self.row.count as f64) as usize, 0.0).start)
     }
 
     fn pieces(&self) -> f64 {
-        self.count as f64
+        self.row.all() as f64
     }
 }

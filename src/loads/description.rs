@@ -10,7 +10,7 @@ use super::storms::{StormTrain, Storms};
 use super::winters::{ResampledWinters, Winters};
 use super::{Process, YEAR};
 use crate::distributions::{Quantity, Variable};
-use crate::error::{Result, require};
+use crate::error::{Result, invalid, require};
 
 const MAX_PIECES: f64 = 1e7;
 
@@ -60,6 +60,25 @@ impl Description {
         matches!(self, Self::Storms(_) | Self::Renewal(Renewal { gusts: Some(_), .. }))
     }
 
+    /// Whether it follows the time of the year.
+    pub(crate) fn is_seasonal(&self) -> bool {
+        match self {
+            Self::Bernoulli(_) | Self::ScaledSeasons(_) | Self::ResampledWinters(_) => true,
+            Self::Pulses(pulses) => pulses.season.is_some_and(|season| season < YEAR),
+            _ => false,
+        }
+    }
+
+    /// The mean of a load that is always there.
+    pub(crate) fn sustained_mean(&self) -> Option<f64> {
+        match self {
+            Self::Renewal(Renewal { magnitude, cycle: None, gusts: None, .. }) => {
+                Some(magnitude.resolve("magnitude").ok()?.moments().0.max(f64::MIN_POSITIVE))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether it varies within a piece, which denies another term's cycle its closed form.
     pub(crate) fn is_restless(&self) -> bool {
         let slopes = |pulses| PulseTrain::new(pulses, YEAR).is_ok_and(|train| train.slopes());
@@ -70,13 +89,11 @@ impl Description {
         }
     }
 
-    pub(crate) fn build(&self, period: f64, may_repeat: bool) -> Result<Vec<Part>> {
+    /// One of [`Self::terms`].
+    pub(crate) fn build(&self, period: f64, may_repeat: bool) -> Result<Part> {
         let process: Box<dyn Process> = match self {
-            Self::Constant { value } => return Ok(vec![Part::Constant(value.resolve("value")?.into())]),
-            Self::Sum { parts } => {
-                let built: Result<Vec<_>> = parts.iter().map(|part| part.build(period, may_repeat)).collect();
-                return Ok(built?.into_iter().flatten().collect());
-            }
+            Self::Constant { value } => return Ok(Part::Constant(value.resolve("value")?.into())),
+            Self::Sum { .. } => return invalid("a sum is built term by term"),
             Self::Bernoulli(given) => Box::new(Slots::new(given, period)?),
             Self::Pulses(given) => Box::new(PulseTrain::new(given, period)?),
             Self::Renewal(given) => Box::new(Renewals::new(given, period, may_repeat)?),
@@ -91,11 +108,11 @@ impl Description {
             pieces <= MAX_PIECES,
             "at most 10 million",
         )?;
-        Ok(vec![Part::Varying(process)])
+        Ok(Part::Varying(process))
     }
 
     /// Checks all that does not depend on the period.
     pub fn check(&self) -> Result<()> {
-        self.build(1e-9, true).map(drop)
+        self.terms().iter().try_for_each(|term| term.build(1e-9, true).map(drop))
     }
 }

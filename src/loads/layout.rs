@@ -104,7 +104,7 @@ impl SamplePath {
 }
 
 /// Combines pieces that overlap.
-fn untangle(mut tangle: Vec<Piece>, overlap: Overlap, pieces: &mut Vec<Piece>) {
+pub(super) fn untangle(mut tangle: Vec<Piece>, overlap: Overlap, pieces: &mut Vec<Piece>) {
     tangle.sort_by(|a, b| a.start.total_cmp(&b.start));
     let mut waiting = tangle.into_iter().peekable();
     let mut active: Vec<Piece> = Vec::new();

@@ -5,9 +5,11 @@
 
 mod bernoulli;
 mod description;
+mod focus;
 mod gusts;
 mod known;
 mod layout;
+mod lingering;
 mod many_values;
 mod peaks;
 mod pulses;
@@ -21,12 +23,14 @@ mod winters;
 pub use bernoulli::Bernoulli;
 pub use description::Description;
 pub(crate) use description::Part;
+pub(crate) use focus::Focus;
 pub use gusts::Gusts;
 pub(crate) use gusts::{GUST_STEP, GustField, GustScratch, LesserGusts, RECORD};
 pub use known::Known;
 pub(crate) use known::KnownSteps;
 pub(crate) use layout::Pulse;
 pub use layout::{Overlap, Shape};
+pub(crate) use lingering::Handover;
 pub(crate) use pulses::PulseTrain;
 pub use pulses::{Pulses, Timing};
 pub use renewal::{Cycle, Renewal};
@@ -57,6 +61,10 @@ pub(crate) struct LargestEvent {
     pub wait: Option<Tail>,
     /// For a train of pulses: the largest of its other pulses while a sustained load is at its largest.
     pub rider: Option<Rider>,
+    /// For a focused process: the place of the largest of the events before its window.
+    pub earlier: Tail,
+    /// For a focused load with Poisson changes: the place of the age of the value with which its window starts.
+    pub age: Option<Tail>,
 }
 
 /// The largest pulse within a spell, the largest of the whole lifetime aside.
@@ -75,6 +83,11 @@ impl Rider {
 }
 
 impl LargestEvent {
+    /// The largest of the events before the window. Only its size is steered.
+    pub fn of_earlier(self, stream: &mut Stream) -> Self {
+        Self { largest: self.earlier, duration: stream.tail(), ..Self::default() }
+    }
+
     /// Its time as a share of the period the first time that it is asked, and a random share for each lesser event.
     #[inline]
     pub fn next_share(&mut self, stream: &mut Stream) -> f64 {
@@ -97,11 +110,21 @@ pub(crate) struct Detail<'a> {
     pub gust_level: f64,
     /// Only so many of the largest pulses exist at all.
     pub most_pulses: usize,
+    /// Whether a focused process must also draw what ends before its window.
+    pub earlier: bool,
     /// The same two levels between two times, where the other loads are drawn already and seldom at their largest.
     pub between: Option<&'a dyn Fn(f64, f64) -> (f64, f64)>,
 }
 
 impl Detail<'_> {
+    pub const ALL: Self = Self {
+        level: f64::NEG_INFINITY,
+        gust_level: f64::NEG_INFINITY,
+        most_pulses: usize::MAX,
+        earlier: true,
+        between: None,
+    };
+
     /// What is wanted from `start` to `end`.
     #[inline]
     pub fn during(self, start: f64, end: f64) -> Self {
@@ -128,6 +151,25 @@ pub(crate) trait Process: Send + Sync {
 
     /// A level, cheap to find, that the path never passes.
     fn ceiling(&self, place: Tail) -> f64;
+
+    /// The same process in a life that ends with a window. [`Self::largest`] and [`Self::ceiling`] are then of that
+    /// window.
+    fn focused(&self, focus: Focus) -> Box<dyn Process>;
+
+    /// How long before a window an event can begin and still be likely to act in it.
+    fn lead(&self) -> f64 {
+        0.0
+    }
+
+    /// A level that the events before the window never pass, where [`Self::ceiling`] is finite.
+    fn earlier_largest(&self, _place: Tail) -> f64 {
+        0.0
+    }
+
+    /// Makes the load with which a known past ends stay until the process changes it, and returns that load.
+    fn take_over(&mut self, _handover: Handover) -> f64 {
+        0.0
+    }
 
     /// Whether every lifetime's maximum is [`Self::largest`].
     fn peaks_at_largest(&self) -> bool;

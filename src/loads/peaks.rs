@@ -4,7 +4,7 @@
 //! distribution, so all the order statistics are worked out on them.
 
 use super::sample_path::SamplePath;
-use super::{LargestEvent, YEAR};
+use super::{Focus, LargestEvent, YEAR};
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -69,33 +69,53 @@ impl Descending {
     }
 }
 
-/// The time in which events can start: the first `season` hours of each year of the period.
+/// The time in which events can start: the first `season` hours of each year, until `period`.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Calendar {
     pub season: f64,
     pub period: f64,
+    /// The hours of season that pass before it starts.
+    skipped: f64,
 }
 
 impl Calendar {
     pub fn new(season: Option<f64>, period: f64) -> Result<Self> {
         let season = season.unwrap_or(YEAR);
         require("season", season / 24.0, season > 0.0 && season <= YEAR, "above 0 and at most 365.25 days")?;
-        Ok(Self { season, period })
+        Ok(Self { season, period, skipped: 0.0 })
+    }
+
+    /// The calendars of the earlier events, and of those that can act in the window.
+    pub fn split(self, focus: Focus) -> (Self, Self) {
+        let earlier = Self { period: focus.lead_start(), skipped: 0.0, ..self };
+        (earlier, Self { period: focus.end, skipped: earlier.open_hours(), ..self })
+    }
+
+    /// The same calendar from time 0.
+    pub fn since_new(self) -> Self {
+        Self { skipped: 0.0, ..self }
+    }
+
+    /// The hours of season from time 0 until `time`.
+    pub fn open_until(self, time: f64) -> f64 {
+        let years = (time / YEAR).floor();
+        years * self.season + (time - years * YEAR).min(self.season)
     }
 
     pub fn open_hours(self) -> f64 {
-        let years = (self.period / YEAR).floor();
-        years * self.season + (self.period - years * YEAR).min(self.season)
+        (self.open_until(self.period) - self.skipped).max(0.0)
     }
 
-    /// The time at which `open` hours of season have passed.
+    /// The time at which `open` of its hours have passed.
     pub fn time(self, open: f64) -> f64 {
+        let open = open + self.skipped;
         if self.season == YEAR { open } else { open + (open / self.season).floor() * (YEAR - self.season) }
     }
 
     /// The inverse of [`Self::time`].
     pub fn open_time(self, time: f64) -> f64 {
-        if self.season == YEAR { time } else { time - (time / YEAR).floor() * (YEAR - self.season) }
+        (if self.season == YEAR { time } else { time - (time / YEAR).floor() * (YEAR - self.season) })
+            - self.skipped
     }
 
     /// Calls `arrive` at each time of a Poisson process with `mean_count` events.

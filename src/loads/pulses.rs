@@ -7,9 +7,11 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::focus::LONGER_THAN_LEAD;
 use super::layout::{Overlap, Pulse, Shape};
+use super::lingering::Lingering;
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, LargestEvent, Process, Rider, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, Rider, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
@@ -54,13 +56,14 @@ pub struct Pulses {
     pub step: Option<f64>,
 }
 
+#[derive(Clone)]
 pub(crate) struct PulseTrain {
     wait: Variable,
     /// Whether the wait starts when the last pulse ends.
     alternating: bool,
     /// See [`Process::closeness`].
     closeness: f64,
-    /// The mean count of arrivals, if waits are exponential.
+    /// The mean wait, if waits are exponential.
     poisson: Option<f64>,
     magnitude: Variable,
     duration: Variable,
@@ -68,6 +71,9 @@ pub(crate) struct PulseTrain {
     shape: Shape,
     overlap: Overlap,
     calendar: Calendar,
+    /// If it is focused: the calendar of the earlier pulses, and the start of the window.
+    earlier: Option<(Calendar, f64)>,
+    lingering: Option<Lingering>,
     step: Option<f64>,
     /// The magnitudes at evenly spaced ranks.
     ladder: OnceLock<[f64; RUNGS]>,
@@ -108,7 +114,7 @@ impl PulseTrain {
                 closeness.max(f64::MIN_POSITIVE)
             },
             poisson: match wait {
-                Distribution::Exponential { scale } => Some(calendar.open_hours() / scale),
+                Distribution::Exponential { scale } => Some(scale),
                 _ => None,
             },
             wait: wait.into(),
@@ -119,6 +125,8 @@ impl PulseTrain {
             shape: given.shape,
             overlap: given.overlap,
             calendar,
+            earlier: None,
+            lingering: None,
             ladder: OnceLock::new(),
             step,
         })
@@ -154,7 +162,7 @@ impl PulseTrain {
         stream: &mut Stream,
         path: &mut SamplePath,
     ) {
-        let Calendar { season, period } = self.calendar;
+        let Calendar { season, period, .. } = self.calendar;
         let (window, every) = if season < YEAR { (season, YEAR) } else { (period, period) };
         let mut busy_until: f64 = 0.0;
         for opening in (0..(period / every).ceil() as usize).map(|year| year as f64 * every) {
@@ -185,20 +193,22 @@ impl PulseTrain {
         (ladder.partition_point(|&rung| rung > level) + 1) as f64 / RUNGS as f64
     }
 
-    /// Poisson arrivals around the largest, which `largest_event` gives, in the order of time.
+    /// Poisson arrivals around the largest, which `largest_event` gives, in the order of time. `busy_until` is the end
+    /// of the last pulse so far, and the new one is returned.
     fn arrive_around_largest(
         &self,
-        mean_count: f64,
+        (calendar, mut busy_until): (Calendar, f64),
         mut largest_event: LargestEvent,
         level: f64,
         stream: &mut Stream,
         path: &mut SamplePath,
-    ) {
+    ) -> f64 {
+        let mean_count = self.count(calendar);
         let top = Count::Poisson(mean_count).top_rank(largest_event.largest);
         if top >= 1.0 {
-            return;
+            return busy_until;
         }
-        let (hidden, mut busy_until) = (self.hidden_rank(level), 0.0);
+        let hidden = self.hidden_rank(level);
         // Exponential gaps have no memory: they are Poisson arrivals, less those that meet a pulse.
         let mut arrive = |time: f64, rank: f64, duration: f64| {
             if !self.alternating || time >= busy_until {
@@ -210,7 +220,7 @@ impl PulseTrain {
             }
         };
         // The steered pulses, each with its time, rank and duration.
-        let top_time = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
+        let top_time = calendar.time(calendar.open_hours() * largest_event.next_share(stream));
         let mut steered = [(top_time, top, self.duration.at(largest_event.duration)), NO_PULSE];
         let rider = largest_event.rider.map(|rider| (rider, self.rank_of(rider, top)));
         if let Some((Rider { start, end, .. }, rank)) = rider.filter(|each| each.1 < 1.0) {
@@ -219,7 +229,7 @@ impl PulseTrain {
         if steered[1].0 < steered[0].0 {
             steered.swap(0, 1);
         }
-        self.calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
+        calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
             while steered[0].0 <= time {
                 let (time, rank, duration) = steered[0];
                 arrive(time, rank, duration);
@@ -233,11 +243,12 @@ impl PulseTrain {
         for (time, rank, duration) in steered.into_iter().filter(|each| each.0 < f64::INFINITY) {
             arrive(time, rank, duration);
         }
+        busy_until
     }
 
     /// The mean number of pulses in a rider's spell.
     pub fn count_in(&self, rider: Rider) -> f64 {
-        self.mean_count() * (rider.end - rider.start) / self.calendar.period
+        self.mean_count() * (rider.end - rider.start) / self.calendar.open_hours()
     }
 
     /// The rank of a rider, under a largest pulse of the rank `top`. It is 1 or more if there is none.
@@ -248,27 +259,73 @@ impl PulseTrain {
     /// Poisson arrivals from the largest down, as far as `detail` asks.
     fn arrive_largest_first(
         &self,
-        mean_count: f64,
+        calendar: Calendar,
         mut largest_event: LargestEvent,
         detail: Detail,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) {
-        let mut ranks = Count::Poisson(mean_count).descending(largest_event.largest);
+        let mut ranks = Count::Poisson(self.count(calendar)).descending(largest_event.largest);
         let mut duration = largest_event.duration;
         while let Some(rank) = ranks.next(stream) {
             let peak = self.level(rank);
             if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
                 break;
             }
-            let start = self.calendar.time(self.calendar.open_hours() * largest_event.next_share(stream));
+            let start = calendar.time(calendar.open_hours() * largest_event.next_share(stream));
             path.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
             duration = stream.tail();
         }
     }
 
+    /// Poisson arrivals in the order that suits them. Returns the end of the last, if pulses wait for each other.
+    fn arrive_at_random(
+        &self,
+        from: (Calendar, f64),
+        event: LargestEvent,
+        detail: Detail,
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) -> f64 {
+        if self.peaks_at_largest() {
+            self.arrive_largest_first(from.0, event, detail, stream, path);
+            return 0.0;
+        }
+        self.arrive_around_largest(from, event, detail.level, stream, path)
+    }
+
+    /// Adds the Poisson pulses before the window, and returns the end of the last.
+    fn arrive_earlier(
+        &self,
+        event: LargestEvent,
+        detail: Detail,
+        stream: &Stream,
+        path: &mut SamplePath,
+    ) -> f64 {
+        let Some((calendar, _)) = self.earlier else { return 0.0 };
+        let mut stream = stream.fork(0);
+        self.arrive_at_random((calendar, 0.0), event.of_earlier(&mut stream), detail, &mut stream, path)
+    }
+
+    /// Draws the magnitudes of `pulses` again, given the largest.
+    fn resize(&self, pulses: &mut [Pulse], mut event: LargestEvent, stream: &mut Stream) {
+        let top = Count::Exactly(pulses.len().max(1)).top_rank(event.largest);
+        let largest = event.next_slot(pulses.len(), stream);
+        for (i, pulse) in pulses.iter_mut().enumerate() {
+            pulse.peak = self.level(if i == largest { top } else { top + (1.0 - top) * stream.uniform() });
+            if self.proportional {
+                pulse.hours = self.pulse(pulse.start, pulse.peak, self.duration.draw(stream)).hours;
+            }
+        }
+    }
+
+    /// The mean number of Poisson arrivals in a calendar.
+    fn count(&self, calendar: Calendar) -> f64 {
+        self.poisson.map_or(0.0, |wait| calendar.open_hours() / wait)
+    }
+
     pub fn mean_count(&self) -> f64 {
-        self.poisson.unwrap_or(0.0)
+        self.count(self.calendar)
     }
 
     pub fn calendar(&self) -> Calendar {
@@ -280,9 +337,15 @@ impl PulseTrain {
         (&self.magnitude.distribution, &self.duration.distribution)
     }
 
-    /// Every pulse of a Poisson train, not yet laid out.
+    /// Every pulse of a Poisson train's calendar, not yet laid out.
     pub fn arrive(&self, largest_event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
-        self.arrive_around_largest(self.mean_count(), largest_event, f64::NEG_INFINITY, stream, path);
+        self.arrive_around_largest((self.calendar, 0.0), largest_event, f64::NEG_INFINITY, stream, path);
+    }
+
+    /// Adds the earlier pulses to those, and lays them all out.
+    pub fn complete(&self, largest_event: LargestEvent, stream: &Stream, path: &mut SamplePath) {
+        self.arrive_earlier(largest_event, Detail::ALL, stream, path);
+        self.lay_out(self.pack(stream), path);
     }
 
     /// The pulse that starts after `open` hours of season.
@@ -290,16 +353,34 @@ impl PulseTrain {
         self.pulse(self.calendar.time(open), self.level(rank), self.duration.at(duration))
     }
 
-    pub fn lay_out(&self, path: &mut SamplePath) {
+    /// What is left of a pulse that lies today. It keeps its load until it ends.
+    pub fn rest_of(&self, pulse: Lingering, stream: &Stream) -> Vec<Piece> {
+        if pulse.load == 0.0 {
+            return Vec::new();
+        }
+        let hours = if self.proportional { pulse.load } else { 1.0 };
+        pulse.until(pulse.end(&self.duration.distribution, hours, &mut stream.fork(1)))
+    }
+
+    fn pack(&self, stream: &Stream) -> Vec<Piece> {
+        self.lingering.map_or_else(Vec::new, |pulse| self.rest_of(pulse, stream))
+    }
+
+    /// A known `pack` takes the place of the pulses that would lie today.
+    fn lay_out(&self, pack: Vec<Piece>, path: &mut SamplePath) {
+        if let Some(Lingering { time, .. }) = self.lingering {
+            path.pulses.retain(|pulse| pulse.start >= time || pulse.start + pulse.hours <= time);
+        }
         path.lay_out(self.overlap, |pulse, pieces| {
             self.shape.trace(pulse, self.step, self.calendar.period, pieces)
         });
+        path.overlay(pack, if self.never_adds() { Overlap::Max } else { Overlap::Add });
     }
 
     /// A whole lifetime that is not conditioned on its largest event.
     pub fn draw_unconditioned(&self, stream: &mut Stream, path: &mut SamplePath) {
         self.arrive_in_order(Variable::draw, stream, path);
-        self.lay_out(path);
+        self.lay_out(Vec::new(), path);
     }
 
     /// The probability that a lifetime has a first arrival, times that of a positive magnitude.
@@ -318,60 +399,70 @@ impl Process for PulseTrain {
     }
 
     fn largest(&self, place: Tail) -> Option<f64> {
-        self.poisson.map(|mean| self.level(Count::Poisson(mean).top_rank(place)))
+        self.poisson.map(|_| self.level(Count::Poisson(self.mean_count()).top_rank(place)))
     }
 
     fn ceiling(&self, place: Tail) -> f64 {
         match self.poisson {
-            Some(mean) if self.never_adds() => self.level(rank_bound(place, mean)),
+            Some(_) if self.never_adds() => self.level(rank_bound(place, self.mean_count())),
             _ => f64::INFINITY,
         }
+    }
+
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        let (earlier, calendar) = self.calendar.split(focus);
+        Box::new(Self { calendar, earlier: Some((earlier, focus.start)), ..self.clone() })
+    }
+
+    fn lead(&self) -> f64 {
+        let long = Tail::above(LONGER_THAN_LEAD);
+        self.pulse(0.0, self.magnitude.at(long), self.duration.at(long)).hours
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        self.earlier
+            .map_or(0.0, |(calendar, _)| self.level(Count::Poisson(self.count(calendar)).top_rank(place)))
+    }
+
+    fn take_over(&mut self, handover: Handover) -> f64 {
+        self.lingering.insert(handover.pulse()).load
     }
 
     fn peaks_at_largest(&self) -> bool {
         self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        match self.poisson {
-            Some(mean) if self.peaks_at_largest() => {
-                self.arrive_largest_first(mean, largest_event, detail, stream, path)
-            }
-            Some(mean) => self.arrive_around_largest(mean, largest_event, detail.level, stream, path),
-            None if self.alternating && self.proportional => {
-                self.arrive_in_order(Variable::draw, stream, path)
-            }
-            None => {
-                // The times do not depend on the magnitudes, so these can be drawn again given the largest.
-                self.arrive_in_order(Variable::draw, stream, path);
-                let count = path.pulses.len();
-                let top = Count::Exactly(count.max(1)).top_rank(largest_event.largest);
-                let largest = largest_event.next_slot(count, stream);
-                for (i, pulse) in path.pulses.iter_mut().enumerate() {
-                    pulse.peak =
-                        self.level(if i == largest { top } else { top + (1.0 - top) * stream.uniform() });
-                    if self.proportional {
-                        pulse.hours = self.pulse(pulse.start, pulse.peak, self.duration.draw(stream)).hours;
-                    }
-                }
-            }
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        let pack = self.pack(stream);
+        if self.poisson.is_some() {
+            let busy_until = self.arrive_earlier(largest_event, detail, stream, path);
+            self.arrive_at_random((self.calendar, busy_until), largest_event, detail, stream, path);
+        } else if self.alternating && self.proportional {
+            self.arrive_in_order(Variable::draw, stream, path);
+        } else {
+            // The times do not depend on the magnitudes, so these can be drawn again given the largest.
+            self.arrive_in_order(Variable::draw, &mut stream.fork(2), path);
+            let lead_start = self.earlier.map_or(0.0, |(earlier, _)| earlier.period);
+            let first = path.pulses.partition_point(|pulse| pulse.start < lead_start);
+            let (earlier, later) = path.pulses.split_at_mut(first);
+            let mut own = stream.fork(0);
+            self.resize(earlier, largest_event.of_earlier(&mut own), &mut own);
+            self.resize(later, largest_event, stream);
         }
         path.keep_largest(detail.most_pulses);
         if self.never_adds() {
             path.pulses.retain(|pulse| pulse.peak > detail.level);
         }
-        self.lay_out(path);
+        if let Some((_, window)) = self.earlier.filter(|_| !detail.earlier) {
+            path.pulses.retain(|pulse| pulse.start + pulse.hours > window);
+        }
+        self.lay_out(pack, path);
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
+        let pack = self.pack(stream);
         self.arrive_in_order(Variable::draw_exactly, stream, path);
-        self.lay_out(path);
+        self.lay_out(pack, path);
     }
 
     fn poisson_train(&self) -> Option<&PulseTrain> {
@@ -397,6 +488,8 @@ impl Process for PulseTrain {
         let length = length.min(self.calendar.period);
         // Untangling costs a pass over the pulses that overlap.
         let depth = if self.alternating { 1.0 } else { 1.0 + length / wait };
-        self.calendar.open_hours() / wait * depth * self.step.map_or(1.0, |step| 1.0 + length / step)
+        self.calendar.since_new().open_hours() / wait
+            * depth
+            * self.step.map_or(1.0, |step| 1.0 + length / step)
     }
 }

@@ -3,12 +3,16 @@
 //! It is sustained live load; with a cycle, the extraordinary floor load of Wu et al. (2020); with gusts, the
 //! daily wind of Sørensen et al. (2002).
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
+use super::focus::Row;
 use super::gusts::{GustField, Gusts, RECORD};
+use super::lingering::Lingering;
 use super::many_values::Stretch;
 use super::peaks::{Count, rank_bound};
-use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath};
+use super::{Detail, Focus, Handover, LargestEvent, Modulation, Piece, Process, SamplePath};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::random::Stream;
@@ -45,6 +49,7 @@ pub struct Renewal {
     pub pressure_per_speed_squared: Option<f64>,
 }
 
+#[derive(Clone)]
 pub(super) struct Renewals {
     magnitude: Variable,
     interval: Variable,
@@ -52,7 +57,10 @@ pub(super) struct Renewals {
     modulation: Option<Modulation>,
     /// A cycle that must be laid out piece by piece.
     unrolled: Option<Cycle>,
+    /// The start of the window if it is focused on one, and the end of the life.
+    window: f64,
     period: f64,
+    lingering: Option<Lingering>,
 }
 
 impl Renewals {
@@ -82,7 +90,9 @@ impl Renewals {
                 .transpose()?,
             unrolled: given.cycle.filter(|_| !may_repeat),
             modulation,
+            window: 0.0,
             period,
+            lingering: None,
         })
     }
 
@@ -97,14 +107,18 @@ impl Renewals {
         self.load(self.magnitude.at(Tail::above(rank)))
     }
 
-    /// The count of values, if it is fixed; of changes, if those are Poisson.
+    /// The places of its values, if they are known beforehand.
+    fn row(&self) -> Option<Row> {
+        let Distribution::Fixed(hours) = self.interval.distribution else { return None };
+        let row = Row::between(self.window / hours, self.period / hours);
+        self.lingering.is_none().then_some(Row { count: row.count.max(1), ..row })
+    }
+
+    /// In the window: the count of values, if it is fixed; of changes, if those are Poisson.
     fn count(&self) -> Option<Count> {
         match self.interval.distribution {
-            Distribution::Fixed(hours) => {
-                Some(Count::Exactly(((self.period / hours - 1e-9).ceil() as usize).max(1)))
-            }
-            Distribution::Exponential { scale } => Some(Count::Poisson(self.period / scale)),
-            _ => None,
+            Distribution::Exponential { scale } => Some(Count::Poisson((self.period - self.window) / scale)),
+            _ => self.row().map(|row| Count::Exactly(row.count)),
         }
     }
 
@@ -131,16 +145,20 @@ impl Renewals {
         })
     }
 
-    /// Pieces that cover the period, with no level yet.
+    /// Pieces that cover the period, with no level yet. A value that lingers has its own time left.
     fn partition(
         &self,
         draw: impl Fn(&Variable, &mut Stream) -> f64,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) {
-        let mut start = 0.0;
+        let (mut start, mut lingering) = (0.0, self.lingering);
         while start < self.period * (1.0 - 1e-12) {
-            let end = start + draw(&self.interval, stream).max(0.0);
+            let end = match lingering.take_if(|value| value.time <= start) {
+                Some(value) => value.end(&self.interval.distribution, 1.0, stream).max(start.next_up()),
+                None => start + draw(&self.interval, stream).max(0.0),
+            };
+            let end = lingering.map_or(end, |value| end.min(value.time));
             if end > start {
                 path.pieces.push(Piece::flat(start, end, 0.0, 0));
             }
@@ -148,26 +166,31 @@ impl Renewals {
         }
     }
 
-    /// When the largest value starts, and the mean wait between the other changes.
+    /// When the largest value of `during` starts, and the mean wait between the other changes.
     #[inline]
-    fn start_of_largest(&self, mean: f64, top: f64, share: f64) -> (f64, f64) {
-        let others = mean * (1.0 - top);
-        let mean_wait = self.period / others;
-        // The odds that the largest value is a change rather than the first are `others` to 1.
-        let place = share * (1.0 + others) - 1.0;
-        ((if place > 0.0 { mean_wait * place } else { 0.0 }).min(self.period.next_down()), mean_wait)
+    fn start_of_largest(&self, during: &Range<f64>, top: f64, share: f64) -> (f64, f64) {
+        let mean_wait = self.interval.mean() / (1.0 - top);
+        // The odds that the largest value is a change rather than the first are the other changes to 1.
+        let place = share * (1.0 + (during.end - during.start) / mean_wait) - 1.0;
+        let wait = if place > 0.0 { mean_wait * place } else { 0.0 };
+        ((during.start + wait).min(during.end.next_down()), mean_wait)
     }
 
-    /// Pieces for Poisson changes, given the rank of the largest value. Returns that value's piece.
-    fn partition_around_largest(
+    /// The rank of the largest value of `during`, for Poisson changes.
+    fn top_rank_in(&self, during: &Range<f64>, place: Tail) -> f64 {
+        Self::top_rank_with_changes((during.end - during.start) / self.interval.mean(), place)
+    }
+
+    /// Adds the values of `during` for Poisson changes, given the largest.
+    fn draw_around_largest(
         &self,
-        mean: f64,
-        top: f64,
+        during: Range<f64>,
         mut event: LargestEvent,
         stream: &mut Stream,
         path: &mut SamplePath,
-    ) -> usize {
-        let (time, mean_wait) = self.start_of_largest(mean, top, event.next_share(stream));
+    ) {
+        let (first, top) = (path.pieces.len(), self.top_rank_in(&during, event.largest));
+        let (time, mean_wait) = self.start_of_largest(&during, top, event.next_share(stream));
         let mut fill = |mut start: f64, until: f64, mut wait: Option<Tail>| {
             while start < until {
                 let waits = wait.take().map_or_else(|| stream.exponential(), |place| -place.sf().ln());
@@ -177,23 +200,56 @@ impl Renewals {
             }
             path.pieces.len()
         };
-        let largest = fill(0.0, time, None);
-        fill(time, self.period, event.wait);
-        largest
+        let largest = fill(during.start, time, None) - first;
+        fill(time, during.end, event.wait);
+        self.fill_under(&mut path.pieces[first..], (largest, top), event, stream);
     }
 
-    /// Values at a fixed interval, of which there are `count`.
+    /// Poisson changes have no memory, so the value with which a window starts has an exponential age.
+    fn draw_poisson(&self, event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
+        let mut began = 0.0;
+        if self.window > 0.0 {
+            let mut stream = stream.fork(0);
+            let age = -self.interval.mean() * event.age.unwrap_or_else(|| stream.tail()).sf().ln();
+            began = (self.window - age).max(0.0);
+            if began > 0.0 {
+                self.draw_around_largest(0.0..began, event.of_earlier(&mut stream), &mut stream, path);
+            }
+        }
+        let first = path.pieces.len();
+        self.draw_around_largest(self.window..self.period, event, stream, path);
+        path.pieces[first].start = began;
+    }
+
+    /// The times of the changes first, and then the values given the largest.
+    fn draw_on_partition(&self, event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
+        self.partition(Variable::draw, &mut stream.fork(2), path);
+        let ended = || path.pieces.partition_point(|piece| piece.end <= self.window);
+        let first = self.row().map_or_else(ended, |row| row.earlier).min(path.pieces.len() - 1);
+        let (earlier, later) = path.pieces.split_at_mut(first);
+        let mut own = stream.fork(0);
+        for (pieces, mut event, stream) in
+            [(earlier, event.of_earlier(&mut own), &mut own), (later, event, stream)]
+        {
+            let top = Count::Exactly(pieces.len().max(1)).top_rank(event.largest);
+            let largest = event.next_slot(pieces.len(), stream);
+            self.fill_under(pieces, (largest, top), event, stream);
+        }
+    }
+
+    /// So many values at a fixed interval, from the place `first`.
     fn draw_what_matters(
         &self,
-        count: usize,
+        (first, count): (usize, usize),
         mut event: LargestEvent,
         detail: Detail,
         stream: &mut Stream,
         path: &mut SamplePath,
     ) {
         let (hours, floor) = (self.interval.mean(), std::cell::Cell::new(0.0));
+        let time = |place: usize| (first + place) as f64 * hours;
         let matters = |part: &Stretch| {
-            let wanted = detail.during(part.places.start as f64 * hours, part.places.end as f64 * hours);
+            let wanted = detail.during(time(part.places.start), time(part.places.end));
             floor.set(match &self.modulation {
                 Some(Modulation::Gusts(field)) => {
                     (wanted.level / field.likely_factor()).min(wanted.gust_level / field.telling_factor())
@@ -205,8 +261,7 @@ impl Renewals {
         let mut take = |place: usize, rank: f64, seed: u64| {
             let level = self.level(rank);
             if level > floor.get() {
-                let piece = Piece::flat(place as f64 * hours, (place + 1) as f64 * hours, level, 0);
-                path.pieces.push(Piece { seed, ..piece });
+                path.pieces.push(Piece { seed, ..Piece::flat(time(place), time(place + 1), level, 0) });
             }
         };
         let (largest, rank) = (event.next_slot(count, stream), Count::Exactly(count).top_rank(event.largest));
@@ -234,17 +289,46 @@ impl Renewals {
         (other, Some((anchored, (rank - first) / (1.0 - first))))
     }
 
+    /// Gives `pieces` their values, given the place and the rank of the largest.
+    fn fill_under(
+        &self,
+        pieces: &mut [Piece],
+        (largest, top): (usize, f64),
+        event: LargestEvent,
+        stream: &mut Stream,
+    ) {
+        let (largest, steered) = match event.at_anchor {
+            Some(anchor) => Self::steer(pieces, anchor, largest, stream),
+            None => (largest, None),
+        };
+        self.fill(pieces, stream, |index, stream| {
+            let share =
+                steered.filter(|each| each.0 == index).map_or_else(|| stream.uniform(), |each| each.1);
+            self.level(if index == largest { top } else { top + (1.0 - top) * share })
+        });
+    }
+
     fn fill(
         &self,
+        pieces: &mut [Piece],
         stream: &mut Stream,
-        path: &mut SamplePath,
         mut level: impl FnMut(usize, &mut Stream) -> f64,
     ) {
         let gusty = matches!(self.modulation, Some(Modulation::Gusts(_)));
-        for (index, piece) in path.pieces.iter_mut().enumerate() {
+        for (index, piece) in pieces.iter_mut().enumerate() {
             piece.from = level(index, stream);
             piece.to = piece.from;
             piece.seed = if gusty { stream.bits() } else { 0 };
+        }
+    }
+
+    /// Puts in the value that lingers, and writes out a cycle that has no closed form.
+    fn finish(&self, path: &mut SamplePath) {
+        if let Some(Lingering { time, load, .. }) = self.lingering {
+            let place = path.cut_at(time);
+            if let Some(piece) = path.pieces.get_mut(place) {
+                (piece.from, piece.to) = (load, load);
+            }
         }
         if let Some(Cycle { duration, length }) = self.unrolled {
             for whole in std::mem::take(&mut path.pieces) {
@@ -279,49 +363,58 @@ impl Process for Renewals {
         }
     }
 
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        Box::new(Self { window: focus.start, period: focus.end, ..self.clone() })
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        let rank = match self.count() {
+            Some(Count::Poisson(_)) => {
+                (self.window > 0.0).then(|| self.top_rank_in(&(0.0..self.window), place))
+            }
+            _ => self.row().and_then(|row| row.earlier_rank(place)),
+        };
+        rank.map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn take_over(&mut self, handover: Handover) -> f64 {
+        self.lingering = match (&self.modulation, self.unrolled) {
+            (Some(Modulation::Gusts(_)), _) => None,
+            (&Some(Modulation::Cycle(cycle)), _) | (_, Some(cycle)) => Some(handover.cycle(cycle.length)),
+            (None, None) => Some(handover.value()),
+        };
+        self.lingering.map_or(0.0, |value| value.load)
+    }
+
     fn peaks_at_largest(&self) -> bool {
         self.count().is_some() && !matches!(self.modulation, Some(Modulation::Gusts(_)))
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        if let Some(Count::Exactly(count)) = self.count()
-            && count as f64 >= MOST_SUSTAINED_VALUES
-            && self.unrolled.is_none()
-        {
-            return self.draw_what_matters(count, largest_event, detail, stream, path);
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        match (self.row(), self.count()) {
+            (Some(row), _) if row.all() as f64 >= MOST_SUSTAINED_VALUES && self.unrolled.is_none() => {
+                if row.earlier > 0 && detail.earlier {
+                    let mut stream = stream.fork(0);
+                    let event = largest_event.of_earlier(&mut stream);
+                    self.draw_what_matters((0, row.earlier), event, detail, &mut stream, path);
+                }
+                self.draw_what_matters((row.earlier, row.count), largest_event, detail, stream, path);
+            }
+            (_, Some(Count::Poisson(_))) => self.draw_poisson(largest_event, stream, path),
+            _ => self.draw_on_partition(largest_event, stream, path),
         }
-        let (top, largest) = if let Some(Count::Poisson(mean)) = self.count() {
-            let top = Self::top_rank_with_changes(mean, largest_event.largest);
-            (top, self.partition_around_largest(mean, top, largest_event, stream, path))
-        } else {
-            self.partition(Variable::draw, stream, path);
-            let count = path.pieces.len();
-            (Count::Exactly(count).top_rank(largest_event.largest), largest_event.next_slot(count, stream))
-        };
-        let (largest, steered) = match largest_event.at_anchor {
-            Some(anchor) => Self::steer(&path.pieces, anchor, largest, stream),
-            None => (largest, None),
-        };
-        self.fill(stream, path, |index, stream| {
-            let share =
-                steered.filter(|each| each.0 == index).map_or_else(|| stream.uniform(), |each| each.1);
-            self.level(if index == largest { top } else { top + (1.0 - top) * share })
-        });
+        self.finish(path);
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         self.partition(Variable::draw_exactly, stream, path);
-        self.fill(stream, path, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
+        self.fill(&mut path.pieces, stream, |_, stream| self.load(self.magnitude.draw_exactly(stream)));
+        self.finish(path);
     }
 
     fn is_sustained(&self) -> bool {
-        self.modulation.is_none() && self.pieces() < MOST_SUSTAINED_VALUES
+        let in_window = self.pieces() * (1.0 - self.window / self.period);
+        self.modulation.is_none() && in_window < MOST_SUSTAINED_VALUES
     }
 
     fn changes_at_random(&self) -> bool {
@@ -329,9 +422,9 @@ impl Process for Renewals {
     }
 
     fn spell_of_largest(&self, event: LargestEvent) -> (f64, f64) {
-        let mean = self.period / self.interval.mean();
-        let top = Self::top_rank_with_changes(mean, event.largest);
-        let (start, mean_wait) = self.start_of_largest(mean, top, event.time.unwrap_or(0.0));
+        let during = self.window..self.period;
+        let top = self.top_rank_in(&during, event.largest);
+        let (start, mean_wait) = self.start_of_largest(&during, top, event.time.unwrap_or(0.0));
         (start, (start - mean_wait * event.wait.unwrap_or(Tail::MEDIAN).sf().ln()).min(self.period))
     }
 

@@ -47,18 +47,24 @@ pub struct SamplePath {
 impl SamplePath {
     #[inline]
     pub fn delay(&mut self, hours: f64) {
-        if hours > 0.0 {
+        if hours != 0.0 {
             self.pieces
                 .iter_mut()
                 .for_each(|piece| (piece.start, piece.end) = (piece.start + hours, piece.end + hours));
         }
     }
 
+    /// The pieces that act from `start` to `end`.
+    #[inline]
+    pub fn between(&self, start: f64, end: f64) -> impl Iterator<Item = &Piece> {
+        let later = &self.pieces[self.pieces.partition_point(|piece| piece.end <= start)..];
+        later.iter().take_while(move |piece| piece.start < end)
+    }
+
     /// The largest load from `start` to `end`, or a little more where a piece slopes.
     #[inline]
     pub fn top_between(&self, start: f64, end: f64) -> f64 {
-        let later = &self.pieces[self.pieces.partition_point(|piece| piece.end <= start)..];
-        later.iter().take_while(|piece| piece.start < end).map(Piece::top).fold(0.0, f64::max)
+        self.between(start, end).map(Piece::top).fold(0.0, f64::max)
     }
 
     pub fn clear(&mut self) {

@@ -4,10 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::focus::Row;
 use super::layout::{Overlap, Pulse};
-use super::peaks::{Count, rank_bound};
+use super::lingering::Lingering;
 use super::pulses::{PulseTrain, Pulses};
-use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -22,10 +23,12 @@ pub struct ScaledSeasons {
     pub annual_max: Quantity,
 }
 
+#[derive(Clone)]
 pub(super) struct Seasons {
     season: PulseTrain,
     annual_max: Variable,
-    years: usize,
+    years: Row,
+    lingering: Option<Lingering>,
 }
 
 impl Seasons {
@@ -36,12 +39,18 @@ impl Seasons {
         Ok(Self {
             season,
             annual_max: given.annual_max.resolve("annual_max")?.into(),
-            years: ((period / YEAR - 1e-9).ceil() as usize).max(1),
+            years: Row::whole(period / YEAR),
+            lingering: None,
         })
     }
 
     fn level(&self, rank: f64) -> f64 {
         self.annual_max.at(Tail::above(rank)).max(0.0)
+    }
+
+    /// Today's load lies for what is left of a pulse. A larger load takes its place.
+    fn pack(&self, stream: &Stream) -> Vec<Piece> {
+        self.lingering.map_or_else(Vec::new, |lingering| self.season.rest_of(lingering, stream))
     }
 
     /// Fills each year, held as a pulse, with a season that has load. It ends with its year.
@@ -81,46 +90,53 @@ fn year(index: usize, peak: f64, stream: &mut Stream) -> Pulse {
 
 impl Process for Seasons {
     fn largest(&self, place: Tail) -> Option<f64> {
-        Some(self.level(Count::Exactly(self.years).top_rank(place)))
+        Some(self.years.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
 
     fn ceiling(&self, place: Tail) -> f64 {
-        self.level(rank_bound(place, self.years as f64))
+        self.years.rank_bound(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        Box::new(Self { years: Row::between(focus.start / YEAR, focus.end / YEAR), ..self.clone() })
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        self.years.earlier_rank(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn take_over(&mut self, handover: Handover) -> f64 {
+        self.lingering.insert(handover.pulse()).load
     }
 
     fn peaks_at_largest(&self) -> bool {
         true
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        path.free_all_slots(self.years);
-        let mut ranks = Count::Exactly(self.years).descending(largest_event.largest);
-        while let Some(rank) = ranks.next(stream) {
-            let peak = self.level(rank);
-            if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
-                break;
-            }
-            let index = path.take_slot(self.years, &mut largest_event, stream);
-            path.pulses.push(year(index, peak, stream));
-        }
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        let pack = self.pack(stream);
+        self.years.descend(
+            (largest_event, detail),
+            stream,
+            path,
+            |rank| self.level(rank),
+            |(index, _, peak), stream, path| path.pulses.push(year(index, peak, stream)),
+        );
         self.lay_out(path, PulseTrain::draw_unconditioned);
+        path.overlay(pack, Overlap::Max);
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
-        for index in 0..self.years {
+        let pack = self.pack(stream);
+        for index in 0..self.years.all() {
             let peak = self.annual_max.draw_exactly(stream);
             path.pulses.push(year(index, peak, stream));
         }
         self.lay_out(path, PulseTrain::draw_plain);
+        path.overlay(pack, Overlap::Max);
     }
 
     fn pieces(&self) -> f64 {
-        self.years as f64 * (1.0 + self.season.pieces())
+        self.years.all() as f64 * (1.0 + self.season.pieces())
     }
 }

@@ -6,10 +6,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::focus::LONGER_THAN_LEAD;
 use super::gusts::{GustField, Gusts, RECORD};
 use super::layout::{Overlap, Pulse};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, LargestEvent, Modulation, Piece, Process, SamplePath};
+use super::{Detail, Focus, LargestEvent, Modulation, Piece, Process, SamplePath};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, non_negative, positive, require};
 use crate::numerics::random::{Stream, branch};
@@ -32,8 +33,11 @@ pub struct Storms {
     pub gusts: Gusts,
 }
 
+#[derive(Clone)]
 pub(super) struct StormTrain {
-    count: f64,
+    mean_interval: f64,
+    /// No storm is longer.
+    life: f64,
     peak: Variable,
     duration: Variable,
     drop: Variable,
@@ -41,6 +45,8 @@ pub(super) struct StormTrain {
     modulation: Modulation,
     telling_factor: f64,
     calendar: Calendar,
+    /// If it is focused: the calendar of the earlier storms, and the start of the window.
+    earlier: Option<(Calendar, f64)>,
 }
 
 impl StormTrain {
@@ -58,7 +64,8 @@ impl StormTrain {
         let field =
             GustField::new(&given.gusts, count * peak.tails(0.9 * top).1 * (1.0 + periods * near_peak))?;
         Ok(Self {
-            count,
+            mean_interval: given.mean_interval,
+            life: period,
             peak: peak.into(),
             duration: duration.into(),
             drop: drop.into(),
@@ -66,6 +73,7 @@ impl StormTrain {
             telling_factor: field.telling_factor(),
             modulation: Modulation::Gusts(field),
             calendar: Calendar::new(None, period)?,
+            earlier: None,
         })
     }
 
@@ -74,8 +82,34 @@ impl StormTrain {
     }
 
     fn storm(&self, time: f64, peak: f64, duration: f64, stream: &mut Stream) -> Pulse {
-        let periods = ((duration * peak).min(self.calendar.period) / RECORD).round().max(1.0);
+        let periods = ((duration * peak).min(self.life) / RECORD).round().max(1.0);
         Pulse { start: (time / RECORD).floor() * RECORD, hours: periods * RECORD, peak, seed: stream.bits() }
+    }
+
+    fn count(&self, calendar: Calendar) -> f64 {
+        calendar.open_hours() / self.mean_interval
+    }
+
+    /// The storms of a calendar that pass `floor`, from the largest down.
+    fn arrive(
+        &self,
+        calendar: Calendar,
+        mut event: LargestEvent,
+        (floor, most): (f64, usize),
+        stream: &mut Stream,
+        path: &mut SamplePath,
+    ) {
+        let mut ranks = Count::Poisson(self.count(calendar)).descending(event.largest);
+        let mut duration = event.duration;
+        while let Some(rank) = ranks.next(stream) {
+            let peak = self.level(rank);
+            if peak <= floor || path.pulses.len() == most {
+                break;
+            }
+            let time = calendar.time(calendar.open_hours() * event.next_share(stream));
+            path.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
+            duration = stream.tail();
+        }
     }
 
     /// The storm's ten-minute means above `floor`, with no load between them.
@@ -116,41 +150,52 @@ impl Process for StormTrain {
     }
 
     fn largest(&self, place: Tail) -> Option<f64> {
-        Some(self.level(Count::Poisson(self.count).top_rank(place)))
+        Some(self.level(Count::Poisson(self.count(self.calendar)).top_rank(place)))
     }
 
     fn ceiling(&self, place: Tail) -> f64 {
-        self.level(rank_bound(place, self.count))
+        self.level(rank_bound(place, self.count(self.calendar)))
+    }
+
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        let (earlier, calendar) = self.calendar.split(focus);
+        Box::new(Self { calendar, earlier: Some((earlier, focus.start)), ..self.clone() })
+    }
+
+    fn lead(&self) -> f64 {
+        let long = Tail::above(LONGER_THAN_LEAD);
+        self.duration.at(long) * self.peak.at(long)
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        self.earlier
+            .map_or(0.0, |(calendar, _)| self.level(Count::Poisson(self.count(calendar)).top_rank(place)))
     }
 
     fn peaks_at_largest(&self) -> bool {
         false
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         let floor = detail.level.min(detail.gust_level / self.telling_factor).max(0.0);
-        let mut ranks = Count::Poisson(self.count).descending(largest_event.largest);
-        let mut duration = largest_event.duration;
-        while let Some(rank) = ranks.next(stream) {
-            let peak = self.level(rank);
-            if peak <= floor || path.pulses.len() == detail.most_pulses {
-                break;
-            }
-            let time = self.calendar.period * largest_event.next_share(stream);
-            path.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
-            duration = stream.tail();
+        if let Some((calendar, window)) = self.earlier {
+            let mut stream = stream.fork(0);
+            self.arrive(
+                calendar,
+                largest_event.of_earlier(&mut stream),
+                (floor, usize::MAX),
+                &mut stream,
+                path,
+            );
+            path.pulses.retain(|storm| detail.earlier || storm.start + storm.hours > window);
         }
+        self.arrive(self.calendar, largest_event, (floor, detail.most_pulses), stream, path);
         path.lay_out(Overlap::Max, |storm, pieces| self.trace(storm, floor, pieces));
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
-        self.calendar.poisson(self.count, stream, |time, stream| {
+        let whole = self.calendar.since_new();
+        whole.poisson(self.count(whole), stream, |time, stream| {
             let (peak, duration) = (self.peak.draw_exactly(stream), self.duration.draw_exactly(stream));
             path.pulses.push(self.storm(time, peak, duration, stream));
         });
@@ -158,11 +203,11 @@ impl Process for StormTrain {
     }
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
-        Some(self.calendar.period * share)
+        Some(self.calendar.time(self.calendar.open_hours() * share))
     }
 
     fn pieces(&self) -> f64 {
-        self.count * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
+        self.count(self.calendar.since_new()) * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
     }
 
     fn modulation(&self) -> Option<&Modulation> {

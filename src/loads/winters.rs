@@ -1,9 +1,12 @@
 //! A record's own winters, one drawn for each year.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::peaks::{Count, rank_bound};
-use super::{Detail, LargestEvent, Piece, Process, SamplePath, YEAR};
+use super::focus::Row;
+use super::lingering::Lingering;
+use super::{Detail, Focus, Handover, LargestEvent, Overlap, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::numerics::random::Stream;
@@ -26,11 +29,13 @@ struct Winter {
     pieces: Vec<Piece>,
 }
 
+#[derive(Clone)]
 pub(super) struct Winters {
     /// From the largest peak down.
-    winters: Vec<Winter>,
+    winters: Arc<[Winter]>,
     annual_max: Option<Variable>,
-    years: usize,
+    years: Row,
+    lingering: Option<Lingering>,
 }
 
 impl Winter {
@@ -51,6 +56,30 @@ impl Winter {
         }
         Ok(Self { peak: loads.iter().copied().fold(0.0, f64::max), pieces })
     }
+
+    /// The place of the piece that lies at this time of the year.
+    fn place_at(&self, time: f64) -> Option<usize> {
+        let place = self.pieces.partition_point(|piece| piece.end <= time);
+        self.pieces.get(place).filter(|piece| piece.start <= time).map(|_| place)
+    }
+
+    /// The course of `pack`, if it melts as this winter's snow does from the time `from`, which lies in a piece.
+    fn melting(&self, pack: Lingering, from: f64) -> Vec<Piece> {
+        let Some(place) = self.place_at(from) else { return Vec::new() };
+        let (first, shift) = (self.pieces[place], pack.time - from);
+        let spell = self.pieces[place..].iter().take_while(|piece| piece.event == first.event);
+        let mut least = first.from;
+        let left = |piece: &Piece| {
+            least = least.min(piece.from);
+            Piece::flat(
+                (piece.start + shift).max(pack.time),
+                piece.end + shift,
+                pack.load * least / first.from,
+                0,
+            )
+        };
+        spell.map(left).collect()
+    }
 }
 
 impl Winters {
@@ -64,9 +93,10 @@ impl Winters {
         }
         let annual_max = given.annual_max.as_ref().map(|given| given.resolve("annual_max")).transpose()?;
         Ok(Self {
-            winters,
+            winters: winters.into(),
             annual_max: annual_max.map(Variable::from),
-            years: ((period / YEAR - 1e-9).ceil() as usize).max(1),
+            years: Row::whole(period / YEAR),
+            lingering: None,
         })
     }
 
@@ -102,56 +132,99 @@ impl Winters {
             }
         }
     }
+
+    /// Today's snow melts as that of a recorded winter which has snow at this time of the year. If none has, it
+    /// melts as a winter does from its peak.
+    fn pack(&self, stream: &Stream) -> Vec<Piece> {
+        let Some(pack) = self.lingering.filter(|pack| pack.load > 0.0) else { return Vec::new() };
+        let now = pack.time % YEAR;
+        let alike = self.winters.iter().filter(|winter| winter.place_at(now).is_some());
+        let mut models: Vec<(&Winter, f64)> = alike.map(|winter| (winter, now)).collect();
+        if models.is_empty() {
+            let peak =
+                |winter: &Winter| Some(winter.pieces.iter().find(|piece| piece.from == winter.peak)?.start);
+            models.extend(self.winters.iter().filter_map(|winter| Some((winter, peak(winter)?))));
+        }
+        let (winter, from) = models[stream.fork(1).index(models.len())];
+        winter.melting(pack, from)
+    }
+
+    /// Puts `pack` in the place of the snow that the path has today. What falls later lies on top.
+    fn add_pack(&self, pack: Vec<Piece>, path: &mut SamplePath) {
+        let Some(Lingering { time, .. }) = self.lingering else { return };
+        let (first, year_end) = (path.cut_at(time), ((time / YEAR).floor() + 1.0) * YEAR);
+        let (mut old, mut reached) = (f64::INFINITY, time);
+        // A winter that starts today has no old snow.
+        for piece in path.pieces[first..].iter_mut().filter(|_| time % YEAR > 0.0) {
+            if piece.start > reached || piece.start >= year_end {
+                break;
+            }
+            (old, reached) = (old.min(piece.from), piece.end);
+            (piece.from, piece.to) = (piece.from - old, piece.to - old);
+        }
+        path.overlay(pack, Overlap::Add);
+    }
 }
 
 impl Process for Winters {
     fn largest(&self, place: Tail) -> Option<f64> {
-        Some(self.level(Count::Exactly(self.years).top_rank(place)))
+        Some(self.years.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
 
     fn ceiling(&self, place: Tail) -> f64 {
-        self.level(rank_bound(place, self.years as f64))
+        self.years.rank_bound(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn focused(&self, focus: Focus) -> Box<dyn Process> {
+        Box::new(Self { years: Row::between(focus.start / YEAR, focus.end / YEAR), ..self.clone() })
+    }
+
+    fn earlier_largest(&self, place: Tail) -> f64 {
+        self.years.earlier_rank(place).map_or(0.0, |rank| self.level(rank))
+    }
+
+    fn take_over(&mut self, handover: Handover) -> f64 {
+        self.lingering.insert(handover.pulse()).load
     }
 
     fn peaks_at_largest(&self) -> bool {
         self.annual_max.is_some()
     }
 
-    fn draw(
-        &self,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        path.free_all_slots(self.years);
-        let (mut ranks, mut chosen) =
-            (Count::Exactly(self.years).descending(largest_event.largest), Vec::new());
-        while let Some(rank) = ranks.next(stream) {
-            if self.level(rank) <= detail.level.max(0.0) || chosen.len() == detail.most_pulses {
-                break;
-            }
-            chosen.push((path.take_slot(self.years, &mut largest_event, stream), rank));
-        }
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
+        let (pack, mut chosen) = (self.pack(stream), Vec::new());
+        let level = detail.level - self.lingering.map_or(0.0, |pack| pack.load);
+        self.years.descend(
+            (largest_event, Detail { level, ..detail }),
+            stream,
+            path,
+            |rank| self.level(rank),
+            |(year, rank, _), _, _| chosen.push((year, rank)),
+        );
         chosen.sort_unstable_by_key(|choice| choice.0);
         for (year, rank) in chosen {
-            let floor = detail.during(year as f64 * YEAR, (year + 1) as f64 * YEAR).level;
+            let (start, end) = (year as f64 * YEAR, (year + 1) as f64 * YEAR);
+            let under_pack = self.lingering.is_some_and(|pack| (start - YEAR..end).contains(&pack.time));
+            let floor = if under_pack { f64::NEG_INFINITY } else { detail.during(start, end).level };
             if self.level(rank) > floor {
                 self.add(year, rank, floor, path);
             }
         }
+        self.add_pack(pack, path);
     }
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
-        (0..self.years).for_each(|year| self.add(year, stream.uniform(), f64::NEG_INFINITY, path));
+        let pack = self.pack(stream);
+        (0..self.years.all()).for_each(|year| self.add(year, stream.uniform(), f64::NEG_INFINITY, path));
+        self.add_pack(pack, path);
     }
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
-        Some((share * self.years as f64).floor() * YEAR)
+        Some((self.years.earlier as f64 + (share * self.years.count as f64).floor()) * YEAR)
     }
 
     fn pieces(&self) -> f64 {
         let total: usize = self.winters.iter().map(|winter| winter.pieces.len()).sum();
-        (self.years * total) as f64 / self.winters.len() as f64
+        (self.years.all() * total) as f64 / self.winters.len() as f64
     }
 }

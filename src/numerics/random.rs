@@ -21,6 +21,11 @@ impl Stream {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
+    /// A separate stream, which this one's present state decides. This one stays where it is.
+    pub fn fork(&self, index: u64) -> Self {
+        Self::new(branch(self.0.clone().next_u64(), index))
+    }
+
     #[inline]
     pub fn bits(&mut self) -> u64 {
         self.0.next_u64()

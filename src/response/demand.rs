@@ -2,22 +2,18 @@
 //!
 //! Failure is monotone in φ, so a history reduces to its *demand*: the short-term strength that it just breaks,
 //! over φ. Only a law that depends on the strength itself makes that differ from one φ to another.
+//!
+//! Where a window has a past, each of the two is drawn as deep as its own demand calls for, and then they are joined.
+//! A mild window after a harsh past thus keeps the little damage that it adds.
 
-use std::f64::consts::PI;
-
-use super::{Accumulator, Outcome, Outcomes, Query, Realisation, StoredHistory};
+use super::breaking::{Breaking, HOPELESS};
+use super::{Demand, Outcome, Outcomes, Query, Realisation, StoredHistory};
 use crate::control::Control;
-use crate::damage::{Kinetics, StrengthRole};
+use crate::damage::Kinetics;
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
 use crate::loads::GustField;
-use crate::numerics::linear::interpolate;
-use crate::numerics::roots::RootSearch;
-use crate::scenario::{Engine, FailureCriterion, LimitState, Member};
+use crate::scenario::{Engine, Era, LimitState, Member};
 
-/// Of a demand's logarithm.
-const TOLERANCE: f64 = 1e-5;
-/// A usage past this says nothing of how far off the demand is.
-const RUINED: f64 = 1e90;
 /// A first guess at the demand over the peak. A wrong one costs a second look, never accuracy.
 const LIKELY_DEMAND: f64 = 1.15;
 /// The first truncation allows for a peak that is this share of the one expected.
@@ -26,26 +22,26 @@ const PEAK_MARGIN: f64 = 0.9;
 const RETRY_MARGIN: f64 = 0.99;
 /// Where nothing passed the truncation at all, it is lowered by this factor.
 const BLIND_RETRY: f64 = 0.7;
-/// A first mark within this share of the life is early.
-const EARLY: f64 = 0.25;
 /// After so many looks, nothing is left out.
 const MAX_LOOKS: usize = 6;
 const MAX_GUSTY_LOOKS: usize = 40;
-/// The search for a breaking stress ratio starts here, and expects this slope of ln damage in ln excess stress.
-const USUAL_RATIO: f64 = 0.75;
-const USUAL_EXPONENT: f64 = 30.0;
-/// The limits of that search, in the logarithm of the stress ratio above the threshold.
-const LN_EXCESS: (f64, f64) = (-60.0, 12.0);
-/// The margins shrink by this factor where the demand must be smooth.
-const EXACTING: f64 = 1e-6;
-/// Stands for the demand of a member that no strength can save.
-const HOPELESS: f64 = 1e100;
-/// Where the demand moves with φ, it is interpolated between so many values of φ, at most so far apart in ln φ.
-const NODES: usize = 5;
-const WIDEST_INTERPOLATION: f64 = 2.5;
+/// A window whose own demand is this many times that of its past decides what is harmless in that past too.
+const OUTWEIGHS: f64 = 1.02;
 
 /// A member's own strength, which counts only if it does not integrate out, and its damage constants.
 type Own<'a> = (f64, &'a [f64]);
+
+/// A stretch of history with its demands, for each φ of each query.
+#[derive(Default)]
+struct Stretch {
+    history: StoredHistory,
+    damage_demands: Vec<f64>,
+    demands: Vec<f64>,
+    /// The lowest of those that damage has a part in.
+    lowest: f64,
+    /// The least stress that would break the member once damage has weakened it linearly, if there are gusts.
+    residual_strength: f64,
+}
 
 pub struct DemandSolver<'a> {
     engine: &'a Engine,
@@ -58,11 +54,11 @@ pub struct DemandSolver<'a> {
     harmless: HarmlessRatios,
     pub member: Member,
     pub superposition: Superposition<'a>,
-    history: StoredHistory,
-    /// The least stress that would break the member, at any mark, once damage has weakened it linearly.
-    residual_strength: f64,
-    /// For each mark of the timeline, and within that for each φ of each query.
-    pub demands: Vec<f64>,
+    /// How deep the paths are drawn, if they are.
+    revealed: Option<Truncation>,
+    past: Stretch,
+    window: Stretch,
+    whole: Stretch,
 }
 
 impl<'a> DemandSolver<'a> {
@@ -72,21 +68,21 @@ impl<'a> DemandSolver<'a> {
         most_pulses: Option<usize>,
         control: &'a Control,
     ) -> Self {
+        let by_event = queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse);
+        let stretch = || Stretch { history: StoredHistory::new(by_event), ..Stretch::default() };
         Self {
             engine,
             queries,
             control,
-            free_strength: engine.integrable_strength().is_some()
-                || engine.model_with_free_strength().is_some(),
+            free_strength: engine.strength_integrates_out(),
             exacting: false,
             harmless: HarmlessRatios::new(queries.iter().map(|query| query.limit_state)),
             member: Member::new(engine, control),
             superposition: Superposition::new(engine, most_pulses, control),
-            history: StoredHistory::new(
-                queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse),
-            ),
-            residual_strength: f64::INFINITY,
-            demands: Vec::new(),
+            revealed: None,
+            past: stretch(),
+            window: stretch(),
+            whole: stretch(),
         }
     }
 
@@ -104,25 +100,37 @@ impl<'a> DemandSolver<'a> {
         self.solve_open();
     }
 
-    fn solve_open(&mut self) {
-        let varying = self.superposition.gusty_tops(GustField::likely_factor).fold(0.0, f64::max);
-        self.settle(self.member.base + varying);
-    }
-
-    /// The demand until a window starts, unless it starts the life, and until it ends.
+    /// Those that were found. The cells are the values of φ of each query in turn.
     #[inline]
-    pub fn demands_around(&self, window: usize, cell: usize) -> (Option<f64>, f64) {
-        let timeline = &self.engine.timeline;
-        let at = |mark: usize| self.demands[mark * (self.demands.len() / timeline.marks.len()) + cell];
-        (timeline.bounds[window].0.map(at), at(timeline.bounds[window].1))
+    pub fn demand(&self, cell: usize) -> Demand {
+        let alone = self.window.demands[cell];
+        match self.engine.has_past() {
+            true => Demand { before: Some(self.past.demands[cell]), alone, by_end: self.whole.demands[cell] },
+            false => Demand { before: None, alone, by_end: alone },
+        }
     }
 
-    fn margin(&self, usual: f64) -> f64 {
-        if self.exacting { EXACTING * usual } else { usual }
+    fn solve_open(&mut self) {
+        self.revealed = None;
+        if self.engine.has_past() {
+            self.settle(Era::Past, self.first_truncation(Era::Past));
+        }
+        let (harmless, guess) = self.first_truncation(Era::Window);
+        let mut truncation = self.settle(Era::Window, (harmless, guess));
+        while self.engine.has_past() {
+            self.join();
+            // The past may have weakened the member, so that a lesser gust breaks it.
+            let needed = truncation.with_gusts_past(self.engine, self.whole.residual_strength, false);
+            if truncation.is_within(needed) || self.control.is_stopped() {
+                return;
+            }
+            truncation = self.settle(Era::Window, (harmless, truncation.min(needed.times(RETRY_MARGIN))));
+        }
     }
 
-    fn moves_with_phi(&self) -> bool {
-        self.free_strength && self.engine.strength_role() != StrengthRole::Absent
+    fn breaking(&self) -> Breaking<'_> {
+        let Self { engine, control, free_strength, exacting, .. } = *self;
+        Breaking { engine, member: &self.member, control, free_strength, exacting }
     }
 
     /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.
@@ -130,15 +138,12 @@ impl<'a> DemandSolver<'a> {
         let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
         let at = |strength| {
             let law = self.member.law_of_strength(self.engine, strength);
-            self.harmless.of(
-                self.engine,
-                &law,
-                self.margin(NEGLIGIBLE_WEAR) * law.wear(self.member.damage_limit.min(1.0)),
-            )
+            let slack = self.breaking().margin(NEGLIGIBLE_WEAR) * law.wear(self.member.damage_limit.min(1.0));
+            self.harmless.of(self.engine, &law, slack)
         };
         if worn().next().is_none() {
             Truncation::ALL
-        } else if self.moves_with_phi() {
+        } else if self.breaking().moves_with_phi() {
             let phis = || worn().flat_map(|query| &query.phis).copied();
             at(demand * phis().fold(0.0, f64::max)).min(at(demand * phis().fold(f64::INFINITY, f64::min)))
         } else {
@@ -146,46 +151,48 @@ impl<'a> DemandSolver<'a> {
         }
     }
 
-    /// Deepens the history until what it leaves out cannot matter. More detail can only raise a demand.
-    fn settle(&mut self, likely_peak: f64) {
-        let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
-        let engine = self.engine;
-        let allowed = |demand: f64, peak: f64| match demand.min(peak) > 0.0 {
-            true => harmless.times(demand).min(Truncation::keeping(engine, peak, false)),
+    /// What a history with this demand and peak may leave out.
+    fn allowed(&self, harmless: Truncation, demand: f64, peak: f64) -> Truncation {
+        match demand.min(peak) > 0.0 {
+            true => harmless.times(demand).min(Truncation::keeping(self.engine, peak, false)),
             false => Truncation::NONE,
-        };
-        let mut truncation = allowed(LIKELY_DEMAND * likely_peak, PEAK_MARGIN * likely_peak);
+        }
+    }
+
+    /// The harmless ratios of an era, and a guess at what it may leave out.
+    fn first_truncation(&self, era: Era) -> (Truncation, Truncation) {
+        let base = self.member.base_in(self.engine, era);
+        let gusty_tops = || self.superposition.gusty_tops(era, GustField::likely_factor);
+        let likely_peak = base + gusty_tops().fold(0.0, f64::max);
+        let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
+        let mut truncation = self.allowed(harmless, LIKELY_DEMAND * likely_peak, PEAK_MARGIN * likely_peak);
         // Gusts are too short to weaken a member as much, and means cost little to keep.
-        let calm_peak = self.member.base + self.superposition.tops.iter().copied().fold(0.0, f64::max);
+        let calm_peak = base + self.superposition.tops_in(era).iter().copied().fold(0.0, f64::max);
         truncation.level *=
             if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
-        // The first mark decides how deep to look, and an early one has seen little.
-        let early = engine.timeline.marks[0] < EARLY * engine.period;
-        let blind_retry = if early { BLIND_RETRY.powi(3) } else { BLIND_RETRY };
-        let gusty = truncation.gust.is_finite();
-        let stacked = self.member.base + self.superposition.gusty_tops(GustField::likely_factor).sum::<f64>();
-        if gusty && stacked > likely_peak {
+        let stacked = base + gusty_tops().sum::<f64>();
+        if truncation.gust.is_finite() && stacked > likely_peak {
             // On top of another load, a guess that is too low would draw all the gusts of its weeks.
             let gusts = truncation.times(stacked / (PEAK_MARGIN * likely_peak));
             truncation = Truncation { level: PEAK_MARGIN * calm_peak, ..gusts };
         }
-        truncation.level *= if early { blind_retry } else { 1.0 };
-        let most_looks = if gusty { MAX_GUSTY_LOOKS } else { MAX_LOOKS };
+        (harmless, truncation)
+    }
+
+    /// Deepens the history of an era until what it leaves out cannot matter, and returns what that is. More detail
+    /// can only raise a demand.
+    fn settle(&mut self, era: Era, (harmless, mut truncation): (Truncation, Truncation)) -> Truncation {
+        let mut stretch = std::mem::take(if era == Era::Past { &mut self.past } else { &mut self.window });
+        let most_looks = if truncation.gust.is_finite() { MAX_GUSTY_LOOKS } else { MAX_LOOKS };
         for attempt in 1.. {
-            self.history.clear();
-            self.superposition.reveal(&self.member, truncation);
-            self.superposition.play(&self.member, truncation, &mut self.history);
-            self.history.advance_to(0, f64::NEG_INFINITY);
-            self.demands.clear();
-            self.residual_strength = f64::INFINITY;
-            let (peak, lowest) = (self.history.peak, self.find_demands());
-            let mut needed = allowed(if lowest > 0.0 { lowest } else { peak }, peak);
+            self.look(era, truncation, &mut stretch);
+            let (peak, lowest) = (stretch.history.peak, stretch.lowest);
+            let mut needed = self.allowed(harmless, if lowest > 0.0 { lowest } else { peak }, peak);
+            if truncation.is_within(needed) {
+                needed = needed.with_gusts_past(self.engine, stretch.residual_strength, false);
+            }
             if truncation.is_within(needed) || self.control.is_stopped() {
-                self.follow_marks(needed.level, |demand, peak| allowed(demand, peak).level);
-                needed = needed.with_gusts_past(engine, self.residual_strength, false);
-                if truncation.is_within(needed) || self.control.is_stopped() {
-                    return;
-                }
+                break;
             }
             truncation = match attempt {
                 _ if attempt >= most_looks => Truncation::NONE,
@@ -194,120 +201,94 @@ impl<'a> DemandSolver<'a> {
                     let aim = Truncation { slight_gust: needed.slight_gust, ..needed.times(RETRY_MARGIN) };
                     truncation.toward(aim)
                 }
-                _ => truncation.times(blind_retry),
+                _ => truncation.times(BLIND_RETRY),
             };
         }
+        *(if era == Era::Past { &mut self.past } else { &mut self.window }) = stretch;
+        truncation
     }
 
-    /// Adds the demands at the later marks. As they rise, more of the history becomes harmless.
-    fn follow_marks(&mut self, mut level: f64, harmless_level: impl Fn(f64, f64) -> f64) {
-        let cells = self.demands.len();
-        for mark in 1..self.engine.timeline.marks.len() {
-            if self.history.advance_to(mark, level * RETRY_MARGIN) {
-                let lowest = self.find_demands();
-                level = level.max(harmless_level(lowest, self.history.peak));
-                for cell in mark * cells..(mark + 1) * cells {
-                    self.demands[cell] = self.demands[cell].max(self.demands[cell - cells]);
-                }
-            } else {
-                self.demands.extend_from_within((mark - 1) * cells..);
+    /// Sets `stretch` to the history of an era at one depth, with its demands.
+    fn look(&mut self, era: Era, truncation: Truncation, stretch: &mut Stretch) {
+        if !self.revealed.is_some_and(|revealed| revealed.is_within(truncation)) {
+            // Whether a window starts a new event depends on what ends just before it.
+            let from = if stretch.history.keeps_events() { Era::Past } else { era };
+            self.superposition.reveal_from(from, &self.member, truncation);
+            self.revealed = Some(truncation);
+        }
+        stretch.history.clear();
+        self.superposition.play_during(
+            self.engine.time_of(era),
+            &self.member,
+            truncation,
+            &mut stretch.history,
+        );
+        stretch.history.finish();
+        stretch.damage_demands.clear();
+        for query in self.queries {
+            self.breaking().add_demands(&stretch.history, query, &mut stretch.damage_demands);
+        }
+        self.add_overload(stretch, stretch.history.peak);
+    }
+
+    /// Finds the demands of the past and the window together.
+    fn join(&mut self) {
+        let mut whole = std::mem::take(&mut self.whole);
+        let (past, window, breaking) = (&self.past, &self.window, self.breaking());
+        let outweighs =
+            window.demands.iter().zip(&past.demands).all(|(alone, before)| *alone > OUTWEIGHS * before);
+        let level = match outweighs {
+            true => self.allowed(self.harmless(window.lowest), window.lowest, window.history.peak).level,
+            false => f64::NEG_INFINITY,
+        };
+        whole.history.clear();
+        let past_counts = whole.history.append(&past.history, level);
+        if past_counts {
+            whole.history.append(&window.history, f64::NEG_INFINITY);
+            whole.history.finish();
+        }
+        whole.damage_demands.clear();
+        for Query { limit_state, phis } in self.queries {
+            for (k, &phi) in phis.iter().enumerate() {
+                let cell = whole.damage_demands.len();
+                let parts = (past.damage_demands[cell], window.damage_demands[cell]);
+                let criterion = self.member.criterion(*limit_state);
+                whole.damage_demands.push(if !past_counts || *limit_state == LimitState::Overload {
+                    parts.0.max(parts.1)
+                } else if k > 0 && !breaking.moves_with_phi() {
+                    whole.damage_demands[cell - 1]
+                } else {
+                    breaking.joint_demand((&past.history, &whole.history), parts, criterion, phi)
+                });
             }
         }
+        self.add_overload(&mut whole, past.history.peak.max(window.history.peak));
+        self.whole = whole;
     }
 
-    /// Adds the demands of the history up to its present mark, and returns the lowest that damage has a part in.
-    fn find_demands(&mut self) -> f64 {
-        let mut demands = std::mem::take(&mut self.demands);
-        let mut lowest = f64::INFINITY;
-        for query in self.queries {
-            let first = demands.len();
-            self.add_demands(query, &mut demands);
-            if query.limit_state != LimitState::Overload {
-                lowest = demands[first..].iter().fold(lowest, |lowest, &demand| lowest.min(demand));
+    /// Sets all else from the damage demands of `stretch`, whose largest stress is `peak`.
+    fn add_overload(&self, stretch: &mut Stretch, peak: f64) {
+        let Stretch { history, damage_demands, demands, lowest, residual_strength } = stretch;
+        demands.clear();
+        (*lowest, *residual_strength) = (HOPELESS, f64::INFINITY);
+        for Query { limit_state, phis } in self.queries {
+            let (first, overload) =
+                (demands.len(), peak / self.member.criterion(*limit_state).overload_ratio());
+            demands
+                .extend(damage_demands[first..first + phis.len()].iter().map(|demand| demand.max(overload)));
+            if *limit_state != LimitState::Overload {
+                *lowest = demands[first..].iter().copied().fold(*lowest, f64::min);
             }
             let gusty = || self.engine.sources.iter().any(|source| source.gusts().is_some());
-            if query.limit_state == LimitState::LinearResidual && self.history.peak > 0.0 && gusty() {
-                let cells = query.phis.iter().zip(&demands[first..]);
-                let left = cells.take(if self.moves_with_phi() { usize::MAX } else { 1 });
-                let left = left.map(|(&phi, &demand)| self.linear_residual_strength(phi, demand));
-                self.residual_strength = left.fold(self.residual_strength, f64::min);
+            if *limit_state == LimitState::LinearResidual && history.peak > 0.0 && gusty() {
+                let breaking = self.breaking();
+                let cells = phis.iter().zip(&demands[first..]);
+                let cells = cells.take(if breaking.moves_with_phi() { usize::MAX } else { 1 });
+                let left =
+                    cells.map(|(&phi, &demand)| breaking.linear_residual_strength(history, phi, demand));
+                *residual_strength = left.fold(*residual_strength, f64::min);
             }
         }
-        self.demands = demands;
-        lowest.min(HOPELESS)
-    }
-
-    /// Adds the demand at each φ of `query`.
-    fn add_demands(&self, Query { limit_state, phis }: &Query, demands: &mut Vec<f64>) {
-        let (criterion, peak, end) =
-            (self.member.criterion(*limit_state), self.history.peak, demands.len() + phis.len());
-        let demand = |ratio: f64| peak / ratio.min(criterion.overload_ratio());
-        // Each search starts where the last one ended.
-        let mut guess = None;
-        let mut ratio_at = |phi: f64| *guess.insert(self.breaking_ratio(criterion, phi, guess));
-        if *limit_state == LimitState::Overload {
-            demands.resize(end, demand(f64::INFINITY));
-        } else if peak == 0.0 {
-            demands.resize(end, self.demand_of_no_load(criterion));
-        } else if !self.moves_with_phi() {
-            demands.resize(end, demand(ratio_at(phis[0])));
-        } else if let Some(nodes) = nodes(phis) {
-            let points = nodes.map(|node| (node, 1.0 / ratio_at(node.exp())));
-            demands.extend(phis.iter().map(|phi| demand(1.0 / interpolate(&points, phi.ln()).max(0.0))));
-        } else {
-            demands.extend(phis.iter().map(|&phi| demand(ratio_at(phi))));
-        }
-    }
-
-    /// What the history leaves of the strength of the member that it just breaks. A gust past that can decide, even
-    /// if an earlier one was larger.
-    fn linear_residual_strength(&self, phi: f64, demand: f64) -> f64 {
-        let strength = if self.moves_with_phi() { phi * demand } else { self.member.strength };
-        let law = self.member.law_of_strength(self.engine, strength);
-        let criterion = self.member.criterion(LimitState::LinearResidual);
-        let mut accumulator = Accumulator::new(&law, criterion, 1.0 / demand, self.control);
-        self.history.walk(&mut accumulator);
-        accumulator.linear_residual_strength()
-    }
-
-    /// A law with no threshold can fail a member under no load at all, whatever its strength.
-    fn demand_of_no_load(&self, criterion: FailureCriterion) -> f64 {
-        let law = self.member.law(self.engine, self.member.strength);
-        if self.history.usage(Accumulator::new(&law, criterion, 1.0, self.control)) >= 1.0 {
-            HOPELESS
-        } else {
-            0.0
-        }
-    }
-
-    /// The peak stress ratio at which the history just fails the member, overload aside.
-    fn breaking_ratio(&self, criterion: FailureCriterion, phi: f64, guess: Option<f64>) -> f64 {
-        let peak = self.history.peak;
-        let own_law = self.member.law(self.engine, self.member.strength);
-        let linear = criterion.limit_state == LimitState::LinearResidual;
-        let floor = if linear { 0.0 } else { own_law.threshold() };
-        if floor >= criterion.overload_ratio() {
-            return f64::INFINITY;
-        }
-        let excess = guess.map_or(USUAL_RATIO - floor, |ratio| ratio - floor).clamp(0.05, 10.0);
-        let tolerance = self.margin(TOLERANCE);
-        let search = RootSearch {
-            guess: excess.ln(),
-            slope: USUAL_EXPONENT,
-            low: LN_EXCESS.0,
-            high: LN_EXCESS.1,
-            reach: 0.5,
-            tolerance,
-        };
-        let root = search.find(|t| {
-            let ratio = floor + t.exp();
-            let moved =
-                self.moves_with_phi().then(|| self.member.law_of_strength(self.engine, phi * peak / ratio));
-            let law = moved.as_ref().unwrap_or(&own_law);
-            let usage = self.history.usage(Accumulator::new(law, criterion, ratio / peak, self.control));
-            if usage < RUINED { usage.ln() } else { f64::INFINITY }
-        });
-        if root > LN_EXCESS.1 - 0.1 { f64::INFINITY } else { floor + root.exp() }
     }
 }
 
@@ -319,31 +300,17 @@ impl Outcomes for DemandSolver<'_> {
             .pulses_can_meet()
             .then(|| engine.rare_meeting(&self.member, &self.superposition.paths, &realisation.census))
             .flatten();
-        for (index, window) in engine.timeline.windows.iter().enumerate() {
-            for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
-                let (before, demand) = self.demands_around(index, cell);
-                let mut outcome = engine.outcome(before.map(|before| phi * before), phi * demand, strength);
-                if let Some(meeting) = meeting.filter(|meeting| meeting.stress > demand) {
-                    let added = engine.conditional_probabilities(phi * meeting.stress, strength).0
-                        - outcome.fails
-                        - outcome.earlier;
-                    outcome.unseen_variance =
-                        meeting.chance * (window.to - window.from) / engine.period * added * added;
-                }
-                outcomes.push(outcome);
+        for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
+            let Demand { before, by_end, .. } = self.demand(cell);
+            let mut outcome = engine.outcome(before.map(|before| phi * before), phi * by_end, strength);
+            if let Some(meeting) = meeting.filter(|meeting| meeting.stress > by_end) {
+                let failed = engine.conditional_probabilities(phi * meeting.stress, strength).0;
+                outcome.unseen_variance = meeting.chance * (failed - outcome.fails - outcome.earlier).powi(2);
             }
+            outcomes.push(outcome);
         }
         self.member.out_of_domain
     }
-}
-
-/// Chebyshev nodes in ln φ, if they save work and span little enough.
-fn nodes(phis: &[f64]) -> Option<[f64; NODES]> {
-    let (low, high) =
-        phis.iter().fold((f64::INFINITY, 0.0f64), |(low, high), &phi| (low.min(phi), high.max(phi)));
-    let width = (high / low).ln();
-    let node = |k: usize| low.ln() + 0.5 * width * (1.0 - (PI * k as f64 / (NODES - 1) as f64).cos());
-    (phis.len() > NODES && (1e-3..=WIDEST_INTERPOLATION).contains(&width)).then(|| std::array::from_fn(node))
 }
 
 impl Engine {
@@ -384,6 +351,21 @@ mod tests {
             .map(|limit_state| Query { limit_state, phis: vec![1.0] });
         let mut solver = DemandSolver::new(&engine, &queries, None, &control);
         solver.solve(&[0.0], 0);
-        assert!(solver.demands[0] == 1.0 && (solver.demands[1] * lasting_ratio() - 1.0).abs() < TOLERANCE);
+        assert!(
+            solver.demand(0).by_end == 1.0 && (solver.demand(1).by_end * lasting_ratio() - 1.0).abs() < 1e-5
+        );
+    }
+
+    #[test]
+    fn a_growth_far_under_the_error_of_a_search_is_its_closed_form() {
+        let hours = 24_000.0;
+        let engine = dead_load().focused(&[hours - 0.01..hours]).unwrap();
+        let (control, queries) =
+            (Control::default(), [Query { limit_state: LimitState::Either, phis: vec![1.0] }]);
+        let mut solver = DemandSolver::new(&engine, &queries, None, &control);
+        solver.solve(&[0.0], 0);
+        let Demand { before, by_end, .. } = solver.demand(0);
+        let growth = 0.01 / hours / (50.0 * lasting_ratio());
+        assert!(((by_end / before.unwrap() - 1.0) / growth - 1.0).abs() < 0.01);
     }
 }

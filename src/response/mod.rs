@@ -4,6 +4,7 @@
 //! short-term strength at which it just does, its demand. `sampling` weighs many such outcomes.
 
 mod accumulator;
+mod breaking;
 mod demand;
 mod first_passage;
 mod known_history;
@@ -17,7 +18,7 @@ pub(crate) use demand::DemandSolver;
 pub use first_passage::Failure;
 pub(crate) use first_passage::FirstPassage;
 pub use known_history::{DamagePath, accumulate};
-pub(crate) use outcome::{Outcome, Outcomes, Query, Realisation};
+pub(crate) use outcome::{Demand, Outcome, Outcomes, Query, Realisation};
 pub(crate) use plain::PlainOutcomes;
 use stored_history::StoredHistory;
 pub(crate) use system::SystemSolver;

@@ -40,7 +40,7 @@ impl Outcomes for PlainOutcomes<'_> {
                 times.push(if member.strength > 0.0 { time } else { 0.0 });
             }
         }
-        Outcome::add_for_times(&engine.timeline.windows, &times, outcomes);
+        Outcome::add_for_times(&engine.timeline.intervals, &times, outcomes);
         member.out_of_domain
     }
 }

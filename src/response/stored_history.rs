@@ -21,16 +21,12 @@ enum Item {
 pub struct StoredHistory {
     items: Vec<Item>,
     steps: Vec<Step>,
-    /// How many items there were at each mark.
-    marks: Vec<usize>,
-    /// Those up to the present mark that can still matter.
-    active: Vec<Item>,
-    /// The same for vector code, which serves unless one of them `slopes`.
+    /// The items for vector code, which serves unless one of them `slopes`.
     holds: Holds,
     slopes: bool,
     /// Whether anything depends on where the events start.
     keeps_events: bool,
-    /// The largest stress up to the present mark.
+    /// The largest stress.
     pub peak: f64,
 }
 
@@ -42,8 +38,6 @@ impl StoredHistory {
     pub fn clear(&mut self) {
         self.items.clear();
         self.steps.clear();
-        self.marks.clear();
-        self.active.clear();
         self.peak = 0.0;
     }
 
@@ -57,35 +51,34 @@ impl StoredHistory {
         }
     }
 
-    /// Takes in what came since the last mark, and drops all that stays at or under `level`. False if nothing came.
-    pub fn advance_to(&mut self, mark: usize, level: f64) -> bool {
-        let Self { items, steps, marks, active, peak, .. } = self;
-        let at = |mark: usize| marks.get(mark).copied().unwrap_or(items.len());
-        let arrived = mark.checked_sub(1).map_or(0, at)..at(mark);
-        let top = items[arrived.clone()]
-            .iter()
-            .map(|item| Self::top(steps, item))
-            .fold(f64::NEG_INFINITY, f64::max);
-        *peak = peak.max(top);
-        if marks.len() <= 1 {
-            std::mem::swap(items, active);
-        } else if top > level {
-            active.extend_from_slice(&items[arrived]);
-            active.retain(|item| matches!(item, Item::OpenEvent) || Self::top(steps, item) > level);
-            active.dedup_by(|a, b| matches!((a, b), (Item::OpenEvent, Item::OpenEvent)));
-        } else if items[arrived].iter().any(|item| matches!(item, Item::OpenEvent)) {
-            active.push(Item::OpenEvent);
-        }
-        if top > level || mark == 0 {
-            self.list_holds();
-        }
-        top > level
+    /// Whether anything depends on where the events start.
+    pub fn keeps_events(&self) -> bool {
+        self.keeps_events
     }
 
-    fn list_holds(&mut self) {
+    /// Adds what passes `level` of another history. False if nothing does.
+    pub fn append(&mut self, other: &Self, level: f64) -> bool {
+        let mut kept = false;
+        for item in &other.items {
+            match *item {
+                Item::OpenEvent => self.open_event(),
+                _ if Self::top(&other.steps, item) <= level => continue,
+                Item::Span(span) => self.span(span),
+                Item::Repeat { start, length, ref steps, times } => {
+                    self.repeat(Repeat { start, length, steps: &other.steps[steps.clone()], times })
+                }
+            }
+            kept |= !matches!(item, Item::OpenEvent);
+        }
+        kept
+    }
+
+    /// Makes it ready for use, once all has come.
+    pub fn finish(&mut self) {
+        self.peak = self.items.iter().map(|item| Self::top(&self.steps, item)).fold(0.0, f64::max);
         self.holds.clear();
         self.slopes = false;
-        for item in &self.active {
+        for item in &self.items {
             match item {
                 Item::OpenEvent => {}
                 Item::Span(span) if span.from == span.to => self.holds.push(span.to, span.hours),
@@ -109,7 +102,7 @@ impl StoredHistory {
             return wear * accumulator.per_wear;
         }
         if let Law::Levels(law) = accumulator.law {
-            let steps = self.active.iter().flat_map(|item| {
+            let steps = self.items.iter().flat_map(|item| {
                 let (span, steps, times) = match item {
                     Item::OpenEvent => (None, &[][..], 0),
                     Item::Span(span) => (Some((span.from, span.to, span.hours)), &[][..], 0),
@@ -129,7 +122,7 @@ impl StoredHistory {
     /// Takes a member through the history, step by step.
     #[inline]
     pub fn walk(&self, accumulator: &mut Accumulator) {
-        for block in self.active.chunks(BLOCK) {
+        for block in self.items.chunks(BLOCK) {
             for item in block {
                 match item {
                     Item::OpenEvent => accumulator.open_event(),
@@ -165,9 +158,5 @@ impl Sink for StoredHistory {
             times,
         });
         self.steps.extend_from_slice(steps);
-    }
-
-    fn mark(&mut self) {
-        self.marks.push(self.items.len());
     }
 }

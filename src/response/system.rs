@@ -3,13 +3,13 @@
 //! Importance sampling steers the weakest members: their strengths as order statistics, the distance between the two
 //! weakest, and the damage constants of the weakest. The rest is drawn as it is.
 
-use super::{Failure, FirstPassage, Outcome, Outcomes, Query, Realisation};
+use super::{Demand, Failure, FirstPassage, Outcome, Outcomes, Query, Realisation};
 use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Repeat, Sink, Span, Superposition, Truncation};
 use crate::numerics::random::{Stream, branch};
-use crate::scenario::{Engine, LimitState, Member, NEXT_TO_NOTHING, System};
+use crate::scenario::{Engine, Era, LimitState, Member, NEXT_TO_NOTHING, System};
 
 /// Of the logarithm of a demand. It serves only the pilot.
 const DEMAND_TOLERANCE: f64 = 0.01;
@@ -19,6 +19,8 @@ const WIDEST_SEARCH: f64 = 25.0;
 #[derive(Default)]
 struct Spans {
     items: Vec<(Span, bool)>,
+    /// How many of them come before the window.
+    past: usize,
     opened: bool,
     peak: f64,
 }
@@ -145,11 +147,23 @@ impl<'a> SystemSolver<'a> {
         }
         history.items.clear();
         history.peak = 0.0;
-        self.superposition.play(member, Truncation::NONE, history);
+        self.superposition.play_during(engine.time_of(Era::Past), member, Truncation::NONE, history);
+        history.past = history.items.len();
+        self.superposition.play_during(engine.time_of(Era::Window), member, Truncation::NONE, history);
     }
 
     /// How the system fails, if it does: the failure of the member that completes it.
     pub fn failure(&self, limit_state: LimitState, phi: f64, measurable: f64) -> Option<Failure> {
+        self.failure_under(&self.history.items, limit_state, phi, measurable)
+    }
+
+    fn failure_under(
+        &self,
+        spans: &[(Span, bool)],
+        limit_state: LimitState,
+        phi: f64,
+        measurable: f64,
+    ) -> Option<Failure> {
         let (criterion, inert, count) = (self.member.criterion(limit_state), Law::inert(), self.joists.len());
         let wears = limit_state != LimitState::Overload;
         let new = self.joists.iter().map(|Joist { strength, law, .. }| {
@@ -174,7 +188,7 @@ impl<'a> SystemSolver<'a> {
             safe.iter().copied().fold(f64::INFINITY, f64::min)
         };
         let mut all_safe = redistribute(&broken, &mut shares, &mut safe);
-        for &(mut span, opens) in &self.history.items {
+        for &(mut span, opens) in spans {
             opened |= opens;
             while span.from.max(span.to) > all_safe {
                 if std::mem::take(&mut opened) {
@@ -220,10 +234,19 @@ impl<'a> SystemSolver<'a> {
         None
     }
 
-    /// The inverse of the φ at which the system just fails before `time`.
-    pub fn demand(&self, limit_state: LimitState, time: f64) -> f64 {
-        let fails =
-            |t: f64| self.failure(limit_state, t.exp(), f64::INFINITY).is_some_and(|each| each.time < time);
+    pub fn demand(&self, limit_state: LimitState) -> Demand {
+        let (past, window) = self.history.items.split_at(self.history.past);
+        let by_end = self.demand_of(&self.history.items, limit_state);
+        if !self.engine.has_past() {
+            return Demand { before: None, alone: by_end, by_end };
+        }
+        let before = self.demand_of(past, limit_state).min(by_end);
+        Demand { before: Some(before), alone: self.demand_of(window, limit_state), by_end }
+    }
+
+    /// The inverse of the φ at which the system just fails under `spans`.
+    fn demand_of(&self, spans: &[(Span, bool)], limit_state: LimitState) -> f64 {
+        let fails = |t: f64| self.failure_under(spans, limit_state, t.exp(), f64::INFINITY).is_some();
         let weakest = self.joists.iter().map(|joist| joist.strength).fold(f64::INFINITY, f64::min);
         let start = (weakest / self.history.peak).ln().clamp(-WIDEST_SEARCH, WIDEST_SEARCH);
         let (mut low, mut high) = (start - 0.5, start + 0.5);
@@ -251,7 +274,7 @@ impl Outcomes for SystemSolver<'_> {
                 self.failure(state, phi, f64::INFINITY).map_or(f64::INFINITY, |each| each.time)
             })
             .collect();
-        Outcome::add_for_times(&self.engine.timeline.windows, &times, outcomes);
+        Outcome::add_for_times(&self.engine.timeline.intervals, &times, outcomes);
         self.member.out_of_domain
     }
 }

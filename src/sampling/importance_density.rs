@@ -18,6 +18,8 @@ const SEQUENCE: usize = 1 << 16;
 
 /// Tilts are as far apart as normal means, if the logarithms of their levels are this many times closer.
 const TILT_SCALE: f64 = 4.0;
+/// Components whose means are closer than this, in standard deviations, are one.
+const SAME_COMPONENT: f64 = 0.6;
 
 /// Independent normals, and perhaps a planted cluster of pulses.
 #[derive(Clone)]
@@ -62,6 +64,14 @@ impl Component {
     }
 }
 
+/// Adds a component, or its weight to one that is much the same.
+pub fn merge(parts: &mut Vec<(Component, f64)>, component: Component, weight: f64) {
+    match parts.iter_mut().find(|part| part.0.distance(&component) < SAME_COMPONENT) {
+        Some(part) => part.1 += weight,
+        None => parts.push((component, weight)),
+    }
+}
+
 pub struct ImportanceDensity {
     pub dimensions: usize,
     /// The first is the original density.
@@ -96,6 +106,18 @@ impl ImportanceDensity {
         }
     }
 
+    /// A mixture that serves all that `densities` do. It is ready for use once it is made [`Self::for_variant`].
+    pub fn serving_all(mut densities: Vec<Self>) -> Self {
+        if densities.len() == 1 {
+            return densities.remove(0);
+        }
+        let mut parts = Vec::new();
+        for (component, share) in densities.iter().flat_map(|density| &density.components[1..]) {
+            merge(&mut parts, component.clone(), *share);
+        }
+        Self::new(densities[0].dimensions, parts)
+    }
+
     pub fn is_tilted(&self) -> bool {
         self.components.iter().any(|each| each.0.tilt.is_some())
     }
@@ -105,9 +127,9 @@ impl ImportanceDensity {
         Self { clusters, ..self }
     }
 
-    /// The same density for a scenario whose parameters differ a little.
+    /// The same density for a scenario whose parameters or window differ.
     pub fn for_variant(&self, engine: &Engine) -> Self {
-        let clusters = self.clusters.as_ref().and_then(|_| Clusters::new(engine)).map(Arc::new);
+        let clusters = self.is_tilted().then(|| Clusters::new(engine)).flatten().map(Arc::new);
         let mut components = self.components.clone();
         for (component, _) in &mut components {
             component.tilt = component

@@ -3,12 +3,16 @@
 //! It moves from the original density toward the rare outcome in stages, each aimed at the hardest φ that the
 //! points so far can speak for. Each load gets a component of its own, among the lifetimes in which it stands out
 //! most, so that a second way to fail is not lost.
+//!
+//! A member that has borne a harsh past fails mostly where its window is harsher still, and no φ makes that common.
+//! The pilot therefore also follows each load toward the lifetimes in which the window alone *surpasses* the past.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::importance_density::merge;
 use super::pilot_points::{Point, PointSolver};
 use super::{Component, ImportanceDensity};
 use crate::control::Control;
@@ -17,7 +21,7 @@ use crate::history::Clusters;
 use crate::numerics::random::branch;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
-use crate::response::{Query, Realisation};
+use crate::response::{Demand, Query, Realisation};
 use crate::scenario::{Dimension, Engine, LimitState};
 
 /// The points of a stage, for every two components that it tries.
@@ -52,8 +56,6 @@ const FIRST_EASING: f64 = 0.2;
 const EASIER: f64 = 1.2;
 /// The weight that a component has in the next stage on top of its share, so that a minor one is still explored.
 const EXPLORATION: f64 = 0.3;
-/// Components whose means are closer than this, in standard deviations, are one.
-const SAME_COMPONENT: f64 = 0.6;
 /// Survival may be the rarer outcome once failure is more likely than this.
 const COMMON_FAILURE: f64 = 0.1;
 /// No fitted mean lies farther out, and no variance is larger. Past these a fit is noise.
@@ -64,6 +66,13 @@ const NARROW: f64 = 0.5;
 const NARROWEST: f64 = 0.05;
 /// The weight of planted clusters in the first stage, beside 1 for the rest.
 const FIRST_PLANTED_SHARE: f64 = 0.5;
+/// A load that fails members by surpassing the past in less than this share of its failures may be hiding there.
+const SURPASSING: f64 = 0.2;
+/// A search for such lifetimes that gains less than this in ln φ in a stage has met the bound of a load.
+const STALLED: f64 = 0.003;
+/// Where a history either fails in a window or does not, the pilot blurs the strength by this share. It could
+/// otherwise miss the thin layer of members that creep to failure just then.
+const BLUR: f64 = 0.03;
 
 /// What the density should serve, for each limit state.
 #[derive(Clone, Copy)]
@@ -73,24 +82,43 @@ pub enum Goal<'a> {
     Chances(&'a [f64]),
 }
 
-/// An outcome of one case at one φ.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Fails,
+    Survives,
+    /// The window alone breaks a member that has survived its past at this φ.
+    Surpasses(f64),
+}
+
+/// An outcome under one limit state at one φ.
 #[derive(Clone, Copy)]
 struct Target {
     case: usize,
     phi: f64,
-    survival: bool,
+    fate: Fate,
+}
+
+/// The component of one group for one target.
+struct Fit {
+    component: Component,
+    share: f64,
+    /// In ln φ: how far it still is from its target, or 0 if it needs no further stage.
+    gap: f64,
+    surpasses: bool,
 }
 
 pub struct Pilot<'a> {
     engine: &'a Engine,
     queries: Vec<Query>,
-    /// Each limit state with each window that steers: their places among the queries and the windows.
-    cases: Vec<(usize, usize)>,
     points: Vec<Point>,
     stages: Vec<(ImportanceDensity, usize)>,
     /// The last group holds the lifetimes in which a cluster of pulses governs.
     groups: usize,
     clusters: Option<Arc<Clusters>>,
+    /// How far the search for lifetimes that surpass the past was from its end after the last stage.
+    surpassing_gap: f64,
+    /// False if that search was still under way at the last stage.
+    pub thorough: bool,
 }
 
 fn effective(terms: &[f64]) -> f64 {
@@ -112,14 +140,19 @@ impl<'a> Pilot<'a> {
             Goal::Chances(_) => 1.0,
         };
         let queries = states.iter().map(|&limit_state| Query { limit_state, phis: vec![phi] }).collect();
-        let groups = engine.sources.len() + engine.terms.len() + 1;
+        let groups = engine.sources.len() + engine.terms.len() + 2;
         let clusters = Clusters::new(engine).filter(|_| most_pulses.is_none()).map(Arc::new);
-        let steering =
-            || engine.timeline.windows.iter().enumerate().filter(|each| each.1.steers).map(|each| each.0);
-        let cases =
-            (0..states.len()).flat_map(|query| steering().map(move |window| (query, window))).collect();
-        let mut pilot =
-            Self { engine, queries, cases, points: Vec::new(), stages: Vec::new(), groups, clusters };
+        let (points, stages) = (Vec::new(), Vec::new());
+        let mut pilot = Self {
+            engine,
+            queries,
+            points,
+            stages,
+            groups,
+            clusters,
+            surpassing_gap: f64::INFINITY,
+            thorough: true,
+        };
         let dimensions = engine.sampled_dimensions();
         let wide = Component::new(
             vec![0.0; dimensions],
@@ -145,9 +178,9 @@ impl<'a> Pilot<'a> {
                 break;
             }
             if let Goal::Chances(_) = goal {
-                targets.iter().for_each(|target| {
-                    pilot.queries[pilot.cases[target.case].0].phis[0] = target.phi.clamp(1e-3, 1e3)
-                });
+                targets
+                    .iter()
+                    .for_each(|target| pilot.queries[target.case].phis[0] = target.phi.clamp(1e-3, 1e3));
             }
             (parts, arrived) = pilot.next_stage(&targets);
         }
@@ -201,7 +234,7 @@ impl<'a> Pilot<'a> {
                 .stages
                 .iter()
                 .map(|(earlier, count)| *count as f64 * earlier.ratio(&drawn.z, &drawn.census.sums));
-            points.push(solver.solve(&drawn, &self.cases, ratios.sum()));
+            points.push(solver.solve(&drawn, ratios.sum()));
             control.check()?;
         }
         control.advance(points.len());
@@ -214,15 +247,29 @@ impl<'a> Pilot<'a> {
             if group.is_some_and(|group| group != self.group(point)) {
                 return 0.0;
             }
-            let (before, demand) = point.demands[target.case];
-            let outcome = self.engine.outcome(
-                before.map(|before| target.phi * before),
-                target.phi * demand,
-                (point.strength, &point.constants),
-            );
-            (if target.survival { outcome.survives } else { outcome.fails }) / point.mixture_ratio
+            let Demand { before, alone, by_end } = point.demands[target.case];
+            let (past_phi, demand) = match target.fate {
+                Fate::Surpasses(phi) => (phi, alone),
+                _ => (target.phi, by_end),
+            };
+            let (fails, survives) =
+                self.chances(point, before.map(|before| past_phi * before), target.phi * demand);
+            (if target.fate == Fate::Survives { survives } else { fails }) / point.mixture_ratio
         };
         self.points.iter().map(term).collect()
+    }
+
+    /// Of failing in the window and of surviving it, given the strengths that are broken before it and by its end.
+    fn chances(&self, point: &Point, before: Option<f64>, by_end: f64) -> (f64, f64) {
+        let outcome = self.engine.outcome(before, by_end, (point.strength, &point.constants));
+        let Some(before) = before.filter(|_| !self.engine.strength_integrates_out()) else {
+            return (outcome.fails, outcome.survives);
+        };
+        let [before, by_end] = [before, by_end].map(|breaking| (breaking / point.strength).ln() / BLUR);
+        let (low, high) = if before > 0.0 { (-by_end, -before) } else { (before, by_end) };
+        // Cut off, so that the blur adds no failures far from the true ones.
+        let blurred = |score: f64| normal_cdf(score.clamp(-3.0, 3.0));
+        ((blurred(high) - blurred(low)).max(0.0), outcome.survives)
     }
 
     fn chance(&self, target: Target) -> f64 {
@@ -232,7 +279,7 @@ impl<'a> Pilot<'a> {
     /// The φ at which the points so far put the probability of failure at `chance`.
     pub fn phi_for(&self, case: usize, chance: f64) -> f64 {
         let survival = chance > 0.5;
-        let guess = self.queries[self.cases[case].0].phis[0].ln();
+        let guess = self.queries[case].phis[0].ln();
         let search = RootSearch {
             slope: 6.0,
             low: -LN_PHI_LIMIT,
@@ -241,47 +288,59 @@ impl<'a> Pilot<'a> {
             ..RootSearch::near(guess)
         };
         let root = search.find(|t| {
-            let found = self.chance(Target { case, phi: t.exp(), survival });
+            let found = self.chance(Target {
+                case,
+                phi: t.exp(),
+                fate: if survival { Fate::Survives } else { Fate::Fails },
+            });
             if survival { ((1.0 - chance) / found).ln() } else { (found / chance).ln() }
         });
         root.exp()
     }
 
-    /// The rarer outcome at each φ of the goal, by limit state and rising φ.
+    /// The rare outcomes at each φ of the goal, by limit state, outcome and rising φ.
     fn targets(&self, goal: Goal) -> Vec<Target> {
         let mut targets = Vec::new();
-        for case in 0..self.cases.len() {
+        for case in 0..self.queries.len() {
             let mut phis: Vec<f64> = match goal {
                 Goal::Phis(phis) => phis.to_vec(),
                 Goal::Chances(chances) => chances.iter().map(|&chance| self.phi_for(case, chance)).collect(),
             };
             phis.sort_by(f64::total_cmp);
             let count = phis.len().min(MAX_TARGETS);
-            targets.par_extend((0..count).into_par_iter().map(|k| {
-                let target =
-                    Target { case, phi: phis[k * (phis.len() - 1) / (count - 1).max(1)], survival: false };
-                let failing = self.chance(target);
-                Target {
-                    survival: failing > COMMON_FAILURE
-                        && failing > self.chance(Target { survival: true, ..target }),
-                    ..target
-                }
-            }));
+            let at = |k: usize| self.rare_fates(case, phis[k * (phis.len() - 1) / (count - 1).max(1)]);
+            let mut own: Vec<Target> = (0..count).into_par_iter().flat_map_iter(at).collect();
+            own.sort_by_key(|target| target.fate == Fate::Survives);
+            targets.extend(own);
         }
         targets
+    }
+
+    /// The rarer of failure and survival. After a past, both can be rare.
+    fn rare_fates(&self, case: usize, phi: f64) -> Vec<Target> {
+        let [fails, survives] = [Fate::Fails, Fate::Survives].map(|fate| Target { case, phi, fate });
+        if self.engine.has_past() {
+            return if self.chance(survives) < 0.5 { vec![fails, survives] } else { vec![fails] };
+        }
+        let failing = self.chance(fails);
+        vec![if failing > COMMON_FAILURE && failing > self.chance(survives) { survives } else { fails }]
     }
 
     fn groups_of(&self, target: Target) -> Vec<Option<usize>> {
         let populous = |&group: &usize| {
             self.points.iter().filter(|point| self.group(point) == group).count() >= LEAST_GROUP
         };
-        if target.survival { vec![None] } else { (0..self.groups).filter(populous).map(Some).collect() }
+        if target.fate == Fate::Survives {
+            vec![None]
+        } else {
+            (0..self.groups).filter(populous).map(Some).collect()
+        }
     }
 
-    /// The terms of the target nearest to `target` that has enough effective points, and that target.
-    fn temper(&self, target: Target, group: Option<usize>) -> (Vec<f64>, Target) {
-        let eased =
-            |by: f64| Target { phi: target.phi * (if target.survival { -by } else { by }).exp(), ..target };
+    /// The terms of the target nearest to `target` that has enough effective points, and that target, if there is one.
+    fn temper(&self, target: Target, group: Option<usize>) -> Option<(Vec<f64>, Target)> {
+        let direction = if target.fate == Fate::Survives { -1.0 } else { 1.0 };
+        let eased = |by: f64| Target { phi: target.phi * (direction * by).exp(), ..target };
         let members =
             self.points.iter().filter(|point| group.is_none_or(|group| group == self.group(point))).count();
         let enough = ENOUGH.min(ELITE_SHARE * members as f64);
@@ -304,7 +363,7 @@ impl<'a> Pilot<'a> {
                 (2.0 * by).clamp(FIRST_EASING, 2.0 * LN_PHI_LIMIT)
             };
         }
-        best.unwrap_or_else(|| (self.terms(target, group), target))
+        best
     }
 
     /// The weighted moments of the points, less what noise alone would give. No narrower than the original,
@@ -336,41 +395,71 @@ impl<'a> Pilot<'a> {
         component
     }
 
-    /// For each group that matters to `target`: its fit, its share, and whether it needs no further stage.
-    fn fits(&self, target: Target) -> Vec<(Component, f64, bool)> {
-        self.groups_of(target).into_iter().filter_map(|group| self.fit_group(target, group)).collect()
+    /// Those of the groups that matter to `target`.
+    fn fits(&self, target: Target) -> Vec<Fit> {
+        let mut fits = Vec::new();
+        for group in self.groups_of(target) {
+            let tempered = self.temper(target, group);
+            if self.may_hide(target, group, tempered.as_ref()) {
+                fits.extend(self.fit_surpassing(target, group));
+            }
+            let (terms, reached) = tempered.unwrap_or_else(|| (self.terms(target, group), target));
+            let share = terms.iter().sum::<f64>() / self.chance(reached);
+            if share > NEGLIGIBLE {
+                let gap = (reached.phi / target.phi).ln().abs();
+                let gap = if gap > 0.0 && self.is_fading(reached, group, share) { 0.0 } else { gap };
+                fits.push(Fit { component: self.fit(&terms, group), share, gap, surpasses: false });
+            }
+        }
+        fits
     }
 
-    fn fit_group(&self, target: Target, group: Option<usize>) -> Option<(Component, f64, bool)> {
-        let (terms, reached) = self.temper(target, group);
-        let share = terms.iter().sum::<f64>() / self.chance(reached);
-        let done = || reached.phi == target.phi || self.is_fading(reached, group, share);
-        (share > NEGLIGIBLE).then(|| (self.fit(&terms, group), share, done()))
+    /// Whether the failures of a group that have been seen may be only the creep of members that the past has worn.
+    fn may_hide(&self, target: Target, group: Option<usize>, tempered: Option<&(Vec<f64>, Target)>) -> bool {
+        let of_window =
+            group.is_some_and(|group| group < self.engine.sources.len() || group == self.groups - 1);
+        let creeps = |(terms, reached): &(Vec<f64>, Target)| {
+            let surpassing = self.terms(Target { fate: Fate::Surpasses(reached.phi), ..*reached }, group);
+            surpassing.iter().sum::<f64>() < SURPASSING * terms.iter().sum::<f64>()
+        };
+        self.engine.has_past() && target.fate == Fate::Fails && of_window && tempered.is_none_or(creeps)
+    }
+
+    /// Eased, the probability of surpassing the past is a bound on the true one. The search ends if that is negligible.
+    fn fit_surpassing(&self, target: Target, group: Option<usize>) -> Option<Fit> {
+        let (terms, reached) = self.temper(Target { fate: Fate::Surpasses(target.phi), ..target }, group)?;
+        let share = (terms.iter().sum::<f64>() / self.chance(target)).min(1.0);
+        let gap = (reached.phi / target.phi).ln();
+        (share > NEGLIGIBLE).then(|| Fit { component: self.fit(&terms, group), share, gap, surpasses: true })
     }
 
     /// Whether a group with this `share` of the failures has a small one, and a smaller the rarer they get.
     fn is_fading(&self, target: Target, group: Option<usize>, share: f64) -> bool {
         let easier = Target { phi: EASIER * target.phi, ..target };
-        !target.survival
+        target.fate == Fate::Fails
             && share < MINOR
             && share < self.terms(easier, group).iter().sum::<f64>() / self.chance(easier)
     }
 
     /// The components that go on toward the hardest targets, and whether they all have arrived.
-    fn next_stage(&self, targets: &[Target]) -> (Vec<(Component, f64)>, bool) {
-        let (mut parts, mut arrived) = (Vec::new(), true);
-        for case in 0..self.cases.len() {
-            let side = |survival| {
-                targets.iter().filter(move |target| target.case == case && target.survival == survival)
-            };
-            for &target in side(false).next().into_iter().chain(side(true).next_back()) {
-                for (component, share, done) in self.fits(target) {
-                    arrived &= done;
+    fn next_stage(&mut self, targets: &[Target]) -> (Vec<(Component, f64)>, bool) {
+        let (mut parts, mut arrived, mut surpassing_gap) = (Vec::new(), true, 0.0);
+        for case in 0..self.queries.len() {
+            let side = |fate| targets.iter().filter(move |target| target.case == case && target.fate == fate);
+            for &target in side(Fate::Fails).next().into_iter().chain(side(Fate::Survives).next_back()) {
+                for Fit { component, share, gap, surpasses } in self.fits(target) {
+                    if surpasses {
+                        surpassing_gap += gap;
+                    } else {
+                        arrived &= gap == 0.0;
+                    }
                     merge(&mut parts, component, EXPLORATION + share);
                 }
             }
         }
-        (parts, arrived)
+        self.thorough = surpassing_gap == 0.0 || (self.surpassing_gap - surpassing_gap).abs() < STALLED;
+        self.surpassing_gap = surpassing_gap;
+        (parts, arrived && self.thorough)
     }
 
     fn final_parts(&self, targets: &[Target]) -> Vec<(Component, f64)> {
@@ -378,7 +467,7 @@ impl<'a> Pilot<'a> {
         let scored: Vec<(Target, f64)> = targets.par_iter().map(score).collect();
         // Few components, since each must fill its own share of the Sobol points. The ends of a curve stay.
         let mut apart = Vec::<(Target, f64)>::new();
-        for run in scored.chunk_by(|a, b| (a.0.case, a.0.survival) == (b.0.case, b.0.survival)) {
+        for run in scored.chunk_by(|a, b| (a.0.case, a.0.fate) == (b.0.case, b.0.fate)) {
             let (first, last) = (run[0], run[run.len() - 1]);
             apart.push(first);
             for &each in &run[1..] {
@@ -396,17 +485,11 @@ impl<'a> Pilot<'a> {
         for (fits, z) in fitted {
             // An error in P_f goes into β by Mills' ratio, so a common outcome needs more of the sample.
             let need = (normal_cdf(z) / normal_pdf(z)).powi(2);
-            fits.into_iter().for_each(|(component, share, _)| merge(&mut parts, component, need * share));
+            for fit in fits.into_iter().filter(|fit| !fit.surpasses || fit.gap == 0.0) {
+                merge(&mut parts, fit.component, need * fit.share);
+            }
         }
         parts
-    }
-}
-
-/// Adds a component, or its weight to one that is much the same.
-fn merge(parts: &mut Vec<(Component, f64)>, component: Component, weight: f64) {
-    match parts.iter_mut().find(|part| part.0.distance(&component) < SAME_COMPONENT) {
-        Some(part) => part.1 += weight,
-        None => parts.push((component, weight)),
     }
 }
 

@@ -2,8 +2,8 @@
 
 use crate::control::Control;
 use crate::history::Superposition;
-use crate::response::{DemandSolver, Query, Realisation, SystemSolver};
-use crate::scenario::{Engine, Member};
+use crate::response::{Demand, DemandSolver, Query, Realisation, SystemSolver};
+use crate::scenario::{Engine, Era, Member};
 
 pub struct Point {
     pub z: Vec<f64>,
@@ -16,13 +16,16 @@ pub struct Point {
     pub group: Option<usize>,
     pub strength: f64,
     pub constants: Vec<f64>,
-    /// For each case: until its window starts, and until it ends.
-    pub demands: Vec<(Option<f64>, f64)>,
+    /// For each query.
+    pub demands: Vec<Demand>,
 }
 
-/// The peak stress of each varying load, and then the stress of each load's constant parts.
-fn load_effects(superposition: &Superposition, member: &Member) -> Vec<f64> {
-    [&superposition.tops[..], &member.steady[..]].concat()
+/// The peak stress of each varying load in the window, the stress of each load's constant parts, and the largest
+/// peak of the past.
+fn load_effects(engine: &Engine, superposition: &Superposition, member: &Member) -> Vec<f64> {
+    let past = if engine.has_past() { superposition.tops_in(Era::Past) } else { &[] };
+    [superposition.tops_in(Era::Window), &member.steady[..], &[past.iter().copied().fold(0.0, f64::max)]]
+        .concat()
 }
 
 pub struct PointSolver<'a> {
@@ -40,7 +43,7 @@ impl<'a> PointSolver<'a> {
         Self {
             engine,
             queries,
-            usual_effects: load_effects(&single.superposition, &single.member),
+            usual_effects: load_effects(engine, &single.superposition, &single.member),
             system: engine
                 .system
                 .as_ref()
@@ -49,24 +52,17 @@ impl<'a> PointSolver<'a> {
         }
     }
 
-    /// Each of `cases` is a place among the queries and one among the windows.
-    pub fn solve(&mut self, drawn: &Realisation, cases: &[(usize, usize)], mixture_ratio: f64) -> Point {
+    pub fn solve(&mut self, drawn: &Realisation, mixture_ratio: f64) -> Point {
+        let engine = self.engine;
         let (effects, strength, demands) = if let Some(system) = &mut self.system {
             system.place(drawn);
-            let around = |&(query, window): &(usize, usize)| {
-                let (state, window) =
-                    (self.queries[query].limit_state, &self.engine.timeline.windows[window]);
-                (
-                    (window.from > 0.0).then(|| system.demand(state, window.from)),
-                    system.demand(state, window.to),
-                )
-            };
-            (load_effects(&system.superposition, &system.member), 1.0, cases.iter().map(around).collect())
+            let demands = self.queries.iter().map(|query| system.demand(query.limit_state)).collect();
+            (load_effects(engine, &system.superposition, &system.member), 1.0, demands)
         } else {
             let single = &mut self.single;
             single.solve_sampled(drawn);
-            let demands = cases.iter().map(|&(query, window)| single.demands_around(window, query)).collect();
-            (load_effects(&single.superposition, &single.member), single.member.strength, demands)
+            let demands = (0..self.queries.len()).map(|query| single.demand(query)).collect();
+            (load_effects(engine, &single.superposition, &single.member), single.member.strength, demands)
         };
         // The load whose effect lies farthest above its usual one.
         let excess =

@@ -14,11 +14,15 @@ use crate::scenario::Engine;
 /// Enough that the standard error is itself good to an eighth.
 pub const REPLICATES: usize = 32;
 /// Of each replicate. A power of two, at which Sobol points are balanced.
-const FIRST_POINTS: usize = 16;
-/// The points of one job: enough to hide the cost of setting one up.
+pub const FIRST_POINTS: usize = 16;
+/// The most points of one job, and the least: enough to hide the cost of setting one up.
 const CHUNK: usize = 512;
+const SMALLEST_JOB: usize = 32;
 /// The jobs of each replicate whose results are held at once, so that memory does not grow with the sample.
 const WAVE: usize = 16;
+
+/// A replicate, and some of its points.
+type Piece = (usize, Range<usize>);
 
 pub struct Replicates<'a> {
     engine: &'a Engine,
@@ -28,8 +32,10 @@ pub struct Replicates<'a> {
     seed: u64,
     /// The points of each replicate.
     points: usize,
-    /// For each replicate, for each window, for each φ of each query in turn.
+    /// For each replicate, for each interval, for each φ of each query in turn.
     tallies: Vec<Vec<Tally>>,
+    /// Their sums over the replicates.
+    totals: Vec<Tally>,
     /// The weight of members whose constants lay outside their domain.
     out_of_domain: f64,
 }
@@ -43,9 +49,20 @@ impl<'a> Replicates<'a> {
         seed: u64,
     ) -> Self {
         let cells =
-            engine.timeline.windows.len() * queries.iter().map(|query| query.phis.len()).sum::<usize>();
-        let tallies = vec![vec![Tally::default(); cells]; REPLICATES];
-        Self { engine, queries, density, most_pulses: most, seed, points: 0, tallies, out_of_domain: 0.0 }
+            engine.timeline.intervals.len() * queries.iter().map(|query| query.phis.len()).sum::<usize>();
+        let totals = vec![Tally::default(); cells];
+        let tallies = vec![totals.clone(); REPLICATES];
+        Self {
+            engine,
+            queries,
+            density,
+            most_pulses: most,
+            seed,
+            points: 0,
+            tallies,
+            totals,
+            out_of_domain: 0.0,
+        }
     }
 
     pub fn histories(&self) -> usize {
@@ -57,72 +74,77 @@ impl<'a> Replicates<'a> {
     }
 
     /// The points that each replicate gains next: a power of two, so that they are balanced by themselves.
-    fn next_points(&self) -> usize {
-        (1 << self.points.max(1).ilog2() >> 1).max(FIRST_POINTS)
+    pub fn next_points(&self, first: usize) -> usize {
+        (1 << self.points.max(1).ilog2() >> 1).max(first).max(self.points.min(FIRST_POINTS))
     }
 
     /// Whether the next growth would pass `most` histories.
     pub fn is_full(&self, most: usize) -> bool {
-        self.histories() + self.next_points() * REPLICATES > most
+        self.histories() + self.next_points(FIRST_POINTS) * REPLICATES > most
     }
 
     /// Adds a half or a third to the points of every replicate.
     pub fn grow(&mut self, control: &Control) -> Result<()> {
-        let added = self.next_points();
+        self.add(self.next_points(FIRST_POINTS), control)
+    }
+
+    /// Adds a power of two of points to every replicate.
+    pub fn add(&mut self, added: usize, control: &Control) -> Result<()> {
         let size = added.min(CHUNK);
         control.plan(added * REPLICATES);
-        let jobs: Vec<usize> = (0..added / size * REPLICATES).collect();
-        for wave in jobs.chunks(WAVE * REPLICATES) {
-            let run = |job: &usize| {
-                let first = self.points + job / REPLICATES * size;
-                let (engine, queries, points) = (self.engine, self.queries, first..first + size);
-                if let Some(system) = &engine.system {
-                    let solver = SystemSolver::new(engine, system, queries, self.most_pulses, control);
-                    self.run(solver, job % REPLICATES, points, control)
-                } else if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
-                    self.run(PlainOutcomes::new(engine, queries, control), job % REPLICATES, points, control)
-                } else {
-                    self.run(
-                        DemandSolver::new(engine, queries, self.most_pulses, control),
-                        job % REPLICATES,
-                        points,
-                        control,
-                    )
-                }
-            };
-            let results: Vec<_> = wave.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
-            for (job, (tallies, out_of_domain)) in wave.iter().zip(results) {
-                self.tallies[job % REPLICATES]
-                    .iter_mut()
-                    .zip(tallies)
-                    .for_each(|(sum, part)| *sum = *sum + part);
+        let piece = |k: usize| {
+            let first = self.points + k / REPLICATES * size;
+            (k % REPLICATES, first..first + size)
+        };
+        let pieces: Vec<Piece> = (0..added / size * REPLICATES).map(piece).collect();
+        for wave in pieces.chunks(WAVE * REPLICATES) {
+            let jobs = wave.par_chunks(SMALLEST_JOB.div_ceil(size)).with_max_len(1);
+            let results: Vec<_> = jobs.map(|job| self.run_job(job, control)).collect::<Result<_>>()?;
+            for ((replicate, _), (tallies, out_of_domain)) in wave.iter().zip(results.into_iter().flatten()) {
+                self.tallies[*replicate].iter_mut().zip(tallies).for_each(|(sum, part)| *sum = *sum + part);
                 self.out_of_domain += out_of_domain;
             }
         }
         self.points += added;
+        for (cell, total) in self.totals.iter_mut().enumerate() {
+            *total = self.tallies.iter().fold(Tally::default(), |sum, replicate| sum + replicate[cell]);
+        }
         Ok(())
     }
 
+    fn run_job(&self, job: &[Piece], control: &Control) -> Result<Vec<(Vec<Tally>, f64)>> {
+        let Self { engine, queries, most_pulses, .. } = *self;
+        if let Some(system) = &engine.system {
+            self.run(SystemSolver::new(engine, system, queries, most_pulses, control), job, control)
+        } else if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
+            self.run(PlainOutcomes::new(engine, queries, control), job, control)
+        } else {
+            self.run(DemandSolver::new(engine, queries, most_pulses, control), job, control)
+        }
+    }
+
+    /// For each piece: its tallies, and the weight of its members that are out of domain.
     fn run(
         &self,
         mut method: impl Outcomes,
-        replicate: usize,
-        points: Range<usize>,
+        job: &[Piece],
         control: &Control,
-    ) -> Result<(Vec<Tally>, f64)> {
-        let count = points.len();
-        let mut tallies = vec![Tally::default(); self.tallies[0].len()];
-        let (mut drawn, mut outcomes, mut out_of_domain) = (Realisation::default(), Vec::new(), 0.0);
-        let seed = branch(self.seed, replicate as u64);
-        for index in points {
-            let weight = self.density.draw(self.engine, seed, index, &mut drawn);
-            outcomes.clear();
-            out_of_domain += if method.realise(&drawn, &mut outcomes) { weight } else { 0.0 };
-            control.check()?;
-            tallies.iter_mut().zip(&outcomes).for_each(|(tally, outcome)| tally.record(weight, outcome));
-        }
-        control.advance(count);
-        Ok((tallies, out_of_domain))
+    ) -> Result<Vec<(Vec<Tally>, f64)>> {
+        let (mut drawn, mut outcomes) = (Realisation::default(), Vec::new());
+        let tally_piece = |(replicate, points): &Piece| {
+            let (mut tallies, mut out_of_domain) = (vec![Tally::default(); self.totals.len()], 0.0);
+            let seed = branch(self.seed, *replicate as u64);
+            for index in points.clone() {
+                let weight = self.density.draw(self.engine, seed, index, &mut drawn);
+                outcomes.clear();
+                out_of_domain += if method.realise(&drawn, &mut outcomes) { weight } else { 0.0 };
+                control.check()?;
+                tallies.iter_mut().zip(&outcomes).for_each(|(tally, outcome)| tally.record(weight, outcome));
+            }
+            control.advance(points.len());
+            Ok((tallies, out_of_domain))
+        };
+        job.iter().map(tally_piece).collect()
     }
 
     /// The share of the histories that follow the original density.
@@ -131,7 +153,13 @@ impl<'a> Replicates<'a> {
     }
 
     pub fn total(&self, cell: usize) -> Tally {
-        self.tallies.iter().fold(Tally::default(), |sum, replicate| sum + replicate[cell])
+        self.totals[cell]
+    }
+
+    /// The total less one replicate, if one is given.
+    #[inline]
+    pub fn without(&self, cell: usize, replicate: Option<usize>) -> Tally {
+        replicate.map_or(self.totals[cell], |replicate| self.totals[cell] - self.tallies[replicate][cell])
     }
 
     /// A statistic of the tallies of `cells`, and its standard error by the jackknife.
@@ -165,7 +193,7 @@ mod tests {
         let queries = [Query { limit_state: LimitState::Either, phis: vec![0.5] }];
         let mut sample = Replicates::new(&engine, &queries, &density, None, 1);
         sample.grow(&Control::default()).unwrap();
-        let (pf, error) = sample.estimate([0], |[tally]| tally.chance(false));
+        let (pf, error) = sample.estimate([0], |[tally]| tally.mean(false));
         assert!((pf - normal_cdf(-dead_load_beta(0.5))).abs() < 4.0 * error && error < 0.02 * pf);
     }
 }

@@ -84,7 +84,7 @@ impl Screen {
         let strength = engine.strength.as_ref()?;
         let is_fixed = |index: &usize| engine.scalars[*index].variable.is_fixed();
         let bounded = engine.factors().all(|factor| factor.values.iter().all(is_fixed))
-            && engine.timeline.marks.len() == 1;
+            && engine.timeline.intervals.len() == 1;
         let envelopes = bounded.then(|| Member::new(engine, control).envelopes)?;
         let scalar = |index: usize| -> (Option<usize>, &Variable) {
             let dimension =

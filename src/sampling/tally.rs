@@ -8,8 +8,7 @@ use crate::response::Outcome;
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
     count: f64,
-    /// Failing before the window, failing in it, and surviving both.
-    earlier: f64,
+    /// Failing in the interval, and surviving until its end.
     fails: f64,
     survives: f64,
     fails_squared: f64,
@@ -22,7 +21,6 @@ impl Tally {
     #[inline]
     pub fn record(&mut self, weight: f64, outcome: &Outcome) {
         self.count += 1.0;
-        self.earlier += weight * outcome.earlier;
         self.fails += weight * outcome.fails;
         self.survives += weight * outcome.survives;
         self.fails_squared += (weight * outcome.fails).powi(2);
@@ -33,7 +31,6 @@ impl Tally {
     fn combine(self, other: Self, sign: f64) -> Self {
         Self {
             count: self.count + sign * other.count,
-            earlier: self.earlier + sign * other.earlier,
             fails: self.fails + sign * other.fails,
             survives: self.survives + sign * other.survives,
             fails_squared: self.fails_squared + sign * other.fails_squared,
@@ -47,29 +44,20 @@ impl Tally {
         self.fails > self.survives
     }
 
-    /// The probability of surviving until the window starts.
-    pub fn alive(self) -> f64 {
-        (if self.earlier < 0.5 * self.count { self.count - self.earlier } else { self.fails + self.survives })
-            / self.count
+    /// The probability of surviving until the interval ends, or of failing in it.
+    pub fn mean(self, survival: bool) -> f64 {
+        (if survival { self.survives } else { self.fails }).max(0.0) / self.count
     }
 
-    /// The probability of surviving the window, or of failing in it, given survival until it starts.
-    pub fn chance(self, survival: bool) -> f64 {
-        (if survival { self.survives } else { self.fails }).max(0.0) / self.count / self.alive().max(1e-300)
-    }
-
-    /// The least that the standard error of [`Self::chance`] can be, whatever the replicates show.
+    /// The least that the standard error of [`Self::mean`] can be, whatever the replicates show.
     pub fn least_error(self) -> f64 {
-        self.meetings_squared.max(0.0).sqrt() / self.count / self.alive().max(1e-300)
+        self.meetings_squared.max(0.0).sqrt() / self.count
     }
 
-    /// The number of equal terms that would be as even as those of the rarer outcome.
-    pub fn effective(self) -> f64 {
-        let (sum, squares) = if self.mostly_fails() {
-            (self.survives, self.survives_squared)
-        } else {
-            (self.fails, self.fails_squared)
-        };
+    /// The number of equal terms that would be as even as those of survival, or of failure.
+    pub fn effective(self, survival: bool) -> f64 {
+        let (sum, squares) =
+            if survival { (self.survives, self.survives_squared) } else { (self.fails, self.fails_squared) };
         if squares > 0.0 { sum / squares * sum } else { 0.0 }
     }
 }
@@ -95,11 +83,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_probability_is_conditional_on_surviving_the_past() {
+    fn equal_terms_are_all_effective() {
         let mut tally = Tally::default();
         (0..4).for_each(|_| {
             tally.record(1.0, &Outcome { earlier: 0.25, fails: 0.15, survives: 0.6, unseen_variance: 0.0 })
         });
-        assert!((tally.chance(false) - 0.2).abs() < 1e-15 && (tally.effective() - 4.0).abs() < 1e-14);
+        assert!((tally.mean(false) - 0.15).abs() < 1e-15 && (tally.effective(false) - 4.0).abs() < 1e-14);
     }
 }

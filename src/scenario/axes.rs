@@ -18,6 +18,7 @@ pub struct EventAxes {
     pub largest: Option<usize>,
     pub duration: Option<usize>,
     pub time: Option<usize>,
+    pub earlier: Option<usize>,
 }
 
 impl EventAxes {
@@ -27,6 +28,7 @@ impl EventAxes {
             largest: place(self.largest).unwrap_or(Tail::MEDIAN),
             duration: place(self.duration).unwrap_or(Tail::MEDIAN),
             time: place(self.time).map(super::member::share),
+            earlier: place(self.earlier).unwrap_or(Tail::MEDIAN),
             ..LargestEvent::default()
         }
     }
@@ -40,6 +42,7 @@ impl EventAxes {
     }
 }
 
+#[derive(Clone)]
 pub struct Anchor {
     source: usize,
     /// The sources that are steered at its time.
@@ -135,6 +138,7 @@ impl Engine {
             duration: axis(Dimension::Duration(source)),
             time: axis(Dimension::Time(source))
                 .or(anchored.map(|_| self.sampled_dimensions() - self.system_axes() - 1)),
+            earlier: axis(Dimension::Earlier(source)),
         }
     }
 }
@@ -160,7 +164,8 @@ impl Member {
         self.largest_events[*source].time = share;
         let time = share.and_then(|share| engine.sources[*source].process.time_of_largest(share));
         for (&index, &z) in sustained.iter().zip(more) {
-            self.largest_events[index].at_anchor = time.map(|time| (time, Tail::from_normal(z).sf()));
+            let shift = engine.sources[*source].offset - engine.sources[index].offset;
+            self.largest_events[index].at_anchor = time.map(|time| (time + shift, Tail::from_normal(z).sf()));
         }
     }
 }

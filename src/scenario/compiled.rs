@@ -6,8 +6,9 @@ use super::{LimitState, Scenario, System};
 use crate::damage::{Law, Model, StrengthRole};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
-use crate::loads::{GustField, Modulation, Part, Process, YEAR};
+use crate::loads::{GustField, KnownSteps, Modulation, Part, Process, YEAR};
 use std::ops::Range;
+use std::sync::Arc;
 
 const MAX_YEARS: f64 = 1e5;
 const MAX_PHIS: usize = 10_000;
@@ -18,19 +19,20 @@ const MAX_DIMENSIONS: usize = 200;
 const MOST_CHANGING: usize = 4;
 
 /// A number drawn once a member.
+#[derive(Clone)]
 pub(crate) struct Scalar {
     pub name: String,
     pub variable: Variable,
 }
 
 /// A load's share of the stress at φ = 1. The indices are those of scalars.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct LoadEffect {
     pub coefficient: f64,
     pub nominal: f64,
     pub uncertainty: Option<usize>,
     pub constants: Vec<usize>,
-    pub schedule: Option<Factor>,
+    pub schedule: Option<Arc<Factor>>,
     /// Whether the scenario's load uncertainty passes it by.
     pub exact: bool,
     /// When its constant parts arrive.
@@ -38,13 +40,16 @@ pub(crate) struct LoadEffect {
 }
 
 /// A part of a load that varies in time.
+#[derive(Clone)]
 pub(crate) struct VaryingLoad {
     pub name: String,
     pub term: usize,
-    pub process: Box<dyn Process>,
+    pub process: Arc<dyn Process>,
     pub modulation: Option<Modulation>,
-    /// When the process starts.
+    /// When the clock of the process starts. For a seasonal one, that is the start of a year.
     pub offset: f64,
+    /// The load that it takes over from a known past.
+    pub lingering: f64,
     /// When something else takes its place.
     pub absent: Vec<Range<f64>>,
 }
@@ -55,19 +60,22 @@ pub(crate) enum Dimension {
     Largest(usize),
     Duration(usize),
     Time(usize),
+    Earlier(usize),
+    Age(usize),
     Scalar(usize),
 }
 
 /// A scenario that is ready to run. The estimators are its methods.
+#[derive(Clone)]
 pub struct Engine {
     /// The age and the period together.
     pub(crate) period: f64,
-    pub(crate) model: Option<Model>,
+    pub(crate) model: Option<Arc<Model>>,
     /// The law of every member, if they all have the same.
     pub(crate) shared_law: Option<Law>,
     /// Whether the damage rate never falls as stress or damage grows.
     monotone: bool,
-    pub(crate) scalars: Vec<Scalar>,
+    pub(crate) scalars: Arc<Vec<Scalar>>,
     /// The damage model's dimensions follow these, and a random strength comes last.
     pub(crate) dimensions: Vec<Dimension>,
     pub(crate) strength: Option<Variable>,
@@ -77,7 +85,7 @@ pub struct Engine {
     pub(crate) damage_uncertainty: Option<usize>,
     pub(crate) terms: Vec<LoadEffect>,
     pub(crate) sources: Vec<VaryingLoad>,
-    pub(crate) strength_schedule: Option<Factor>,
+    pub(crate) strength_schedule: Option<Arc<Factor>>,
     pub(crate) timeline: Timeline,
     pub(crate) system: Option<System>,
     pub(super) anchor: Option<Anchor>,
@@ -116,8 +124,8 @@ impl Engine {
             monotone: model.as_ref().map_or(Ok(true), |model| model.examine(typical))?,
             period: non_negative("age", scenario.service.age)? + scenario.period,
             shared_law: model.as_ref().map_or(Some(Law::inert()), |model| model.fixed_law(None).ok()),
-            model,
-            scalars: Vec::new(),
+            model: model.map(Arc::new),
+            scalars: Arc::default(),
             dimensions: Vec::new(),
             strength: strength.map(Variable::from),
             strength_factor: positive("strength_factor", scenario.strength_factor)?,
@@ -133,7 +141,9 @@ impl Engine {
             changing: Vec::new(),
             riding: None,
         };
-        engine.add_loads(scenario, nominal_strength)?;
+        let pasts = scenario.service.past.iter().map(|known| KnownSteps::new(&known.steps));
+        let pasts = pasts.collect::<Result<Vec<_>>>()?;
+        engine.add_loads(scenario, &pasts, nominal_strength)?;
         for (name, quantity) in &scenario.strength_uncertainty {
             let index = engine.add_multiplier(name, Some(quantity))?;
             engine.strength_uncertainty.extend(index);
@@ -147,23 +157,33 @@ impl Engine {
         for &index in engine.strength_schedule.iter().flat_map(|factor| &factor.values) {
             positive("every value of strength_factor", engine.scalars[index].variable.distribution.median())?;
         }
-        engine.add_timeline(scenario)?;
-        engine.list_dimensions()?;
+        engine.add_timeline(scenario, pasts)?;
+        engine.choose_axes()?;
         engine.system.iter().try_for_each(|system| system.check(&engine))?;
-        engine.anchor = engine.find_anchor();
-        let changing = (0..engine.sources.len()).filter(|&i| engine.sources[i].process.changes_at_random());
-        engine.changing = changing.take(MOST_CHANGING).collect();
-        engine.riding = engine.find_riding();
         Ok(engine)
+    }
+
+    /// Decides what importance sampling steers.
+    pub(super) fn choose_axes(&mut self) -> Result<()> {
+        let changing = (0..self.sources.len()).filter(|&i| self.sources[i].process.changes_at_random());
+        self.changing = changing.take(MOST_CHANGING).collect();
+        self.anchor = self.find_anchor();
+        self.riding = self.find_riding();
+        self.list_dimensions()
+    }
+
+    /// Returns its place.
+    pub(super) fn add_scalar(&mut self, name: String, variable: Variable) -> usize {
+        Arc::make_mut(&mut self.scalars).push(Scalar { name, variable });
+        self.scalars.len() - 1
     }
 
     fn add_multiplier(&mut self, name: &str, quantity: Option<&Quantity>) -> Result<Option<usize>> {
         let Some(quantity) = quantity else { return Ok(None) };
-        self.scalars.push(Scalar { name: name.into(), variable: quantity.resolve_positive(name)?.into() });
-        Ok(Some(self.scalars.len() - 1))
+        Ok(Some(self.add_scalar(name.into(), quantity.resolve_positive(name)?.into())))
     }
 
-    fn add_loads(&mut self, scenario: &Scenario, nominal_strength: f64) -> Result<()> {
+    fn add_loads(&mut self, scenario: &Scenario, pasts: &[KnownSteps], nominal_strength: f64) -> Result<()> {
         let acting = scenario.loads.iter().filter(|load| load.weight > 0.0);
         let all: Vec<_> = acting.flat_map(|load| load.process.terms()).collect();
         require("the number of load processes", all.len() as f64, all.len() <= MAX_TERMS, "at most 32")?;
@@ -171,8 +191,9 @@ impl Engine {
             return invalid("loads may hold only one process with gusts");
         }
         let may_repeat = all.iter().filter(|term| term.is_restless()).count() <= 1;
-        let (mut design, offset) = (0.0, scenario.service.random_from);
-        require("random_from", offset, (0.0..self.period).contains(&offset), "within the life")?;
+        let (mut design, random_from) = (0.0, scenario.service.random_from);
+        require("random_from", random_from, (0.0..self.period).contains(&random_from), "within the life")?;
+        let year_start = scenario.year_start()?;
         for load in &scenario.loads {
             load.check()?;
             design += load.factor * load.weight;
@@ -192,24 +213,24 @@ impl Engine {
                 schedule: self.add_schedule(&format!("{} schedule", load.name), load.schedule.as_ref())?,
                 ..LoadEffect::default()
             };
-            let parts = load.process.build(self.period - offset, may_repeat)?;
-            let numbered = parts.len() > 1;
-            for (k, part) in parts.into_iter().enumerate().filter(|_| load.weight > 0.0) {
-                let name = if numbered { format!("{} {}", load.name, k + 1) } else { load.name.clone() };
-                match part {
-                    Part::Constant(variable) => {
-                        term.constants.push(self.scalars.len());
-                        self.scalars.push(Scalar { name, variable });
-                    }
-                    Part::Varying(process) => {
-                        let modulation = process.modulation().cloned();
+            let parts = load.process.terms();
+            for (k, part) in parts.iter().enumerate() {
+                let name =
+                    if parts.len() > 1 { format!("{} {}", load.name, k + 1) } else { load.name.clone() };
+                let offset = if part.is_seasonal() { year_start } else { random_from };
+                match part.build(self.period - offset, may_repeat)? {
+                    _ if load.weight == 0.0 => {}
+                    Part::Constant(variable) => term.constants.push(self.add_scalar(name, variable)),
+                    Part::Varying(mut process) => {
+                        let handover = self.handover(scenario, &term, (&parts, k), offset, pasts);
                         self.sources.push(VaryingLoad {
                             name,
                             term: self.terms.len(),
-                            process,
-                            modulation,
+                            modulation: process.modulation().cloned(),
+                            lingering: handover.map_or(0.0, |handover| process.take_over(handover)),
+                            process: process.into(),
                             offset,
-                            absent: vec![f64::NEG_INFINITY..offset],
+                            absent: vec![f64::NEG_INFINITY..random_from],
                         });
                     }
                 }
@@ -221,16 +242,25 @@ impl Engine {
 
     fn list_dimensions(&mut self) -> Result<()> {
         let sources = (0..self.sources.len()).filter(|&i| self.sources[i].process.dimensions() > 0);
-        // Where the only mark in time is the start of the random loads, all their times are alike.
+        let focused = self.timeline.presence.is_some();
+        // Unless something marks a time within the life of a process, all its times are alike.
         let unlike = |source: &VaryingLoad| {
-            self.timeline.breaks.iter().any(|&time| source.offset < time && time < self.period)
+            source.offset < 0.0
+                || self.timeline.breaks.iter().any(|&time| source.offset < time && time < self.period)
         };
-        let dated = sources.clone().filter(|&i| self.factors().next().is_some() || unlike(&self.sources[i]));
+        let dated = sources
+            .clone()
+            .filter(|&i| focused || self.factors().next().is_some() || unlike(&self.sources[i]));
         let random = (0..self.scalars.len()).filter(|&i| !self.scalars[i].variable.is_fixed());
         let timed = sources.clone().filter(|&i| self.sources[i].process.dimensions() > 1);
+        let aged = self.changing.iter().copied().map(Dimension::Age);
+        let of_past = aged.chain(sources.clone().map(Dimension::Earlier)).filter(|_| focused);
         let listed = sources.map(Dimension::Largest).chain(random.map(Dimension::Scalar));
-        self.dimensions =
-            listed.chain(timed.map(Dimension::Duration)).chain(dated.map(Dimension::Time)).collect();
+        self.dimensions = listed
+            .chain(timed.map(Dimension::Duration))
+            .chain(dated.map(Dimension::Time))
+            .chain(of_past)
+            .collect();
         let count = self.dimension_count();
         require("the number of random variables", count as f64, count <= MAX_DIMENSIONS, "at most 200")
             .map(drop)
@@ -242,7 +272,7 @@ impl Engine {
 
     /// The dimensions of a member, but for its strength.
     pub(crate) fn dimensions_before_strength(&self) -> usize {
-        self.dimensions.len() + self.model.as_ref().map_or(0, Model::dimensions)
+        self.dimensions.len() + self.model.as_deref().map_or(0, Model::dimensions)
     }
 
     pub(crate) fn dimension_count(&self) -> usize {
@@ -250,7 +280,7 @@ impl Engine {
     }
 
     pub(crate) fn strength_role(&self) -> StrengthRole {
-        self.model.as_ref().map_or(StrengthRole::Absent, Model::strength_role)
+        self.model.as_deref().map_or(StrengthRole::Absent, Model::strength_role)
     }
 
     /// The strength's distribution, if failure given a history is the event that it lies under some value.
@@ -265,8 +295,13 @@ impl Engine {
     #[inline]
     pub(crate) fn model_with_free_strength(&self) -> Option<&Model> {
         self.model
-            .as_ref()
+            .as_deref()
             .filter(|model| self.strength.is_none() && self.system.is_none() && model.leads_strength())
+    }
+
+    /// Whether a history gives a probability of failure, rather than a yes or a no.
+    pub(crate) fn strength_integrates_out(&self) -> bool {
+        self.integrable_strength().is_some() || self.model_with_free_strength().is_some()
     }
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {

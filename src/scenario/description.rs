@@ -26,6 +26,9 @@ pub struct Scenario {
     pub nominal_strength: Option<f64>,
     /// The reference period.
     pub period: f64,
+    /// How far into the year of the seasonal loads the period starts.
+    #[serde(default)]
+    pub time_of_year: f64,
     /// The strength in service over that in the test. The nominal strength does not follow it.
     #[serde(default = "one")]
     pub strength_factor: f64,
@@ -105,11 +108,11 @@ pub struct Service {
     pub age: f64,
     /// When the loads' processes start. Before that there are only constant loads, and the known ones.
     pub random_from: f64,
-    /// What took the place of some loads for a time.
+    /// What took the place of some loads until the period starts. The load that each ends with lingers.
     pub past: Vec<KnownLoad>,
     /// A test, during which there is no other varying load. No uncertainty of a load applies to it.
     pub proof: Vec<KnownLoad>,
-    /// Left empty, the whole life is asked about.
+    /// Left empty, the period is asked about.
     pub windows: Vec<Window>,
 }
 
@@ -131,10 +134,8 @@ pub struct Window {
     pub from: f64,
     /// Its end.
     pub to: f64,
-    /// The error allowed in its β, over the one asked for. Absent where any will do.
-    pub tolerance: Option<f64>,
-    /// Whether the importance density is fitted to it. A few should be, spread over the life.
-    pub steers: bool,
+    /// Whether sampling goes on until its β has the error that was asked for.
+    pub required: bool,
 }
 
 fn one() -> f64 {

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::{Dimension, Engine, FailureCriterion, LimitState};
+use super::{Dimension, Engine, Era, FailureCriterion, LimitState};
 use crate::control::Control;
 use crate::damage::Law;
 use crate::distributions::Tail;
 use crate::error::FaultLog;
 use crate::loads::LargestEvent;
+use crate::numerics::linear::dot;
 use crate::numerics::random::Stream;
 
 /// Stands in for a multiplier or a strength that was drawn at or under zero.
@@ -61,6 +62,7 @@ impl Member {
                 LargestEvent {
                     largest: Tail::MEDIAN,
                     duration: Tail::MEDIAN,
+                    earlier: Tail::MEDIAN,
                     ..LargestEvent::default()
                 };
                 engine.sources.len()
@@ -82,6 +84,8 @@ impl Member {
                 Dimension::Largest(i) => self.largest_events[i].largest = Tail::from_normal(z),
                 Dimension::Duration(i) => self.largest_events[i].duration = Tail::from_normal(z),
                 Dimension::Time(i) => self.largest_events[i].time = Some(share(Tail::from_normal(z))),
+                Dimension::Earlier(i) => self.largest_events[i].earlier = Tail::from_normal(z),
+                Dimension::Age(i) => self.largest_events[i].age = Some(Tail::from_normal(z)),
                 Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at_normal(z),
             }
         }
@@ -103,6 +107,8 @@ impl Member {
                 Dimension::Largest(i) => self.largest_events[i].largest = place,
                 Dimension::Duration(i) => self.largest_events[i].duration = place,
                 Dimension::Time(i) => self.largest_events[i].time = Some(share(place)),
+                Dimension::Earlier(i) => self.largest_events[i].earlier = place,
+                Dimension::Age(i) => self.largest_events[i].age = Some(place),
                 Dimension::Scalar(i) => self.scalars[i] = engine.scalars[i].variable.at(place),
             }
         }
@@ -146,6 +152,12 @@ impl Member {
             *steady = self.scales[k] * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
             self.base += *steady;
         }
+    }
+
+    /// About the largest stress at φ = 1 of its constant loads in an era.
+    #[inline]
+    pub fn base_in(&self, engine: &Engine, era: Era) -> f64 {
+        engine.presence_in(era).map_or(self.base, |presence| dot(&presence.terms, &self.steady))
     }
 
     /// Its damage law, were its strength in service `strength`.

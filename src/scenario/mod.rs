@@ -8,6 +8,7 @@ mod compiled;
 mod description;
 #[cfg(test)]
 pub(crate) mod examples;
+mod intervals;
 mod limit_state;
 mod member;
 mod system;
@@ -17,6 +18,7 @@ pub(crate) use axes::EventAxes;
 pub use compiled::Engine;
 pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
 pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};
+pub(crate) use intervals::Era;
 pub(crate) use limit_state::FailureCriterion;
 pub use limit_state::LimitState;
 pub(crate) use member::{LEAST_STRENGTH, Member, NEXT_TO_NOTHING};

@@ -1,16 +1,19 @@
-//! The clock of a scenario: the moments at which a member's state is read, and what acts when.
+//! The clock of a scenario: what acts when, and the times that are asked about.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::compiled::{LoadEffect, Scalar, VaryingLoad};
-use super::{Engine, KnownLoad, Scenario, Schedule, Window};
+use super::compiled::{LoadEffect, VaryingLoad};
+use super::intervals::{self, Presence};
+use super::{Engine, Scenario, Schedule, Window};
 use crate::error::{Result, invalid, non_negative, require};
-use crate::loads::KnownSteps;
+use crate::loads::{Description, Handover, KnownSteps, YEAR};
 use crate::numerics::piecewise::{Knots, Line};
 
 /// Each knot splits every history.
 const MAX_KNOTS: f64 = 1e6;
-const MAX_WINDOWS: usize = 4096;
+/// In hours. A year that starts so near to the loads does so by rounding.
+const ROUNDING: f64 = 1e-6;
 
 /// A compiled [`Schedule`], whose values are scalars of a member.
 pub(crate) struct Factor {
@@ -29,16 +32,32 @@ impl Factor {
         let values = self.values.iter().map(|&index| scalars[index]);
         values.fold((f64::INFINITY, 0.0), |(low, high), value| (low.min(value), high.max(value)))
     }
+
+    /// The same within a time.
+    pub fn range_in(&self, during: &Range<f64>, scalars: &[f64]) -> (f64, f64) {
+        let (mut start, mut low, mut high) = (during.start, f64::INFINITY, 0.0f64);
+        while start < during.end {
+            let end = self.knots.next_after(start).min(during.end);
+            let line = self.line(0.5 * (start + end), scalars);
+            (low, high) =
+                (low.min(line.at(start)).min(line.at(end)), high.max(line.at(start)).max(line.at(end)));
+            start = end;
+        }
+        (low, high)
+    }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Timeline {
-    pub windows: Vec<Window>,
-    /// The ends of the windows, in order, but for time 0.
-    pub marks: Vec<f64>,
-    /// The places in `marks` of each window's start, unless that is time 0, and of its end.
-    pub bounds: Vec<(Option<usize>, usize)>,
-    /// Those times, and the ones at which a load is replaced or comes back.
+    /// The windows that are asked about, each with the places of the intervals that make it up.
+    pub asked: Arc<[(Window, Range<usize>)]>,
+    /// The times in each of which failure is counted. They follow each other.
+    pub intervals: Vec<Range<f64>>,
+    /// The time that the largest events belong to: the whole life, unless the engine is focused.
+    pub window: Range<f64>,
+    /// If it is focused: before that time, and in it.
+    pub presence: Option<[Presence; 2]>,
+    /// The times at which a load is replaced or comes back, and the end of the life.
     pub breaks: Vec<f64>,
     /// For each varying load, the others that can act at the same time.
     pub companions: Vec<Vec<usize>>,
@@ -48,8 +67,27 @@ pub(crate) struct Timeline {
     pub rescales: bool,
 }
 
+impl Scenario {
+    /// The start of the year of the seasonal loads in which they begin to act.
+    pub(super) fn year_start(&self) -> Result<f64> {
+        let (today, from) = (self.time_of_year, self.service.random_from);
+        require(
+            "time_of_year in days",
+            today / 24.0,
+            (0.0..YEAR).contains(&today),
+            "from 0 to under 365.25",
+        )?;
+        let passed = (today - (self.service.age - from)).rem_euclid(YEAR);
+        Ok(from - if (ROUNDING..YEAR - ROUNDING).contains(&passed) { passed } else { 0.0 })
+    }
+}
+
 impl Engine {
-    pub(super) fn add_schedule(&mut self, name: &str, schedule: Option<&Schedule>) -> Result<Option<Factor>> {
+    pub(super) fn add_schedule(
+        &mut self,
+        name: &str,
+        schedule: Option<&Schedule>,
+    ) -> Result<Option<Arc<Factor>>> {
         let Some(Schedule { knots, values }) = schedule else { return Ok(None) };
         knots.check(values.len())?;
         let count = knots.count_in(self.period).round();
@@ -63,15 +101,42 @@ impl Engine {
         for (k, value) in values.iter().enumerate() {
             let distribution = value.resolve(name)?;
             non_negative(&format!("every value of {name}"), distribution.median())?;
-            self.scalars.push(Scalar { name: format!("{name} {}", k + 1), variable: distribution.into() });
+            self.add_scalar(format!("{name} {}", k + 1), distribution.into());
         }
-        Ok(Some(Factor { knots: knots.clone(), values: (first..self.scalars.len()).collect() }))
+        Ok(Some(Arc::new(Factor { knots: knots.clone(), values: (first..self.scalars.len()).collect() })))
+    }
+
+    /// What the part `k` of the load that is being added takes over from that load's known past, if it has one.
+    /// Sustained parts share today's load by their means. Without any, the first varying part takes it all.
+    pub(super) fn handover<'a>(
+        &self,
+        scenario: &Scenario,
+        term: &LoadEffect,
+        (parts, k): (&[&Description], usize),
+        offset: f64,
+        pasts: &'a [KnownSteps],
+    ) -> Option<Handover<'a>> {
+        let past =
+            &pasts[scenario.service.past.iter().position(|known| known.load == Some(self.terms.len()))?];
+        let sustained: f64 = parts.iter().filter_map(|part| part.sustained_mean()).sum();
+        let varies = |part: &&Description| !matches!(part, Description::Constant { .. });
+        let share = match parts[k].sustained_mean() {
+            Some(mean) => mean / sustained,
+            None => f64::from(sustained == 0.0 && parts.iter().position(varies) == Some(k)),
+        };
+        // The past is the load as it acted, and the schedule will multiply what lingers.
+        let scheduled = term.schedule.as_ref().map_or(1.0, |factor| {
+            let median = |k: usize| self.scalars[factor.values[k]].variable.distribution.median();
+            factor.knots.line(past.end - ROUNDING, median).at(past.end)
+        });
+        let scale = if scheduled > ROUNDING { share / scheduled } else { share };
+        Some(Handover { past, time: past.end - offset, scale })
     }
 
     /// Adds a known history as a load of its own, and returns the time that it takes.
     fn add_known(
         &mut self,
-        KnownLoad { load, steps }: &KnownLoad,
+        (load, steps): (Option<usize>, KnownSteps),
         exact: bool,
         loads: usize,
     ) -> Result<Range<f64>> {
@@ -85,26 +150,26 @@ impl Engine {
             }
             None => {}
         }
-        let process = KnownSteps::new(steps)?;
-        let during = process.start..steps.end;
+        let during = steps.start..steps.end;
         let absent = vec![f64::NEG_INFINITY..during.start, during.end..f64::INFINITY];
-        let (name, process) = ("past".into(), Box::new(process));
+        let (name, process) = ("past".into(), Arc::new(steps));
         self.sources.push(VaryingLoad {
             name,
             term: self.terms.len(),
             process,
             modulation: None,
             offset: 0.0,
+            lingering: 0.0,
             absent,
         });
         self.terms.push(term);
         Ok(during)
     }
 
-    fn add_known_loads(&mut self, scenario: &Scenario) -> Result<()> {
+    fn add_known_loads(&mut self, scenario: &Scenario, pasts: Vec<KnownSteps>) -> Result<()> {
         let loads = self.terms.len();
-        for known in &scenario.service.past {
-            let during = self.add_known(known, false, loads)?;
+        for (known, steps) in scenario.service.past.iter().zip(pasts) {
+            let during = self.add_known((known.load, steps), false, loads)?;
             let mut varying =
                 self.sources.iter_mut().filter(|source| Some(source.term) == known.load).peekable();
             match (varying.peek().is_some(), known.load) {
@@ -116,7 +181,7 @@ impl Engine {
         }
         let ordinary = self.sources.len();
         for known in &scenario.service.proof {
-            let during = self.add_known(known, true, loads)?;
+            let during = self.add_known((known.load, KnownSteps::new(&known.steps)?), true, loads)?;
             // The known past of a constant load stays in place.
             let is_permanent = |source: &VaryingLoad| {
                 let past = source.term.checked_sub(loads).and_then(|k| scenario.service.past[k].load);
@@ -128,47 +193,20 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn add_timeline(&mut self, scenario: &Scenario) -> Result<()> {
-        self.add_known_loads(scenario)?;
+    pub(super) fn add_timeline(&mut self, scenario: &Scenario, pasts: Vec<KnownSteps>) -> Result<()> {
+        self.add_known_loads(scenario, pasts)?;
         let mut windows = scenario.service.windows.clone();
         if windows.is_empty() {
-            windows.push(Window {
-                from: scenario.service.age,
-                to: self.period,
-                tolerance: Some(1.0),
-                steers: true,
-            });
+            windows.push(Window { from: scenario.service.age, to: self.period, required: true });
         }
-        require(
-            "the number of years asked about",
-            windows.len() as f64 / 2.0,
-            windows.len() <= MAX_WINDOWS,
-            "at most 2,000",
-        )?;
-        if let Some(bad) =
-            windows.iter().find(|each| !(0.0 <= each.from && each.from < each.to && each.to <= self.period))
-        {
-            return invalid(format!(
-                "a window must lie within the {} h of the life, got {bad:?}",
-                self.period
-            ));
-        }
-        let ordered = |times: &mut dyn Iterator<Item = f64>| {
-            let mut times: Vec<f64> = times.filter(|&time| 0.0 < time && time <= self.period).collect();
-            times.sort_by(f64::total_cmp);
-            times.dedup();
-            times
-        };
-        let marks = ordered(&mut windows.iter().flat_map(|window| [window.from, window.to]));
+        let (intervals, parts) = intervals::cut(&windows, self.period)?;
         let absences =
             self.sources.iter().flat_map(|source| &source.absent).flat_map(|time| [time.start, time.end]);
-        let arrivals = self.terms.iter().map(|term| term.absent_until);
-        let breaks = ordered(&mut absences.chain(arrivals).chain(marks.iter().copied()));
-        let place = |time: f64| marks.partition_point(|&mark| mark < time);
-        let bounds = windows
-            .iter()
-            .map(|each| ((each.from > 0.0).then(|| place(each.from)), place(each.to)))
-            .collect();
+        let changes = absences.chain(self.terms.iter().map(|term| term.absent_until));
+        let mut breaks: Vec<f64> = changes.filter(|&time| 0.0 < time && time < self.period).collect();
+        breaks.push(self.period);
+        breaks.sort_by(f64::total_cmp);
+        breaks.dedup();
         let middles = || [0.0].iter().chain(&breaks).zip(&breaks).map(|(start, end)| 0.5 * (start + end));
         let meet =
             |a: &VaryingLoad, b: &VaryingLoad| middles().any(|time| a.acts_at(time) && b.acts_at(time));
@@ -180,12 +218,14 @@ impl Engine {
         let matters = breaks != [self.period] || self.factors().next().is_some();
         let rescales =
             self.factors().next().is_some() || self.terms.iter().any(|term| term.absent_until > 0.0);
-        self.timeline = Timeline { windows, marks, bounds, breaks, companions, matters, rescales };
+        let (asked, window) = (windows.into_iter().zip(parts).collect(), 0.0..self.period);
+        self.timeline =
+            Timeline { asked, intervals, window, presence: None, breaks, companions, matters, rescales };
         Ok(())
     }
 
     /// The schedules of the loads and of the strength.
     pub(crate) fn factors(&self) -> impl Iterator<Item = &Factor> {
-        self.terms.iter().filter_map(|term| term.schedule.as_ref()).chain(&self.strength_schedule)
+        self.terms.iter().filter_map(|term| term.schedule.as_deref()).chain(self.strength_schedule.as_deref())
     }
 }

@@ -1,28 +1,27 @@
 """An existing member under a known history."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics import normal, units
 from timberdol._basics.choices import LimitState, StressUnit
+from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
-from timberdol._model.analysed import checked, one_member, resistance_factors
+from timberdol._model.analysed import Structure, remarks, resistance_factors, structure, warn_of_doubts
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.history import LoadHistory
-from timberdol._model.scenario import Scenario
+from timberdol._model.service import Service
 
 from . import over_time, reliability
 from .over_time import ReliabilityOverTime
-from .service import Service, checked_past, checked_proof
+from .question import Question
 
 
 def damage_so_far(
@@ -100,7 +99,7 @@ class Assessment(reliability.Reliability):
         The number of load histories that were sampled.
     out_of_domain : float
         The share of members that drew a damage constant outside its domain.
-    scenario : Scenario
+    scenario : Scenario or System
         The scenario that was analysed.
     limit_state : str
         What counted as failure.
@@ -164,7 +163,10 @@ class Assessment(reliability.Reliability):
 
     @property
     def _service(self) -> Service:
-        return Service(one_member(self.scenario, "an assessment"), self.age, self.past, self.proof_load)
+        return Service(self.scenario, self.age, self.past, self.proof_load)
+
+    def _text(self) -> str:
+        return self._figures() + remarks(self.scenario, self._service)
 
     def _figures(self) -> str:
         service = self._service
@@ -180,7 +182,7 @@ class Assessment(reliability.Reliability):
                 f"The test breaks the member with a probability of {pf}, "
                 f"and does a damage of {damage} to one of the 5% strength."
             )
-        if service.scenario._schedules():
+        if service.member._schedules():
             lines.append(
                 f"Schedules count from when the member was new, {service.past_hours / units.YEAR:.4g} y ago."
             )
@@ -188,7 +190,7 @@ class Assessment(reliability.Reliability):
 
 
 def further_service(
-    scenario: Scenario,
+    scenario: Structure,
     phi: ArrayLike | None = None,
     *,
     past: Mapping[str, LoadHistory] | None = None,
@@ -206,17 +208,19 @@ def further_service(
     """Estimate β for the further service of a member, given that it has survived its past.
 
     The member keeps the damage of its past. Its survival is also evidence of its strength, because it rules
-    out the weakest members.
+    out the weakest members. A scenario from a file has the age and the proof load of that file, unless you give one
+    of `age`, `past` and `proof_load`.
 
     Parameters
     ----------
-    scenario : Scenario
+    scenario : Scenario or System
         The member as it was when new, and its future loads. The reference period starts today.
     phi : float or array_like, optional
         The resistance factor φ of the design equation, or a list of them.
         A member as built has none.
     past : mapping of str to LoadHistory, optional
         The known past of some loads, by name and in the unit of their processes. All histories end today.
+        The load that a history ends with stays until its process changes it.
     age : str or timedelta, optional
         How long the member has stood. Wherever `past` says nothing of a load, it acted at random, as its
         process describes. If `age` is left out, the member is as old as the longest history in `past`, and a
@@ -254,6 +258,11 @@ def further_service(
     after a proof test. A known past is the load as it acted, so the load's schedule does not apply to it, but its
     `uncertainty` does.
 
+    Today is one instant. A step of a schedule that comes before it by mere rounding, which is 0.1% of the age or a
+    day, is taken to come today. A history that is up to 1% longer than `age` loses its oldest part.
+
+    A system has survived if it has not failed as a system. Some of its members may be broken already.
+
     The past of a load that is only a `Constant` takes its place, and that load was absent before the history starts.
 
     A `Constant` load that is not named in `past` acted for the whole time, so leave the dead load out. The
@@ -270,66 +279,48 @@ def further_service(
     >>> proven.beta > td.reliability(roof, phi=1.15, rng=1).beta
     True
     """
-    one_member(scenario, "further_service")
-    phis, many = resistance_factors(scenario, phi), np.iterable(phi)
-    if past is None and age is None and proof_load is None:
+    phis, many = resistance_factors(structure("scenario", scenario), phi), np.iterable(phi)
+    stated = Origin.of(scenario).service(
+        age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
+    )
+    if not stated:
         raise TypeError("further_service needs an age, a past or a proof_load, got none")
     if many and years is not None:
         raise ValueError(f"years needs a single phi, got {check.brief(phi)}")
-    service = Service(
-        scenario,
-        None if age is None else units.text("age", age),
-        checked_past(scenario, {} if past is None else past),
-        checked_proof(scenario, proof_load, proof_duration),
-    )
+    service = Service.checked(scenario, **stated)
     times = None if years is None else over_time.checked_years(years, scenario)
-    checked(
-        scenario,
-        limit_state,
-        life=max(service.life, 0 if times is None else service.today + times[-1] * units.YEAR),
-    )
-    service.warn_of_doubts()
+    period = units.hours("period", scenario.period) / units.YEAR
+    warn_of_doubts(service, limit_state, None if times is None else np.append(times, period))
     options, request = reliability.sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, None, rng
     )
-    engine = _engine(service, times)
-    with Runner(workers, progress) as runner:
-        found = engine.reliability(phis, request, runner)
-    ahead, rest = found["estimates"][: len(phis)], found["estimates"][len(phis) :]
     given: list[Any] = [None] if scenario.built else phis
 
-    def shaped(values: Any) -> Any:
+    def shaped(values: list[float]) -> Any:
         return np.array(values) if many else float(values[0])
 
-    fields = reliability.figures(found | {"estimates": ahead}, given, many) | options
-    fields["survival"] = shaped([min(each["alive"], 1) for each in ahead])
+    fields = dict(options)
     if service.proof:
-        tests, rest = rest[: len(phis)], rest[len(phis) :]
-        fields["proof_pf"] = shaped([each["pf"] for each in tests])
-        fields["proof_pf_se"] = shaped([each["beta_se"] * normal.density(each["beta"]) for each in tests])
-        fields["proof_damage"] = shaped(
-            [engine.proof_damage(each, service.today - service.test_hours, service.today) for each in phis]
+        engine, start = service.engine(), service.today - service.test_hours
+        fields["proof_damage"] = shaped([engine.proof_damage(each, start, service.today) for each in phis])
+    with Runner(workers, progress) as runner:
+        found = Question(service, phis, times).answer(request, runner)
+    fields |= reliability.figures(found, given, many)
+    fields["survival"] = shaped([min(each["alive"], 1) for each in found.period])
+    if service.proof:
+        fields["proof_pf"] = shaped([each["pf"] for each in found.proof])
+        fields["proof_pf_se"] = shaped(
+            [
+                0.0 if each["one_sided"] else each["beta_se"] * normal.density(each["beta"])
+                for each in found.proof
+            ]
         )
     if times is not None:
-        fields["by_year"] = over_time.by_year(
-            times, rest, scenario=scenario, phi=given[0], histories=found["histories"], **options
-        )
-    reliability.warn_if_doubtful({"estimates": ahead + rest}, beta_se)
+        fields["by_year"] = over_time.by_year(times, found, scenario=scenario, phi=given[0], **options)
+    found.warn_if_doubtful()
     return Assessment(
         scenario=scenario, past=service.past, age=service.age, proof_load=service.proof, **fields
     )
-
-
-def _engine(service: Service, years: Any) -> _core.Engine:
-    """Its windows are the period, the proof test if there is one, and those of the `years`."""
-    described, today = service.scenario._describe(), service.today
-    windows = [{"from": today, "to": today + described["period"], "tolerance": 1.0, "steers": True}]
-    if service.proof:
-        windows.append({"from": today - service.test_hours, "to": today, "tolerance": None, "steers": True})
-    if years is not None:
-        windows += over_time.windows_of(years, today)
-        described["period"] = max(described["period"], years[-1] * units.YEAR)
-    return _core.Engine(json.dumps(described | {"service": service.describe() | {"windows": windows}}))
 
 
 Assessment.__module__ = "timberdol.assess"

@@ -8,7 +8,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._core import __version__
-from timberdol._model.analysed import Analysis, Structure, checked, remarks, require_design
+from timberdol._model.analysed import Analysis, Structure, as_new, remarks, require_design
 
 from .reliability import MAX_HISTORIES, sampling
 
@@ -172,7 +172,7 @@ def calibrate(
     (0.9, 0.7)
     """
     require_design(scenario, "a calibration")
-    engine, target = checked(scenario, limit_state), check.target_beta(target_beta)
+    engine, target = as_new(scenario, limit_state).engine(), check.target_beta(target_beta)
     tolerance = check.number("factor_se", factor_se)
     options, request = sampling(limit_state, tolerance, max_histories, largest_pulses, rng)
     with Runner(workers, progress) as runner:

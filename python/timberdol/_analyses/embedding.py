@@ -12,7 +12,7 @@ from timberdol._basics import checks as check
 from timberdol._basics.choices import LimitState
 from timberdol._basics.record import Record, record
 from timberdol._basics.runner import Rng, Runner, seed_from
-from timberdol._model.analysed import checked, one_member, resistance_factor
+from timberdol._model.analysed import as_new, one_member, resistance_factor
 from timberdol._model.distribution import Distribution
 from timberdol._model.distributions import Normal, Tabulated, from_description
 from timberdol._model.quantities import median
@@ -50,7 +50,7 @@ class LimitStateFunction(Record):
     limit_state: LimitState
 
     def __post_init__(self) -> None:
-        checked(one_member(self.scenario, "a limit-state function"), self.limit_state, slow_is_expected=True)
+        as_new(one_member(self.scenario, "a limit-state function"), self.limit_state, slow_is_expected=True)
         phi = check.positive("phi", resistance_factor(self.scenario, self.phi))
         self._set("phi", None if self.scenario.built else phi)
         described = self.scenario._engine.variables()
@@ -188,7 +188,7 @@ def demand(
     >>> round(float(demand.median()), 1)
     1.3
     """
-    checked(one_member(scenario, "a demand"), limit_state, slow_is_expected=True)
+    as_new(one_member(scenario, "a demand"), limit_state, slow_is_expected=True)
     phi, count = resistance_factor(scenario, phi), check.whole("histories", histories, 1 << 12, 1 << 25)
     described = scenario._describe()
     if scenario.strength is not None:

@@ -8,7 +8,7 @@ from timberdol._basics import normal
 from timberdol._basics.result import result
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import Analysis, checked, one_member, require_design, resistance_factor
+from timberdol._model.analysed import Analysis, as_new, one_member, require_design, resistance_factor
 from timberdol._model.scenario import Scenario
 
 
@@ -105,7 +105,7 @@ def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | N
     >>> round(td.form(floor, target_beta=3.49).phi, 2)
     0.5
     """
-    engine = checked(one_member(scenario, "form"), "overload")
+    engine = as_new(one_member(scenario, "form"), "overload").engine()
     if target_beta is None and (phi is not None or scenario.built):
         found = engine.form(resistance_factor(scenario, phi))
         if scenario.built:

@@ -1,6 +1,5 @@
 """Reliability year by year."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import Array
@@ -20,7 +18,7 @@ from timberdol._core import __version__
 from timberdol._model.analysed import (
     Analysis,
     Structure,
-    checked,
+    as_new,
     conditions,
     remarks,
     resistance_factor,
@@ -28,6 +26,7 @@ from timberdol._model.analysed import (
 )
 
 from . import reliability
+from .question import Answer, Question
 
 _MAX_YEARS = 2000
 
@@ -148,40 +147,14 @@ def checked_years(years: ArrayLike | None, scenario: Structure) -> Array:
     return times
 
 
-def windows_of(years: Array, start: float) -> list[dict[str, Any]]:
-    """From `start`, in hours, to each year, and then each of those years alone."""
-    # A year alone has only its share of the histories.
-    allowance = max(2.0, math.sqrt(len(years)) / 2)
-    last, middle = (
-        len(years) - 1,
-        min(int(np.searchsorted(years, math.sqrt(years[0] * years[-1]))), len(years) - 1),
-    )
-    ends = [start + year * units.YEAR for year in years.tolist()]
-    starts = [start + max(year - 1, 0) * units.YEAR for year in years.tolist()]
-    cumulative = [
-        {"from": start, "to": end, "tolerance": 1.0, "steers": k in (0, middle, last)}
-        for k, end in enumerate(ends)
-    ]
-    return cumulative + [
-        {"from": starts[k], "to": end, "tolerance": allowance, "steers": k in (last // 2, last)}
-        for k, end in enumerate(ends)
-    ]
-
-
-def by_year(years: Array, estimates: list[dict[str, Any]], **fields: Any) -> ReliabilityOverTime:
-    """From the core's estimates for `windows_of`, which it labels for a warning."""
-    figures: dict[str, Any] = {}
-    for index, (each, window) in enumerate(zip(estimates, windows_of(years, 0), strict=True)):
-        prefix, year = "annual_" * (index >= len(years)), years[index % len(years)]
-        each.update(where=f"{'in' if prefix else 'until'} the year {year:g}, ", allowance=window["tolerance"])
-        error = math.inf if each["one_sided"] else each["beta_se"]
-        for name, value in ("beta", each["beta"]), ("beta_se", error), ("pf", each["pf"]):
-            figures.setdefault(prefix + name, []).append(value)
-    arrays: dict[str, Any] = {name: np.array(values) for name, values in figures.items()}
+def by_year(years: Array, found: Answer, **fields: Any) -> ReliabilityOverTime:
+    for prefix, estimates in ("", found.cumulative), ("annual_", found.annual):
+        fields[f"{prefix}beta"] = np.array([each["beta"] for each in estimates])
+        fields[f"{prefix}beta_se"] = np.array([each["beta_se"] for each in estimates])
+        fields[f"{prefix}pf"] = np.array([each["pf"] for each in estimates])
     fields.pop("largest_pulses")
-    return ReliabilityOverTime(
-        years=years, converged=all(each["converged"] for each in estimates), **arrays, **fields
-    )
+    converged = all(each["converged"] for each in found.cumulative + found.annual)
+    return ReliabilityOverTime(years=years, converged=converged, histories=found.histories, **fields)
 
 
 def reliability_over_time(
@@ -196,7 +169,7 @@ def reliability_over_time(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> ReliabilityOverTime:
-    """Estimate the cumulative and the annual β at several times, all from one set of load histories.
+    """Estimate the cumulative and the annual β at several times.
 
     The cumulative β is for the time from the start. The annual β is for one year, given that the member has
     survived until that year began. Codes for existing structures state their targets for the annual β.
@@ -213,10 +186,10 @@ def reliability_over_time(
     limit_state : str, default "either"
         What counts as failure. `reliability` explains the six limit states.
     beta_se : float, default 0.005
-        The standard error to reach in every cumulative β. An annual β has only its share of the histories, so it is
-        allowed twice that error, or √n/2 times for n years if that is more.
+        The standard error to reach in every β, cumulative and annual. All years are tried with the same members and
+        loads, so the difference between two years is known far better than either.
     max_histories : int, default 4194304
-        The largest number of load histories to sample.
+        The largest number of load histories to sample. A history counts once for each year in which it is tried.
     rng : int or numpy.random.Generator, optional
         The seed of the random numbers. If it is left out, each call draws a new seed.
     workers : int, optional
@@ -238,22 +211,11 @@ def reliability_over_time(
     True
     """
     times = checked_years(years, structure("scenario", scenario))
-    checked(scenario, limit_state, life=times[-1] * units.YEAR)
-    factor = resistance_factor(scenario, phi)
+    service, factor = as_new(scenario, limit_state, times), resistance_factor(scenario, phi)
     options, request = reliability.sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, None, rng
     )
-    windows = windows_of(times, 0.0)
-    engine = _core.Engine(
-        json.dumps(scenario._describe() | {"period": windows[-1]["to"], "service": {"windows": windows}})
-    )
     with Runner(workers, progress) as runner:
-        found = engine.reliability([factor], request, runner)
-    fields = {
-        "scenario": scenario,
-        "phi": None if scenario.built else factor,
-        "histories": found["histories"],
-    }
-    answer = by_year(times, found["estimates"], **fields, **options)
-    reliability.warn_if_doubtful(found, beta_se)
-    return answer
+        found = Question(service, [factor], times, asks_period=False).answer(request, runner)
+    found.warn_if_doubtful()
+    return by_year(times, found, scenario=scenario, phi=None if scenario.built else factor, **options)

@@ -1,7 +1,5 @@
 """The reliability index at one φ or many."""
 
-import math
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from timberdol._basics import checks as check
 from timberdol._basics import normal
-from timberdol._basics.checks import AccuracyWarning
 from timberdol._basics.choices import LimitState
 from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._basics.table import Table
 from timberdol._core import __version__
-from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factors
+from timberdol._model.analysed import Analysis, Structure, as_new, conditions, remarks, resistance_factors
 
+from .question import Answer, Question
 from .simulate import MAX_LIFETIMES
 
 MAX_HISTORIES = 1 << 22
@@ -132,37 +130,17 @@ def sampling(
     return shared | {"target_se": tolerance}, shared | {"tolerance": tolerance}
 
 
-def figures(found: dict[str, Any], phis: Sequence[float | None], many: bool) -> dict[str, Any]:
-    """The fields of a `Reliability` from the core's answer."""
-    estimates = found["estimates"]
-    for each, phi in zip(estimates, phis, strict=True):
-        each.update(phi=phi, beta_se=math.inf if each["one_sided"] else each["beta_se"])
+def figures(found: Answer, phis: Sequence[float | None], many: bool) -> dict[str, Any]:
+    """The fields of a `Reliability` from the answer for its period."""
+    rows = [{"phi": phi, **each} for phi, each in zip(phis, found.period, strict=True)]
     names = ("phi", "beta", "beta_se", "pf", "one_sided", "effective_histories")
-    columns = {
-        name: np.array([each[name] for each in estimates]) if many else estimates[0][name] for name in names
-    }
-    converged = all(each["converged"] for each in estimates)
+    columns = {name: np.array([row[name] for row in rows]) if many else rows[0][name] for name in names}
+    converged = all(each["converged"] for each in found.period)
     return columns | {
         "converged": converged,
-        "histories": found["histories"],
-        "out_of_domain": found["out_of_domain"],
+        "histories": found.histories,
+        "out_of_domain": found.out_of_domain,
     }
-
-
-def warn_if_doubtful(found: dict[str, Any], tolerance: float) -> None:
-    worst = next((each for each in found["estimates"] if not each["converged"]), None)
-    if worst is None:
-        return
-    if worst["one_sided"]:
-        reason = "every history ended alike, so beta is only a bound"
-    elif worst["pf"] == 1:
-        reason = "next to no member survives, so beta is rough: check phi and the units"
-    elif worst["beta_se"] > (tolerance := tolerance * worst.get("allowance", 1)):
-        reason = f"beta_se is {worst['beta_se']:.2g}, not {tolerance:g}: raise max_histories"
-    else:
-        reason = f"about {worst['effective_histories']:.0f} histories decide the estimate, too few to trust its error"
-    where = worst.get("where") or (f"at phi = {worst['phi']:g}, " if worst.get("phi") else "")
-    warnings.warn(where + reason, AccuracyWarning, stacklevel=3)
 
 
 def reliability(
@@ -187,8 +165,7 @@ def reliability(
         The member, its loads and the reference period.
     phi : float or array_like, optional
         The resistance factor φ of the design equation, or a list of them for one run. At φ = 0.8, the
-        A member as built has none.
-        factored load uses 80% of the nominal strength.
+        factored load uses 80% of the nominal strength. A member as built has no φ.
     limit_state : {"either", "overload", "damage", "critical_pulse", "residual", "linear_residual"}
         What counts as failure: see the Notes. The default is "either".
     beta_se : float, default 0.002
@@ -264,14 +241,14 @@ def reliability(
     >>> round(td.reliability(roof, phi=1.1, limit_state="overload", rng=1).beta, 1)
     2.8
     """
-    engine, phis = checked(scenario, limit_state), resistance_factors(scenario, phi)
+    service, phis = as_new(scenario, limit_state), resistance_factors(scenario, phi)
     options, request = sampling(
         limit_state, check.number("beta_se", beta_se), max_histories, largest_pulses, rng
     )
     with Runner(workers, progress) as runner:
-        found = engine.reliability(phis, request, runner)
+        found = Question(service, phis).answer(request, runner)
     answer = Reliability(
         scenario=scenario, **figures(found, [None] if scenario.built else phis, np.iterable(phi)), **options
     )
-    warn_if_doubtful(found, beta_se)
+    found.warn_if_doubtful()
     return answer

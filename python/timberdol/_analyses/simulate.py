@@ -14,7 +14,7 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol._core import __version__
-from timberdol._model.analysed import Analysis, Structure, checked, conditions, remarks, resistance_factor
+from timberdol._model.analysed import Analysis, Structure, as_new, conditions, remarks, resistance_factor
 
 MAX_LIFETIMES = 10**13
 
@@ -224,7 +224,7 @@ def simulate(
     >>> run.pf
     0.01...
     """
-    engine = checked(scenario, limit_state, slow_is_expected=method == "plain")
+    engine = as_new(scenario, limit_state, slow_is_expected=method == "plain").engine()
     if check.choice("method", method, ("fast", "plain")) == "fast" and not engine.has_fast_path():
         method = "plain"
     options: dict[str, Any] = {

@@ -9,6 +9,9 @@ from .writing import FilePath
 
 T = TypeVar("T")
 
+#: The arguments that make a member an existing one.
+_SERVICE = ("age", "past", "proof_load")
+
 
 def checksum(path: FilePath) -> str:
     with open(path, "rb") as file:
@@ -49,6 +52,27 @@ class Origin:
             "that the samples belong together"
             for name, each in fits.items()
             if each._is_bad()
+        ]
+
+    def service(self, **given: Any) -> dict[str, Any]:
+        """The age, the past and the proof test that a caller has `given`, or else those of the file.
+
+        It is empty for a new member.
+        """
+        if any(given.get(name) is not None for name in _SERVICE):
+            return given
+        if any(name in self.assess for name in _SERVICE):
+            return {name: self.assess[name] for name in (*_SERVICE, "proof_duration") if name in self.assess}
+        return {}
+
+    def unused_service(self) -> list[str]:
+        """What to tell the user of an analysis that is for a new member."""
+        stated = " and ".join(f"{name} = {self.assess[name]!r}" for name in _SERVICE if name in self.assess)
+        if not stated:
+            return []
+        return [
+            f"the file has {stated}, but this result is for a new member, whose schedules start today. "
+            "For the member as it is today, use timberdol assess or further_service"
         ]
 
     def mark(self, scenario: T) -> T:

@@ -15,6 +15,7 @@ from typing import Any
 import timberdol as td
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LIMIT_STATES
+from timberdol._basics.origin import Origin
 from timberdol._basics.printing import SPELL_OUT
 from timberdol._basics.writing import check_ending
 from timberdol._files import encoding
@@ -22,6 +23,8 @@ from timberdol._files import storage as files
 from timberdol._report import sections
 
 from . import jobs
+
+_OF_SERVICE = ("age", "proof_load", "proof_duration")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -214,7 +217,8 @@ def _calibrate(given: argparse.Namespace) -> None:
     jobs.write_report(given, found)
 
 
-def _varied(table: dict[str, Any], changes: dict[str, Any]) -> Any:
+def _varied(table: dict[str, Any], origin: Origin, changes: dict[str, Any]) -> Any:
+    """`table` has a scenario with the loads as its file states them, and under "assess" the member's past."""
     table = copy.deepcopy(table)
     for key, value in changes.items():
         *path, last = key.split(".")
@@ -230,7 +234,15 @@ def _varied(table: dict[str, Any], changes: dict[str, Any]) -> Any:
             ]
             inner = named[check.choice(f"{step!r} in --vary {key}", step, tables)]
         check.instance(f"what holds {last!r} in --vary {key}", inner, dict, "a table")[last] = value
-    return encoding.decode_scenario(table)
+    asked = table.pop("assess")
+    for key in asked:
+        check.choice("each key of assess in --vary", key, _OF_SERVICE)
+    if origin.beam:
+        loads = encoding.decode_part("loads", table["loads"])
+        table["loads"] = encoding.encode(
+            origin.beam.scenario(loads=loads, directions=origin.check.get("directions")).loads
+        )
+    return Origin(assess=asked).mark(encoding.decode_scenario(table))
 
 
 def _cases(given: argparse.Namespace) -> list[td.Case]:
@@ -242,11 +254,15 @@ def _cases(given: argparse.Namespace) -> list[td.Case]:
     if len(weights) != len(given.scenario):
         raise ValueError(f"--weights needs one for each of {len(given.scenario)} files, got {len(weights)}")
     for path, weight in zip(given.scenario, weights, strict=True):
-        table = encoding.encode(jobs.scenario_file(path))
+        scenario = jobs.scenario_file(path)
+        origin = Origin.of(scenario)
+        table = encoding.encode(scenario) | {"assess": origin.service()}
+        if origin.beam:
+            table["loads"] = encoding.encode(origin.area_loads)
         for chosen in itertools.product(*axes.values()):
             changes = dict(zip(axes, chosen, strict=True))
             name = " ".join([path.removesuffix(".toml"), *map(str, chosen)])
-            cases.append(td.Case(name, _varied(table, changes), weight=weight, labels=changes))
+            cases.append(td.Case(name, _varied(table, origin, changes), weight=weight, labels=changes))
     return cases
 
 

@@ -21,6 +21,7 @@ from timberdol._basics import units
 from timberdol._basics.origin import Origin
 from timberdol._basics.writing import write_atomically
 from timberdol._files import storage
+from timberdol._model.service import Service
 from timberdol._report import findings
 
 from . import made_up
@@ -182,7 +183,7 @@ def _years_to_see(scenario: Any, age: str, asked: Any) -> Any:
         time / units.YEAR - start
         for x in scenario._schedules().values()
         if not x.repeat
-        for time in x._knots()["times"]
+        for time in x._times()
     ]
     changes = [step(time + 1e-9) for time in points if 0 <= time < period for step in (np.floor, np.ceil)]
     own = np.clip(
@@ -193,10 +194,6 @@ def _years_to_see(scenario: Any, age: str, asked: Any) -> Any:
 
 def assess(given: argparse.Namespace) -> None:
     scenario = scenario_file(given.scenario)
-    if isinstance(scenario, td.System):
-        raise ValueError(
-            f"assess takes one member. For a system by year: timberdol run {given.scenario} --years 1 10 50"
-        )
     origin = Origin.of(scenario)
     asked = {**origin.assess, **chosen(given, "age", "target_annual_beta", "target_beta")}
     targets = {name: check.number(name, asked.pop(name)) for name in list(asked) if name.startswith("target")}
@@ -208,7 +205,7 @@ def assess(given: argparse.Namespace) -> None:
         raise ValueError(
             'assess needs the age of the member: give --age "50 y", or assess = { age = "50 y" } in the file'
         )
-    asked["years"] = _years_to_see(scenario, asked["age"], asked.get("years", []))
+    asked["years"] = _years_to_see(Service(scenario).member, asked["age"], asked.get("years", []))
     (origin := dataclasses.replace(origin, assess=targets)).mark(scenario)
     options: dict[str, Any] = {"beta_se": 0.02} | chosen(
         given, "beta_se", "max_histories", "limit_state", "rng", "workers"

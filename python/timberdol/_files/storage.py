@@ -19,7 +19,7 @@ from timberdol._basics.origin import Origin
 from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.result import plain
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
-from timberdol._model.analysed import Structure, one_member
+from timberdol._model.analysed import Structure
 from timberdol._model.history import LoadHistory
 
 from . import encoding, toml
@@ -223,7 +223,7 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
         options |= {"age": found.age, "proof_load": found.proof_load or None}
         options["years"] = found.by_year.years if found.by_year else None
         return further_service(
-            one_member(found.scenario, "an assessment"),
+            found.scenario,
             plain(found.phi),
             past=found.past,
             beta_se=found.target_se,

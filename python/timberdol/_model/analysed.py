@@ -3,13 +3,14 @@
 import warnings
 from typing import Any, TypeAlias, cast
 
-from timberdol import _core
 from timberdol._basics import checks as check
-from timberdol._basics import units
+from timberdol._basics.checks import Array
 from timberdol._basics.choices import LIMIT_STATES, LimitState
+from timberdol._basics.origin import Origin
 from timberdol._basics.result import SAMPLING_ERROR, Result
 
 from .scenario import Scenario
+from .service import Service
 from .system import System
 
 Structure: TypeAlias = Scenario | System
@@ -34,29 +35,24 @@ def structure(field: str, value: object) -> Structure:
     )
 
 
-def doubts(scenario: Structure, limit_state: LimitState, life: float | None = None) -> list[Warning]:
-    """`life` is the hours from new to the end of the analysis, if that is not the period."""
-    member = scenario.scenario if isinstance(scenario, System) else scenario
-    life = life or units.hours("period", member.period)
-    return scenario._doubts(limit_state) + [
-        UserWarning(
-            f"{name} first changes when the member is {schedule._first_change() / units.YEAR:.4g} y old, but the "
-            f"analysis ends at {life / units.YEAR:.4g} y, so it keeps its first value throughout"
-        )
-        for name, schedule in member._schedules().items()
-        if schedule._first_change() >= life
-    ]
-
-
-def checked(
-    scenario: object, limit_state: LimitState, *, life: float | None = None, slow_is_expected: bool = False
-) -> _core.Engine:
-    """The engine of a scenario that is about to be analysed, after a warning for each doubt about it."""
-    scenario = structure("scenario", scenario)
-    for doubt in doubts(scenario, check.choice("limit_state", limit_state, LIMIT_STATES), life):
+def warn_of_doubts(
+    service: Service, limit_state: LimitState, years: Array | None = None, *, slow_is_expected: bool = False
+) -> None:
+    """Before an analysis of the period, or of these `years`."""
+    for doubt in service.doubts(check.choice("limit_state", limit_state, LIMIT_STATES), years):
         if not (slow_is_expected and isinstance(doubt, check.AccuracyWarning)):
-            warnings.warn(doubt, stacklevel=3)
-    return scenario._engine
+            warnings.warn(doubt, stacklevel=4)
+
+
+def as_new(
+    scenario: object, limit_state: LimitState, years: Array | None = None, *, slow_is_expected: bool = False
+) -> Service:
+    """A scenario that is about to be analysed as a new one, after a warning for each doubt about it."""
+    service = Service(structure("scenario", scenario))
+    for doubt in Origin.of(scenario).unused_service():
+        warnings.warn(doubt, stacklevel=3)
+    warn_of_doubts(service, limit_state, years, slow_is_expected=slow_is_expected)
+    return service
 
 
 def resistance_factors(scenario: Structure, phi: Any) -> list[float]:
@@ -98,9 +94,11 @@ def conditions(limit_state: str, phi: float | None) -> str:
     return f"{limit_state}, {'as built' if phi is None else f'φ = {phi:g}'}"
 
 
-def remarks(scenario: Structure) -> str:
-    """The lines that end every printed estimate."""
-    lines = [f"The combination {scenario.combination} governs."] * bool(scenario.combination)
+def remarks(scenario: Structure, service: Service | None = None) -> str:
+    """The lines that end every printed estimate. `service` is left out for a new member."""
+    lines = (service or Service(scenario)).remarks()
+    if scenario.combination:
+        lines.append(f"The combination {scenario.combination} governs.")
     if isinstance(scenario, System):
         lines.append(
             f"A system of {scenario.members}: sharing {scenario.sharing}, failure {scenario.failure}."

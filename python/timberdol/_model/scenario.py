@@ -127,6 +127,10 @@ class Scenario(Record):
         Whether the member is described as it stands, with no design equation. `Scenario.as_built` sets it.
     combinations : sequence of Combination, optional
         Several combinations of the loads, which take the place of their own factors. The worst governs.
+    time_of_year : str or timedelta, optional
+        How far into the year of the seasonal loads the period starts. That year begins where a load's `season`
+        opens, or on the first day of the recorded winters, which is 1 August by default. For those, "150 d" is the
+        end of December. If it is left out, the member was new at the start of such a year.
 
     Notes
     -----
@@ -166,6 +170,7 @@ class Scenario(Record):
     damage_uncertainty: Quantity | None = None
     built: bool = False
     combinations: Sequence[Combination] = ()
+    time_of_year: units.Duration | None = None
 
     @classmethod
     def as_built(
@@ -214,6 +219,8 @@ class Scenario(Record):
         if self.nominal_strength is not None:
             self._set("nominal_strength", check.number("nominal_strength", self.nominal_strength))
         self._set("period", units.text("period", self.period))
+        if self.time_of_year is not None:
+            self._set("time_of_year", units.text("time_of_year", self.time_of_year))
         if isinstance(self.strength_factor, Schedule):
             if min(medians := self.strength_factor._medians()) <= 0:
                 raise ValueError(f"strength_factor must stay above zero, got {check.brief(medians)}")
@@ -221,7 +228,7 @@ class Scenario(Record):
             self._set("strength_factor", check.number("strength_factor", self.strength_factor))
         self._set("built", check.flag("built", self.built))
         for name, schedule in self._schedules().items():
-            for time in schedule._knots()["times"]:
+            for time in schedule._times():
                 units.refuse_calendar_year(
                     f"each time in {name}",
                     time / units.YEAR,
@@ -289,6 +296,10 @@ class Scenario(Record):
             )
 
     @property
+    def _time_of_year(self) -> float:
+        return units.hours("time_of_year", self.time_of_year or "0 d", may_be_zero=True)
+
+    @property
     def _first_strength_factor(self) -> float:
         factor = self.strength_factor
         return factor._medians()[0] if isinstance(factor, Schedule) else factor
@@ -313,6 +324,7 @@ class Scenario(Record):
             "damage": self.damage._describe(self.stress_unit) if self.damage else None,
             "loads": [load._describe() | factor for load in self.loads],
             "period": units.hours("period", self.period),
+            "time_of_year": self._time_of_year,
             "as_built": self.built,
             "strength_factor": self._first_strength_factor,
             "strength_schedule": self.strength_factor._describe()

@@ -64,9 +64,12 @@ class Schedule(Record):
         except ValueError as error:
             raise ValueError(f"{error}: its times are {check.brief(times)}") from None
 
+    def _times(self) -> list[float]:
+        return [units.hours("each time of a schedule", time, may_be_zero=True) for time in self.points]
+
     def _knots(self) -> dict[str, Any]:
         return {
-            "times": [units.hours("each time of a schedule", time, may_be_zero=True) for time in self.points],
+            "times": self._times(),
             "step": self.between == "step",
             "repeat": describe(self.repeat),
         }
@@ -76,7 +79,7 @@ class Schedule(Record):
 
     def _first_change(self) -> float:
         """The hours until it leaves its first value, or 0 if it never does."""
-        times, values = self._knots()["times"], list(self.points.values())
+        times, values = self._times(), list(self.points.values())
         changed = next((k for k, value in enumerate(values) if value != values[0]), None)
         if changed is None or (self.repeat and self.between == "linear"):
             return 0.0

@@ -1,6 +1,5 @@
 """One page that an engineer can hand on."""
 
-import dataclasses
 import importlib.resources
 from typing import Any, cast
 
@@ -8,10 +7,9 @@ import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
-from timberdol._basics import units
 from timberdol._basics.origin import Origin
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
-from timberdol._model.analysed import doubts
+from timberdol._model.service import Service
 
 from . import sections
 from .findings import of_assessment, of_calibration, of_code_calibration
@@ -60,18 +58,14 @@ def report(
     origin, whole = Origin.of(found.scenario), cast(Any, found.scenario)
     question: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed} | options
     if isinstance(found, td.Calibration):
-        question, error, scope = question | {"target_beta": found.target_beta}, found.factor_se, ""
+        question, error, service = (
+            question | {"target_beta": found.target_beta},
+            found.factor_se,
+            Service(whole),
+        )
     else:
-        hours = units.hours("period", whole.period) + units.hours("age", found.age or "0 h", may_be_zero=True)
-        whole, error, kind = (
-            dataclasses.replace(whole, period=f"{hours / units.YEAR:.6g} y"),
-            found.beta_se,
-            "Assessment",
-        )
-        question, scope = (
-            question | {"phi": found.phi},
-            f"This is for a life of {whole.period} from new, without credit for survival.",
-        )
+        question |= {"phi": found.phi, "age": found.age, "past": found.past, "proof_load": found.proof_load}
+        error, kind, service = found.beta_se, "Assessment", found._service
     if uncertainty is None and origin.fits:
         uncertainty = td.studies.uncertainty(whole, sources=origin.fits, draws=_DRAWS, **question)
     if isinstance(found, td.Calibration):
@@ -97,11 +91,10 @@ def report(
         sections.inputs(found, origin),
         ("Data used and set aside", list(sections.data_used(origin))),
         ("Results", results),
-        ("What decides the answer", list(sections.what_decides(whole, question, scope))),
-        ("How sure it is", list(sections.how_sure(uncertainty, error, scope))),
+        ("What decides the answer", list(sections.what_decides(whole, question))),
+        ("How sure it is", list(sections.how_sure(uncertainty, error))),
     ]
-    life = None if isinstance(found, td.Calibration) else found._service.life
-    heard = [*origin.doubts, *origin.poor_fits(), *doubts(found.scenario, found.limit_state, life)]
+    heard = [*origin.doubts, *origin.poor_fits(), *service.doubts(found.limit_state)]
     finding += [f"Take care: {each}." for each in heard]
     return _write(path, found, title=title or origin.title or kind, finding=finding, sections=parts)
 

@@ -128,9 +128,10 @@ def data_used(origin: Origin) -> Iterator[tuple[str, Any]]:
         yield "p", "No data file was read."
 
 
-def what_decides(member: Any, question: dict[str, Any], scope: str) -> Iterator[tuple[str, Any]]:
+def what_decides(member: Any, question: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    scope = ""
     if isinstance(member, td.System):
-        member, scope = member.scenario, f"{scope} It is for one member alone."
+        member, scope = member.scenario, " It is for one member alone."
     try:
         found = td.studies.sensitivity(member, parameters=[], **question)
         changes = (
@@ -156,7 +157,7 @@ def what_decides(member: Any, question: dict[str, Any], scope: str) -> Iterator[
     yield (
         "p",
         f"The random variable that matters most to β is “{first['variable']}”, with {first['importance']:.0%} of "
-        f"the importance. {scope}",
+        f"the importance.{scope}",
     )
     yield picture(
         lambda ax: td.plot.sensitivity(found, ax=ax),
@@ -164,7 +165,7 @@ def what_decides(member: Any, question: dict[str, Any], scope: str) -> Iterator[
     )
 
 
-def how_sure(found: Any, error: float, scope: str) -> Iterator[tuple[str, Any]]:
+def how_sure(found: Any, error: float) -> Iterator[tuple[str, Any]]:
     yield (
         "p",
         f"The sampling error of the computation is ±{max(error, 1e-4):.4f}. It is the least of the errors.",
@@ -172,7 +173,7 @@ def how_sure(found: Any, error: float, scope: str) -> Iterator[tuple[str, Any]]:
     if found is None:
         yield "p", "No input was fitted to data here, so the doubt in the inputs is not counted."
     else:
-        yield "p", f"The doubt that the data leave is found from draws of the fits. {scope}"
+        yield "p", "The doubt that the data leave is found from draws of the fits."
         yield "pre", str(found)
         yield picture(lambda ax: td.plot.uncertainty(found, ax=ax), "The result for each draw of the fits.")
 

@@ -9,12 +9,15 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from timberdol._analyses import reliability
+from timberdol._analyses.question import Question
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LimitState
+from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap, Record, record
 from timberdol._basics.result import plain
 from timberdol._basics.runner import Runner
 from timberdol._model.analysed import Structure, structure
+from timberdol._model.service import Service
 
 MAX_CASES = 10**6
 #: In ln φ, around a case's calibrated φ: where its β is found, so that one φ for all cases can be judged.
@@ -98,6 +101,13 @@ class Task:
     seed: int
 
 
+def service_of(scenario: Structure, stated: Mapping[str, Any], task: Task) -> Service:
+    """What the sweep has `stated` of every member's past, or else what this one's file says."""
+    return Service.checked(
+        scenario, **Origin.of(scenario).service(**stated) if task.target_beta is None else {}
+    )
+
+
 class _Stoppable(Runner):
     """One worker, which a thread that gets no signals can still be told to stop."""
 
@@ -110,24 +120,35 @@ class _Stoppable(Runner):
             raise KeyboardInterrupt
 
 
-def work(name: str, scenario: Any, task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
-    """One case's figures. Its seed comes from its name, so neither order nor executor can change them."""
+def work(
+    name: str, subject: Any, stated: Mapping[str, Any], task: Task, stop: threading.Event | None = None
+) -> dict[str, Any]:
+    """One case's figures. Its seed comes from its name, so neither order nor executor can change them.
+
+    `subject` is its `Service`, or the function that builds its scenario.
+    """
     seed = int.from_bytes(hashlib.sha256(f"{task.seed} {name}".encode()).digest()[:8])
-    scenario, labels = scenario() if callable(scenario) else (scenario, {})
+    if isinstance(subject, Service):
+        service, scenario, labels = subject, subject.structure, {}
+    else:
+        scenario, labels = subject()
+        service = service_of(scenario, stated, task)
+    labels |= {"age": service.age} if service.age else {}
     labels |= {"combination": scenario.combination} if scenario.combination else {}
-    engine, runner = scenario._engine, _Stoppable(stop)
+    runner = _Stoppable(stop)
 
     def request(tolerance: float) -> dict[str, Any]:
         return reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]
 
     figures, phis, converged = {}, list(task.phi or ()), True
     if task.target_beta is not None:
-        found = engine.calibrate(task.target_beta, request(task.factor_se), runner)
+        found = scenario._engine.calibrate(task.target_beta, request(task.factor_se), runner)
         figures, converged = {key: found[key] for key in CALIBRATION}, found["converged"]
         phis = [found["phi_long_term"] * math.exp(offset) for offset in OFFSETS]
-    curve = engine.reliability(phis, request(task.beta_se), runner)["estimates"]
+    curve = Question(service, phis).answer(request(task.beta_se), runner).period
     points = [
-        {"phi": phi} | {key: each[key] for key in ("beta", "beta_se", "pf", "one_sided", "converged")}
+        {"phi": phi, "beta": each["beta"], "beta_se": 0.0 if each["one_sided"] else each["beta_se"]}
+        | {"pf": each["pf"], "one_sided": each["one_sided"], "converged": each["converged"]}
         for phi, each in zip(phis, curve, strict=True)
     ]
     return figures | {"converged": converged, "curve": points} | ({"labels": plain(labels)} if labels else {})

@@ -5,32 +5,52 @@ import hashlib
 import json
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from timberdol._basics.origin import Origin
 from timberdol._basics.reading import read_bytes
+from timberdol._basics.result import plain
 from timberdol._basics.writing import FilePath, write_atomically
 from timberdol._core import __version__
 from timberdol._files.encoding import encode
 from timberdol._files.storage import FORMAT, check_format
+from timberdol._model.history import LoadHistory
 
 from .cases import CALIBRATION, Case, Task
 
 
-def _fingerprint(cases: Sequence[Case]) -> str:
-    """Of names and scenarios, in any order. Weights and labels may change, since no figure depends on them."""
+def _written(value: object) -> object:
+    return (
+        value.to_dict()
+        if isinstance(value, LoadHistory)
+        else dict(value)
+        if isinstance(value, Mapping)
+        else str(value)
+    )
+
+
+def _fingerprint(cases: Sequence[Case], stated: Mapping[str, Any], task: Task) -> str:
+    """Of names, scenarios and pasts, in any order. Weights and labels may change, since no figure depends on them."""
     digest = hashlib.sha256()
     for case in sorted(cases, key=lambda case: case.name):
         described = repr(case.scenario) if callable(case.scenario) else encode(case.scenario)
         digest.update(json.dumps([case.name, described], sort_keys=True).encode())
+        origin = Origin() if callable(case.scenario) else Origin.of(case.scenario)
+        if task.target_beta is None and (service := origin.service(**stated)):
+            digest.update(json.dumps(plain(service), sort_keys=True, default=_written).encode())
     return digest.hexdigest()
 
 
 class Checkpoint:
-    def __init__(self, path: FilePath, cases: Sequence[Case], task: Task, any_seed: bool) -> None:
+    def __init__(
+        self, path: FilePath, cases: Sequence[Case], stated: Mapping[str, Any], task: Task, any_seed: bool
+    ) -> None:
         """With `any_seed`, an existing file's seed takes the place of the task's."""
         self._path, self.task, self.done = os.fspath(path), task, dict[str, dict[str, Any]]()
-        asked = json.loads(json.dumps(dataclasses.asdict(task))) | {"cases": _fingerprint(cases)}
+        asked = json.loads(json.dumps(dataclasses.asdict(task))) | {
+            "cases": _fingerprint(cases, stated, task)
+        }
         if not os.path.exists(path) or not os.path.getsize(path):
             header = {"format": FORMAT, "kind": "sweep", "version": __version__} | asked
             write_atomically(path, json.dumps(header).encode() + b"\n")

@@ -18,12 +18,16 @@ from timberdol._analyses.calibrate import is_bounded, overload_bound
 from timberdol._basics import checks as check
 from timberdol._basics.checks import AccuracyWarning
 from timberdol._basics.choices import LIMIT_STATES, LimitState
+from timberdol._basics.origin import Origin
 from timberdol._basics.runner import Rng, Runner
 from timberdol._basics.table import Table
+from timberdol._basics.units import Duration
 from timberdol._basics.writing import FilePath
 from timberdol._model.analysed import Structure, require_design, resistance_factors
+from timberdol._model.history import LoadHistory
+from timberdol._model.service import Service
 
-from .cases import CALIBRATION, MAX_CASES, Case, Task, work
+from .cases import CALIBRATION, MAX_CASES, Case, Task, service_of, work
 from .checkpoint import Checkpoint
 from .optimum import Sweep
 
@@ -36,6 +40,10 @@ def sweep(
     *,
     target_beta: float | None = None,
     phi: ArrayLike | None = None,
+    age: Duration | None = None,
+    past: Mapping[str, LoadHistory] | None = None,
+    proof_load: Mapping[str, float | LoadHistory] | float | LoadHistory | None = None,
+    proof_duration: Duration = "1 h",
     limit_state: LimitState = "either",
     beta_se: float = 0.005,
     factor_se: float = 0.002,
@@ -58,6 +66,9 @@ def sweep(
         The target reliability index, to which each case is calibrated.
     phi : float or array_like, optional
         The resistance factors at which the β of each case is wanted.
+    age, past, proof_load, proof_duration : optional
+        What an existing member has been through, as in `assess.further_service`. Each β is then for the period from
+        today, given survival. A scenario from a file has the age and the proof load of that file.
     limit_state : str, default "either"
         What counts as failure. `timberdol.reliability` explains the six limit states.
     beta_se : float, default 0.005
@@ -126,13 +137,21 @@ def sweep(
         raise TypeError(
             f"executor must be a Dask Client or a concurrent.futures executor, got {check.brief(executor)}"
         )
-    stored = None if checkpoint is None else Checkpoint(checkpoint, listed, task, any_seed=rng is None)
+    stated = Origin().service(age=age, past=past, proof_load=proof_load, proof_duration=proof_duration)
+    if stated and target_beta is not None:
+        raise ValueError(
+            f"target_beta designs new members, so it takes no age, past or proof_load, got {target_beta}"
+        )
+    subjects = {case.name: _subject(case, stated, task) for case in listed}
+    stored = (
+        None if checkpoint is None else Checkpoint(checkpoint, listed, stated, task, any_seed=rng is None)
+    )
     task, done = (stored.task, stored.done) if stored else (task, {})
-    waiting = [case for case in listed if case.name not in done]
-    _warn_of_doubts([case for case in known if case.name not in done], limit_state)
+    waiting = {name: subject for name, subject in subjects.items() if name not in done}
+    _warn_of_doubts(waiting, task)
     with (
         Runner(workers, progress, " cases") as runner,
-        closing(_run(waiting, task, executor, runner.workers)) as finished,
+        closing(_run(waiting, stated, task, executor, runner.workers)) as finished,
     ):
         for name, figures in finished:
             done[name] = figures
@@ -155,12 +174,22 @@ def _listed(cases: Iterable[Case] | Mapping[str, Structure]) -> list[Case]:
     return listed
 
 
-def _warn_of_doubts(cases: list[Case], limit_state: LimitState) -> None:
+def _subject(case: Case, stated: Mapping[str, Any], task: Task) -> Any:
+    """A scenario's file is not sent to a worker with it, so its service is found here."""
+    try:
+        return case.scenario if callable(case.scenario) else service_of(case.scenario, stated, task)
+    except ValueError as error:
+        raise ValueError(f"in the case {case.name!r}: {error}") from None
+
+
+def _warn_of_doubts(subjects: Mapping[str, Any], task: Task) -> None:
     """Here, since a warning on a worker may never be seen. Each kind is given once, for its first case."""
     first: dict[str, tuple[Warning, list[str]]] = {}
-    for case in cases:
-        for doubt in case.scenario._doubts(limit_state):
-            first.setdefault(re.sub(r"[-+\d.e]+", "", str(doubt)), (doubt, []))[1].append(case.name)
+    for name, service in subjects.items():
+        if isinstance(service, Service):
+            unused = [] if task.target_beta is None else Origin.of(service.structure).unused_service()
+            for doubt in [*map(UserWarning, unused), *service.doubts(task.limit_state)]:
+                first.setdefault(re.sub(r"[-+\d.e]+", "", str(doubt)), (doubt, []))[1].append(name)
     for doubt, names in first.values():
         others = f" and {len(names) - 1:,} more" * (len(names) > 1)
         warnings.warn(f"in the case {names[0]!r}{others}: {doubt}", type(doubt), stacklevel=3)
@@ -171,7 +200,7 @@ def _failure(error: BaseException) -> dict[str, Any]:
 
 
 def _run(
-    cases: list[Case], task: Task, executor: Any, workers: int
+    subjects: Mapping[str, Any], stated: Mapping[str, Any], task: Task, executor: Any, workers: int
 ) -> Generator[tuple[str, dict[str, Any]], None, None]:
     stop, own = threading.Event(), None
     if executor is None:
@@ -179,13 +208,14 @@ def _run(
     elif hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     local = isinstance(executor, futures.ThreadPoolExecutor)
-    waiting, running = iter(cases), dict[futures.Future[dict[str, Any]], str]()
+    waiting, running = iter(subjects), dict[futures.Future[dict[str, Any]], str]()
     try:
         while True:
-            for case in itertools.islice(waiting, (4 * workers if own else _IN_FLIGHT) - len(running)):
-                running[executor.submit(work, case.name, case.scenario, task, stop if local else None)] = (
-                    case.name
+            for next_name in itertools.islice(waiting, (4 * workers if own else _IN_FLIGHT) - len(running)):
+                future = executor.submit(
+                    work, next_name, subjects[next_name], stated, task, stop if local else None
                 )
+                running[future] = next_name
             if not running:
                 return
             for future in futures.wait(running, 0.1, futures.FIRST_COMPLETED).done:
@@ -196,7 +226,7 @@ def _run(
         for future, name in running.items():
             finished = future.done() and not future.cancelled() and future.exception() is None
             yield name, future.result() if finished else _failure(error)
-        yield from ((name, _failure(error)) for name in (case.name, *(each.name for each in waiting)))
+        yield from ((name, _failure(error)) for name in (next_name, *waiting))
     finally:
         stop.set()
         for future in running:

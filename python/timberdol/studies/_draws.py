@@ -2,12 +2,14 @@
 
 import collections
 import dataclasses
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from timberdol import Scenario, calibrate, reliability
+from timberdol import Reliability, Scenario, assess, calibrate, reliability
 from timberdol._basics.choices import LimitState
+from timberdol._basics.origin import Origin
 from timberdol._basics.runner import Runner
 
 _CALIBRATED = (
@@ -30,6 +32,8 @@ class Question:
     limit_state: LimitState
     beta_se: float
     factor_se: float
+    #: The arguments of `further_service` that say what the member has been through. It is empty for a new one.
+    service: Mapping[str, Any]
 
     def answer(self, scenario: Any, seed: int) -> dict[str, float]:
         options: dict[str, Any] = {
@@ -40,13 +44,33 @@ class Question:
         }
         row: dict[str, float] = {}
         if self.phi is not None or self.target_beta is None:
-            at_phi = reliability(scenario, self.phi, beta_se=self.beta_se, **options)
+            at_phi = beta_of(scenario, self.phi, self.service, beta_se=self.beta_se, **options)
             row |= {"pf": at_phi.pf, "beta": at_phi.beta, "beta_se": at_phi.beta_se}
         if self.target_beta is not None:
             found = calibrate(scenario, self.target_beta, factor_se=self.factor_se, **options)
             row |= {name: getattr(found, name) for name in _CALIBRATED}
             row["gamma_m_se"] = found.phi_overload_se * found.gamma_m**2
         return row
+
+
+def beta_of(scenario: Any, phi: float | None, service: Mapping[str, Any], **options: Any) -> Reliability:
+    """For the period from today, which is when the member is new if `service` is empty."""
+    if service:
+        return assess.further_service(scenario, phi, **service, **options)
+    return reliability(scenario, phi, **options)
+
+
+def service_of(scenario: object, target_beta: float | None, **given: Any) -> dict[str, Any]:
+    """What a caller has `given` of a member's past, or else what its file says. A calibration is for a new member."""
+    if target_beta is None:
+        return Origin.of(scenario).service(**given)
+    if Origin().service(**given):
+        raise ValueError(
+            f"target_beta designs a new member, so it takes no age, past or proof_load, got {target_beta}"
+        )
+    for doubt in Origin.of(scenario).unused_service():
+        warnings.warn(doubt, stacklevel=3)
+    return {}
 
 
 def in_parallel(

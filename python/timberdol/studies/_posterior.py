@@ -1,21 +1,23 @@
 """The results of each posterior draw of the Canadian model, as the abcADM package writes them."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberdol import Lognormal, Scenario, Table
+from timberdol import LoadHistory, Lognormal, Scenario, Table
 from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
+from timberdol._basics.units import Duration
 from timberdol._basics.writing import FilePath
 from timberdol.damage import FoschiYaoBayesian
 
-from ._draws import Question, in_parallel
+from ._draws import Question, in_parallel, service_of
 
 
 @result
@@ -25,16 +27,17 @@ class Posterior(Result):
     Attributes
     ----------
     draws : Table
-        One row for each draw, with the columns ``pf``, ``beta``, ``beta_se``, ``factor`` and ``factor_se``.
+        One row for each draw, with the columns ``pf``, ``beta``, ``beta_se``, and with a target ``factor`` and
+        ``factor_se``.
     level : float
         The probability that each credible interval holds.
     pf : float
         The posterior mean of the probability of failure.
     pf_interval : tuple of float
         The credible interval of the probability of failure.
-    factor : float
-        The posterior mean of the load-duration factor.
-    factor_interval : tuple of float
+    factor : float or None
+        The posterior mean of the load-duration factor, if there was a target.
+    factor_interval : tuple of float or None
         The credible interval of the load-duration factor.
 
     Examples
@@ -55,8 +58,8 @@ class Posterior(Result):
     level: float
     pf: float
     pf_interval: tuple[float, float]
-    factor: float
-    factor_interval: tuple[float, float]
+    factor: float | None = None
+    factor_interval: tuple[float, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain numbers and lists.
@@ -72,20 +75,27 @@ class Posterior(Result):
         return self.draws.to_dict()
 
     def _text(self) -> str:
-        return (
-            f"Means of {len(self.draws):,} posterior draws, with {self.level:.0%} credible intervals\n"
+        lines = [
+            f"Means of {len(self.draws):,} posterior draws, with {self.level:.0%} credible intervals",
             f"  P_f     {self.pf:.4g} ({self.pf_interval[0]:.4g} to {self.pf_interval[1]:.4g}),"
-            f" β = {normal.beta_of(self.pf):.3f}\n"
-            f"  factor  {self.factor:.4f} ({self.factor_interval[0]:.4f} to {self.factor_interval[1]:.4f})"
-        )
+            f" β = {normal.beta_of(self.pf):.3f}",
+        ]
+        if self.factor_interval:
+            low, high = self.factor_interval
+            lines.append(f"  factor  {self.factor:.4f} ({low:.4f} to {high:.4f})")
+        return "\n".join(lines)
 
 
 def posterior(
     scenario: Scenario,
     draws: FilePath | ArrayLike,
     *,
-    phi: float,
-    target_beta: float,
+    phi: float | None = None,
+    target_beta: float | None = None,
+    age: Duration | None = None,
+    past: Mapping[str, LoadHistory] | None = None,
+    proof_load: Mapping[str, float | LoadHistory] | float | LoadHistory | None = None,
+    proof_duration: Duration = "1 h",
     level: float = 0.95,
     beta_se: float = 0.005,
     factor_se: float = 0.003,
@@ -103,10 +113,13 @@ def posterior(
         A file or an array with a row for each draw and ten columns, as the abcADM package writes them. The
         columns are the mean and the standard deviation of ln a, then those of ln b, ln c, ln n and logit σ₀.
         Here a, b, c and n are the model's constants, and σ₀ is its threshold.
-    phi : float
-        The resistance factor at which the probability of failure is found.
-    target_beta : float
-        The target reliability index for which the load-duration factor is found.
+    phi : float, optional
+        The resistance factor at which the probability of failure is found. A member as built has none.
+    target_beta : float, optional
+        The target reliability index for which the load-duration factor is found too. It is for a new, designed member.
+    age, past, proof_load, proof_duration : optional
+        What an existing member has been through, as in `assess.further_service`. Each β is then for the period from
+        today, given survival. A scenario from a file has the age and the proof load of that file.
     level : float, default 0.95
         The probability that each credible interval holds.
     beta_se : float, default 0.005
@@ -152,7 +165,11 @@ def posterior(
         raise ValueError(
             f"the standard deviation of {names[column]} must be positive, got {value} in draw {index + 1}"
         )
-    question = Question(check.positive("phi", phi), target_beta, "either", beta_se, factor_se)
+    service = service_of(
+        scenario, target_beta, age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
+    )
+    factor = phi if scenario.built else check.positive("phi", phi)
+    question = Question(factor, target_beta, "either", beta_se, factor_se, service)
 
     def answer(row: Array) -> dict[str, float]:
         pairs = zip(names, row.reshape(5, 2), strict=True)
@@ -163,9 +180,12 @@ def posterior(
 
     columns = ("pf", "beta", "beta_se", "factor", "factor_se")
     found = Table._of(
-        {name: row[name] for name in columns} for row in in_parallel(answer, table, workers, progress)
+        {name: row[name] for name in columns if name in row}
+        for row in in_parallel(answer, table, workers, progress)
     )
-    summary: dict[str, Any] = {name: float(found[name].mean()) for name in ("pf", "factor")}
+    summary: dict[str, Any] = {
+        name: float(found[name].mean()) for name in ("pf", "factor") if name in found.columns
+    }
     summary |= {
         f"{name}_interval": tuple(np.quantile(found[name], [tail, 1 - tail]).tolist()) for name in summary
     }

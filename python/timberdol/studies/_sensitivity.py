@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from timberdol import Lognormal, Normal, Scenario, Table, Tabulated, calibrate, reliability
+from timberdol import LoadHistory, Lognormal, Normal, Scenario, Table, Tabulated, assess, calibrate
 from timberdol._basics import checks as check
 from timberdol._basics import normal, units
 from timberdol._basics.checks import Array
@@ -17,7 +17,7 @@ from timberdol._basics.record import Record
 from timberdol._basics.result import SAMPLING_ERROR, Result, result
 from timberdol._basics.runner import Rng, Runner, seed_from
 
-from ._draws import with_fixed_design
+from ._draws import beta_of, service_of, with_fixed_design
 
 #: Each parameter is changed by this share either way, and so is φ.
 _STEP = 0.02
@@ -30,6 +30,7 @@ _NOT_VARIED = (
     "combinations",
     "correlation",
     "period",
+    "time_of_year",
     "name",
     "step",
     "winters",
@@ -52,8 +53,8 @@ class Sensitivity(Result):
         Each random ``variable``, with ``alpha`` as in FORM, its error, and ``importance``, which is α². α is negative
         for a resistance. What the importances lack of 1 belongs to the rest of the history.
     parameters : Table
-        Each ``parameter`` and its ``value``, with ``beta_change`` and, for a designed member, ``factor_change``: the
-        change for a rise of 1%. Each has its error.
+        Each ``parameter`` and its ``value``, with ``beta_change`` and, for a new, designed member, ``factor_change``:
+        the change for a rise of 1%. Each has its error.
     seed : int
         The seed that was used.
 
@@ -158,6 +159,10 @@ def sensitivity(
     *,
     target_beta: float | None = None,
     parameters: list[str] | None = None,
+    age: units.Duration | None = None,
+    past: Mapping[str, LoadHistory] | None = None,
+    proof_load: Mapping[str, float | LoadHistory] | float | LoadHistory | None = None,
+    proof_duration: units.Duration = "1 h",
     limit_state: LimitState = "either",
     histories: int = 8192,
     rng: Rng = None,
@@ -177,6 +182,9 @@ def sensitivity(
         Where to look: at this φ, or at the φ that gives this β. For a member as built, give neither.
     parameters : list of str, optional
         The parameters to change, such as ``["damage.b", "strength.cov"]``. By default all are.
+    age, past, proof_load, proof_duration : optional
+        What an existing member has been through, as in `assess.further_service`. Each β is then for the period from
+        today, given survival. A scenario from a file has the age and the proof load of that file.
     limit_state : str, default "either"
         What counts as failure.
     histories : int, default 8192
@@ -215,15 +223,27 @@ def sensitivity(
         "workers": workers,
         "progress": progress,
     }
-    target = reliability(member, phi, beta_se=0.01, **options).beta if target_beta is None else target_beta
-    centres = [1.0, 1.0]
-    if not member.built:
+    service = service_of(
+        scenario, target_beta, age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
+    )
+    found = beta_of(member, phi, service, beta_se=0.01, **options) if target_beta is None else None
+    target = check.number("target_beta", found.beta if found else target_beta)
+    is_designed = not (member.built or service)
+    centres = [phi or 1.0] * 2
+    if is_designed:
         calibrated = calibrate(member, target, factor_se=0.003, **options)
         centres = [calibrated.phi_overload, phi or calibrated.phi_long_term]
     phis = [[centre * math.exp(by) for by in (0, -_STEP, _STEP)] for centre in centres]
-    engines = [each._engine for _, steps in variants.values() for each in steps.values()]
+
+    def engine_of(variant: Scenario) -> Any:
+        if isinstance(found, assess.Assessment):
+            return dataclasses.replace(found._service, structure=variant).engine()
+        return variant._engine
+
+    engines = [engine_of(each) for _, steps in variants.values() for each in steps.values()]
     with Runner(workers, progress) as runner:
-        runs = member._engine.compare(engines, phis, limit_state, (points, seed), runner)
+        compared = engine_of(member).compare(engines, phis, limit_state, (points, seed), runner)
+    runs = compared["runs"]
     chances = [_left_out(np.array([each["chances"] for each in run])) for run in runs]
     if not (0 < chances[0][:, 3].min() <= chances[0][:, 3].max() < 1):
         raise ValueError(
@@ -238,13 +258,13 @@ def sensitivity(
         {"variable": name.removesuffix(" score")}
         | _with_error("alpha", alpha)
         | {"importance": alpha[0] ** 2}
-        for (name, _), alpha in zip(member._engine.variables(), alphas.T, strict=False)
+        for name, alpha in zip(compared["variables"], alphas.T, strict=True)
     ]
     rows, betas = [], iter(others)
     for name, (value, steps) in variants.items():
         change = np.mean([(next(betas) - base) * 0.01 / step for step in steps], axis=0)
         rows.append({"parameter": name, "value": value} | _with_error("beta_change", change[:, 3]))
-        if not member.built:
+        if is_designed:
             shifts = -change[:, [0, 3]] * 2 * _STEP / (base[:, [2, 5]] - base[:, [1, 4]])
             rows[-1] |= _with_error("factor_change", centres[1] / centres[0] * (shifts[:, 1] - shifts[:, 0]))
     return Sensitivity(

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from timberdol import Distribution, Scenario, System, Table
+from timberdol import Distribution, LoadHistory, Scenario, System, Table
 from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LimitState
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
+from timberdol._basics.units import Duration
 from timberdol.damage import DamageModel
 from timberdol.loads import Constant, Process
 
-from ._draws import Question, in_parallel, with_fixed_design
+from ._draws import Question, in_parallel, service_of, with_fixed_design
 
 _WORDS = {"factor": "k_mod", "phi_long_term": "φ long term", "gamma_m": "γ_m", "beta": "β"}
 #: A source's share comes from so many draws that are run again with that source alone changed: a share of all, or
@@ -220,6 +221,10 @@ def uncertainty(
     phi: float | None = None,
     sources: Mapping[str, Any],
     draws: int = 400,
+    age: Duration | None = None,
+    past: Mapping[str, LoadHistory] | None = None,
+    proof_load: Mapping[str, float | LoadHistory] | float | LoadHistory | None = None,
+    proof_duration: Duration = "1 h",
     limit_state: LimitState = "either",
     beta_se: float = 0.01,
     factor_se: float = 0.004,
@@ -244,6 +249,9 @@ def uncertainty(
         rivals with equal weights, or a list of draws. A fit of annual maxima replaces a load's `annual_max`.
     draws : int, default 400
         Their number. With several sources, a fifth of them is run again for each, to find its share.
+    age, past, proof_load, proof_duration : optional
+        What an existing member has been through, as in `assess.further_service`. Each β is then for the period from
+        today, given survival. A scenario from a file has the age and the proof load of that file.
     limit_state : str, default "either"
         What counts as failure.
     beta_se, factor_se : float, default 0.01 and 0.004
@@ -279,10 +287,11 @@ def uncertainty(
             "each name in sources", name, ["strength", "damage", *(load.name for load in member.loads)]
         )
     count, seed = check.whole("draws", draws, 4, 100_000), seed_from(rng)
-    generator, question = (
-        np.random.default_rng(seed),
-        Question(phi, target_beta, limit_state, beta_se, factor_se),
+    service = service_of(
+        scenario, target_beta, age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
     )
+    generator = np.random.default_rng(seed)
+    question = Question(phi, target_beta, limit_state, beta_se, factor_se, service)
     parts = {name: _parts(sources[name], count, generator) for name in sorted(sources)}
     if "strength" in parts:
         _check_strength(member, parts["strength"][0])

@@ -65,6 +65,17 @@ class Process(Record):
         """What would surprise a user of this process over a period of `hours`."""
         return []
 
+    def _season(self) -> float | None:
+        """The hours of each year in which it can start, if it follows the time of the year."""
+        return None
+
+    def _year_opens(self) -> str:
+        return "the opening of the season"
+
+    def _lingers(self) -> bool:
+        """Whether the load with which a known past ends stays for a time."""
+        return True
+
     def _described(self, *names: str) -> dict[str, Any]:
         return {name: quantities.describe(getattr(self, name)) for name in names}
 
@@ -115,6 +126,7 @@ class Process(Record):
         ----------
         period : str or timedelta, default "1 y"
             The length of each period. The default gives annual maxima, and ``"50 y"`` gives lifetime maxima.
+            Each period starts where a season opens.
         count : int, default 10000
             The number of periods.
         rng : int or numpy.random.Generator, optional
@@ -191,6 +203,15 @@ class Sum(Process):
 
     def _doubts(self, hours: float) -> list[str]:
         return [doubt for part in self.parts for doubt in part._doubts(hours)]
+
+    def _season(self) -> float | None:
+        return min((hours for part in self.parts if (hours := part._season()) is not None), default=None)
+
+    def _year_opens(self) -> str:
+        return next(part for part in self.parts if part._season() is not None)._year_opens()
+
+    def _lingers(self) -> bool:
+        return any(part._lingers() for part in self.parts)
 
     def _describe(self) -> dict[str, Any]:
         return {"kind": "sum", "parts": [part._describe() for part in self.parts]}

@@ -103,5 +103,9 @@ class Pulses(Process):
             f"the start use loads.Cyclic, and for random times an Exponential {field}"
         ]
 
+    def _season(self) -> float | None:
+        hours = units.hours("season", self.season) if self.season else units.YEAR
+        return hours if hours < units.YEAR else None
+
     def _describe(self) -> dict[str, Any]:
         return {"kind": "pulses"} | self._fields()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from timberdol._basics import checks
+from timberdol._basics import checks, units
 from timberdol._basics.record import record
 from timberdol._basics.units import Duration
 from timberdol._model.quantities import Quantity
@@ -58,6 +58,9 @@ class BernoulliPulses(Process):
         self._set("probability", checks.number("probability", self.probability))
         super().__post_init__()
 
+    def _season(self) -> float:
+        return units.hours("season", self.season)
+
     def _describe(self) -> dict[str, Any]:
         return {"kind": "bernoulli"} | self._described(
             "annual_max", "pulses_per_year", "season", "probability"
@@ -95,6 +98,9 @@ class ScaledSeasons(Process):
     pulses: Pulses
     annual_max: Quantity
     _quantities = ("annual_max",)
+
+    def _season(self) -> float:
+        return self.pulses._season() or units.YEAR
 
     def _describe(self) -> dict[str, Any]:
         pulses = checks.instance("pulses", self.pulses, Pulses, "a Pulses process")
@@ -141,6 +147,14 @@ class ResampledWinters(Process):
             raise ValueError(f"winters must be lists of loads, got {checks.brief(self.winters)}")
         self._set("winters", tuple(tuple(winter.tolist()) for winter in winters))
         super().__post_init__()
+
+    def _season(self) -> float:
+        return max(map(len, self.winters)) * units.hours("step", self.step)
+
+    def _year_opens(self) -> str:
+        return (
+            "the first day of the recorded winters (1 August, unless they were read with another first_month)"
+        )
 
     def _describe(self) -> dict[str, Any]:
         return {"kind": "resampled_winters"} | self._described("winters", "step", "annual_max")

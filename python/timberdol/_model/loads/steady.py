@@ -35,6 +35,9 @@ class Constant(Process):
         if isinstance(self.value, float):
             checks.non_negative("value", self.value)
 
+    def _lingers(self) -> bool:
+        return False
+
     def _describe(self) -> dict[str, Any]:
         return {"kind": "constant"} | self._described("value")
 

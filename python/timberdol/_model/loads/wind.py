@@ -110,6 +110,9 @@ class Storms(Process):
         self._set("threshold", checks.number("threshold", self.threshold))
         super().__post_init__()
 
+    def _lingers(self) -> bool:
+        return False
+
     def _describe(self) -> dict[str, Any]:
         names = ("mean_interval", "peak", "duration_per_peak", "drop", "threshold")
         return {"kind": "storms", "gusts": _gusts(self.gusts)} | self._described(*names)
@@ -155,6 +158,9 @@ class DailyWind(Process):
     def __post_init__(self) -> None:
         self._set("air_density", checks.positive("air_density", self.air_density))
         super().__post_init__()
+
+    def _lingers(self) -> bool:
+        return False
 
     def _describe(self) -> dict[str, Any]:
         return {
