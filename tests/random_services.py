@@ -39,8 +39,8 @@ def case(seed):
     if rng.random() < 0.3 and asked["age"]:
         eased = td.Schedule({"0 y": 1.25, asked["age"]: 1}, between="step")
         member = replace(member, loads=[replace(load, schedule=eased) for load in member.loads])
-    gusty = any(isinstance(load.process, td.loads.Storms) for load in member.loads)
-    if rng.random() < 0.2 and member.strength is not None and not gusty:
+    quick = random_scenarios.is_quick(member) and not isinstance(member.damage, td.damage.StrainEnergy)
+    if rng.random() < 0.2 and member.strength is not None and quick:
         member = td.System(
             member,
             members=3,

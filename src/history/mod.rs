@@ -18,4 +18,4 @@ use modulation::{ModulationScratch, Modulator};
 pub use spans::Span;
 pub(crate) use spans::{Recorder, Repeat, Sink, Step};
 pub(crate) use superposition::Superposition;
-pub(crate) use truncation::{HarmlessRatios, NEGLIGIBLE_WEAR, Truncation};
+pub(crate) use truncation::{HarmlessRatios, NEGLIGIBLE_WEAR, ROUGH, Truncation};

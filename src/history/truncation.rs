@@ -14,6 +14,8 @@ const NEGLIGIBLE_GUST: f64 = 3e-5;
 const LESSER_GUST: f64 = 3e-4;
 /// An error in the damage moves the strength by about this share of itself, but by all of it under `linear_residual`.
 const LINEAR_CARE: f64 = 0.03;
+/// A rough demand leaves out so many times more damage, and is good to about 1 part in 1,000.
+pub const ROUGH: f64 = 30.0;
 /// One step into the gusts lowers their stresses by this factor.
 const GUST_DESCENT: f64 = 0.9;
 
@@ -104,13 +106,20 @@ impl Truncation {
 pub struct HarmlessRatios {
     /// Whether damage lowers the strength linearly.
     linear: bool,
+    /// So many times more damage may be left out than is usual.
+    laxity: f64,
     known: Cell<Option<(f64, Truncation)>>,
 }
 
 impl HarmlessRatios {
     pub fn new(mut limit_states: impl Iterator<Item = LimitState>) -> Self {
         let linear = limit_states.any(|state| state == LimitState::LinearResidual);
-        Self { linear, known: Cell::new(None) }
+        Self { linear, laxity: 1.0, known: Cell::new(None) }
+    }
+
+    /// The same, for a demand that need only be known roughly.
+    pub fn rough(self) -> Self {
+        Self { laxity: ROUGH, ..self }
     }
 
     /// The ratios that leave the wear of a whole life within `slack`.
@@ -119,7 +128,7 @@ impl HarmlessRatios {
         if let Some((_, truncation)) = self.known.get().filter(|&(known, _)| shared && known <= slack) {
             return truncation;
         }
-        let care = if self.linear { LINEAR_CARE } else { 1.0 };
+        let care = self.laxity * if self.linear { LINEAR_CARE } else { 1.0 };
         let level = law.harmless_ratio(engine.period, care * slack);
         let gusty = engine.sources.iter().find(|source| source.gusts().is_some());
         let [gust, single_gust] = [NEGLIGIBLE_GUST, LESSER_GUST].map(|share| {

@@ -24,8 +24,10 @@ pub struct Focus {
 }
 
 impl Focus {
+    /// It may lie before time 0. The events until then are drawn and dropped, so that the first window of a life has
+    /// the same events as a later one.
     pub fn lead_start(self) -> f64 {
-        (self.start - self.lead).max(0.0)
+        self.start - self.lead
     }
 }
 

@@ -3,6 +3,7 @@
 //! A process draws either plainly, in the order of time, or from its largest event down, so that importance sampling
 //! can steer that event and the small ones can be left out. Times are in hours, and a negative draw is no load.
 
+mod arrivals;
 mod bernoulli;
 mod description;
 mod focus;

@@ -87,8 +87,8 @@ impl Calendar {
 
     /// The calendars of the earlier events, and of those that can act in the window.
     pub fn split(self, focus: Focus) -> (Self, Self) {
-        let earlier = Self { period: focus.lead_start(), skipped: 0.0, ..self };
-        (earlier, Self { period: focus.end, skipped: earlier.open_hours(), ..self })
+        let earlier = Self { period: focus.lead_start().max(0.0), skipped: 0.0, ..self };
+        (earlier, Self { period: focus.end, skipped: self.open_until(focus.lead_start()), ..self })
     }
 
     /// The same calendar from time 0.

@@ -7,17 +7,15 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::arrivals::RUNGS;
 use super::focus::LONGER_THAN_LEAD;
 use super::layout::{Overlap, Pulse, Shape};
 use super::lingering::Lingering;
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, Rider, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
-
-const RUNGS: usize = 32;
-const NO_PULSE: (f64, f64, f64) = (f64::INFINITY, 1.0, 0.0);
 
 /// The wait between pulses.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,23 +58,23 @@ pub struct Pulses {
 pub(crate) struct PulseTrain {
     wait: Variable,
     /// Whether the wait starts when the last pulse ends.
-    alternating: bool,
+    pub(super) alternating: bool,
     /// See [`Process::closeness`].
     closeness: f64,
     /// The mean wait, if waits are exponential.
-    poisson: Option<f64>,
-    magnitude: Variable,
-    duration: Variable,
-    proportional: bool,
+    pub(super) poisson: Option<f64>,
+    pub(super) magnitude: Variable,
+    pub(super) duration: Variable,
+    pub(super) proportional: bool,
     shape: Shape,
     overlap: Overlap,
-    calendar: Calendar,
+    pub(super) calendar: Calendar,
     /// If it is focused: the calendar of the earlier pulses, and the start of the window.
-    earlier: Option<(Calendar, f64)>,
+    pub(super) earlier: Option<(Calendar, f64)>,
     lingering: Option<Lingering>,
     step: Option<f64>,
     /// The magnitudes at evenly spaced ranks.
-    ladder: OnceLock<[f64; RUNGS]>,
+    pub(super) ladder: OnceLock<[f64; RUNGS]>,
 }
 
 impl PulseTrain {
@@ -133,17 +131,17 @@ impl PulseTrain {
     }
 
     /// Whether the load never passes the largest pulse.
-    fn never_adds(&self) -> bool {
+    pub(super) fn never_adds(&self) -> bool {
         self.closeness == 0.0
     }
 
     #[inline]
-    fn level(&self, rank: f64) -> f64 {
+    pub(super) fn level(&self, rank: f64) -> f64 {
         if rank < 1.0 { self.magnitude.at(Tail::above(rank)).max(0.0) } else { 0.0 }
     }
 
     #[inline]
-    fn pulse(&self, start: f64, peak: f64, duration: f64) -> Pulse {
+    pub(super) fn pulse(&self, start: f64, peak: f64, duration: f64) -> Pulse {
         let hours = (if self.proportional { duration * peak } else { duration }).max(0.0);
         match self.step {
             Some(step) => {
@@ -183,130 +181,6 @@ impl PulseTrain {
         }
     }
 
-    /// A rank past which no pulse can matter, so that its magnitude need not be found.
-    fn hidden_rank(&self, level: f64) -> f64 {
-        if !self.never_adds() || self.proportional {
-            return 1.0;
-        }
-        let ladder =
-            self.ladder.get_or_init(|| std::array::from_fn(|k| self.level((k + 1) as f64 / RUNGS as f64)));
-        (ladder.partition_point(|&rung| rung > level) + 1) as f64 / RUNGS as f64
-    }
-
-    /// Poisson arrivals around the largest, which `largest_event` gives, in the order of time. `busy_until` is the end
-    /// of the last pulse so far, and the new one is returned.
-    fn arrive_around_largest(
-        &self,
-        (calendar, mut busy_until): (Calendar, f64),
-        mut largest_event: LargestEvent,
-        level: f64,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) -> f64 {
-        let mean_count = self.count(calendar);
-        let top = Count::Poisson(mean_count).top_rank(largest_event.largest);
-        if top >= 1.0 {
-            return busy_until;
-        }
-        let hidden = self.hidden_rank(level);
-        // Exponential gaps have no memory: they are Poisson arrivals, less those that meet a pulse.
-        let mut arrive = |time: f64, rank: f64, duration: f64| {
-            if !self.alternating || time >= busy_until {
-                let pulse = self.pulse(time, if rank < hidden { self.level(rank) } else { 0.0 }, duration);
-                busy_until = pulse.start + pulse.hours;
-                if rank < hidden {
-                    path.pulses.push(pulse);
-                }
-            }
-        };
-        // The steered pulses, each with its time, rank and duration.
-        let top_time = calendar.time(calendar.open_hours() * largest_event.next_share(stream));
-        let mut steered = [(top_time, top, self.duration.at(largest_event.duration)), NO_PULSE];
-        let rider = largest_event.rider.map(|rider| (rider, self.rank_of(rider, top)));
-        if let Some((Rider { start, end, .. }, rank)) = rider.filter(|each| each.1 < 1.0) {
-            steered[1] = (start + (end - start) * stream.uniform(), rank, self.duration.draw(stream));
-        }
-        if steered[1].0 < steered[0].0 {
-            steered.swap(0, 1);
-        }
-        calendar.poisson(mean_count * (1.0 - top), stream, |time, stream| {
-            while steered[0].0 <= time {
-                let (time, rank, duration) = steered[0];
-                arrive(time, rank, duration);
-                steered = [steered[1], NO_PULSE];
-            }
-            let rank = top + (1.0 - top) * stream.uniform();
-            if !rider.is_some_and(|(rider, least)| rank < least && rider.covers(time)) {
-                arrive(time, rank, self.duration.draw(stream));
-            }
-        });
-        for (time, rank, duration) in steered.into_iter().filter(|each| each.0 < f64::INFINITY) {
-            arrive(time, rank, duration);
-        }
-        busy_until
-    }
-
-    /// The mean number of pulses in a rider's spell.
-    pub fn count_in(&self, rider: Rider) -> f64 {
-        self.mean_count() * (rider.end - rider.start) / self.calendar.open_hours()
-    }
-
-    /// The rank of a rider, under a largest pulse of the rank `top`. It is 1 or more if there is none.
-    pub fn rank_of(&self, rider: Rider, top: f64) -> f64 {
-        top - rider.place.ln_cdf() / self.count_in(rider)
-    }
-
-    /// Poisson arrivals from the largest down, as far as `detail` asks.
-    fn arrive_largest_first(
-        &self,
-        calendar: Calendar,
-        mut largest_event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) {
-        let mut ranks = Count::Poisson(self.count(calendar)).descending(largest_event.largest);
-        let mut duration = largest_event.duration;
-        while let Some(rank) = ranks.next(stream) {
-            let peak = self.level(rank);
-            if peak <= detail.level.max(0.0) || path.pulses.len() == detail.most_pulses {
-                break;
-            }
-            let start = calendar.time(calendar.open_hours() * largest_event.next_share(stream));
-            path.pulses.push(self.pulse(start, peak, self.duration.at(duration)));
-            duration = stream.tail();
-        }
-    }
-
-    /// Poisson arrivals in the order that suits them. Returns the end of the last, if pulses wait for each other.
-    fn arrive_at_random(
-        &self,
-        from: (Calendar, f64),
-        event: LargestEvent,
-        detail: Detail,
-        stream: &mut Stream,
-        path: &mut SamplePath,
-    ) -> f64 {
-        if self.peaks_at_largest() {
-            self.arrive_largest_first(from.0, event, detail, stream, path);
-            return 0.0;
-        }
-        self.arrive_around_largest(from, event, detail.level, stream, path)
-    }
-
-    /// Adds the Poisson pulses before the window, and returns the end of the last.
-    fn arrive_earlier(
-        &self,
-        event: LargestEvent,
-        detail: Detail,
-        stream: &Stream,
-        path: &mut SamplePath,
-    ) -> f64 {
-        let Some((calendar, _)) = self.earlier else { return 0.0 };
-        let mut stream = stream.fork(0);
-        self.arrive_at_random((calendar, 0.0), event.of_earlier(&mut stream), detail, &mut stream, path)
-    }
-
     /// Draws the magnitudes of `pulses` again, given the largest.
     fn resize(&self, pulses: &mut [Pulse], mut event: LargestEvent, stream: &mut Stream) {
         let top = Count::Exactly(pulses.len().max(1)).top_rank(event.largest);
@@ -319,40 +193,6 @@ impl PulseTrain {
         }
     }
 
-    /// The mean number of Poisson arrivals in a calendar.
-    fn count(&self, calendar: Calendar) -> f64 {
-        self.poisson.map_or(0.0, |wait| calendar.open_hours() / wait)
-    }
-
-    pub fn mean_count(&self) -> f64 {
-        self.count(self.calendar)
-    }
-
-    pub fn calendar(&self) -> Calendar {
-        self.calendar
-    }
-
-    /// Those of the magnitude and of the duration.
-    pub fn distributions(&self) -> (&Distribution, &Distribution) {
-        (&self.magnitude.distribution, &self.duration.distribution)
-    }
-
-    /// Every pulse of a Poisson train's calendar, not yet laid out.
-    pub fn arrive(&self, largest_event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
-        self.arrive_around_largest((self.calendar, 0.0), largest_event, f64::NEG_INFINITY, stream, path);
-    }
-
-    /// Adds the earlier pulses to those, and lays them all out.
-    pub fn complete(&self, largest_event: LargestEvent, stream: &Stream, path: &mut SamplePath) {
-        self.arrive_earlier(largest_event, Detail::ALL, stream, path);
-        self.lay_out(self.pack(stream), path);
-    }
-
-    /// The pulse that starts after `open` hours of season.
-    pub fn pulse_at(&self, open: f64, rank: f64, duration: Tail) -> Pulse {
-        self.pulse(self.calendar.time(open), self.level(rank), self.duration.at(duration))
-    }
-
     /// What is left of a pulse that lies today. It keeps its load until it ends.
     pub fn rest_of(&self, pulse: Lingering, stream: &Stream) -> Vec<Piece> {
         if pulse.load == 0.0 {
@@ -362,12 +202,15 @@ impl PulseTrain {
         pulse.until(pulse.end(&self.duration.distribution, hours, &mut stream.fork(1)))
     }
 
-    fn pack(&self, stream: &Stream) -> Vec<Piece> {
+    pub(super) fn pack(&self, stream: &Stream) -> Vec<Piece> {
         self.lingering.map_or_else(Vec::new, |pulse| self.rest_of(pulse, stream))
     }
 
     /// A known `pack` takes the place of the pulses that would lie today.
-    fn lay_out(&self, pack: Vec<Piece>, path: &mut SamplePath) {
+    pub(super) fn lay_out(&self, pack: Vec<Piece>, path: &mut SamplePath) {
+        if self.calendar.time(0.0) < 0.0 {
+            path.pulses.retain(|pulse| pulse.start >= 0.0);
+        }
         if let Some(Lingering { time, .. }) = self.lingering {
             path.pulses.retain(|pulse| pulse.start >= time || pulse.start + pulse.hours <= time);
         }
@@ -435,8 +278,7 @@ impl Process for PulseTrain {
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         let pack = self.pack(stream);
         if self.poisson.is_some() {
-            let busy_until = self.arrive_earlier(largest_event, detail, stream, path);
-            self.arrive_at_random((self.calendar, busy_until), largest_event, detail, stream, path);
+            self.arrive_at_random(largest_event, detail, stream, path);
         } else if self.alternating && self.proportional {
             self.arrive_in_order(Variable::draw, stream, path);
         } else {

@@ -214,6 +214,11 @@ impl Renewals {
             began = (self.window - age).max(0.0);
             if began > 0.0 {
                 self.draw_around_largest(0.0..began, event.of_earlier(&mut stream), &mut stream, path);
+                // From the window back, so that a later window has the same recent past as an earlier one.
+                path.pieces.reverse();
+                path.pieces
+                    .iter_mut()
+                    .for_each(|piece| (piece.start, piece.end) = (began - piece.end, began - piece.start));
             }
         }
         let first = path.pieces.len();

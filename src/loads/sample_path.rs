@@ -1,5 +1,6 @@
 //! One process over one lifetime.
 
+use super::arrivals::Arrival;
 use super::layout::Pulse;
 
 /// A stretch of time over which a load is constant or moves steadily.
@@ -41,6 +42,7 @@ impl Piece {
 pub struct SamplePath {
     pub pieces: Vec<Piece>,
     pub pulses: Vec<Pulse>,
+    pub(super) arrivals: Vec<Arrival>,
     pub(super) taken: Vec<u64>,
 }
 

@@ -107,7 +107,8 @@ impl StormTrain {
                 break;
             }
             let time = calendar.time(calendar.open_hours() * event.next_share(stream));
-            path.pulses.push(self.storm(time, peak, self.duration.at(duration), stream));
+            let storm = self.storm(time, peak, self.duration.at(duration), stream);
+            path.pulses.extend(Some(storm).filter(|_| time >= 0.0));
             duration = stream.tail();
         }
     }

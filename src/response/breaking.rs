@@ -106,6 +106,14 @@ impl Breaking<'_> {
         accumulator.linear_residual_strength()
     }
 
+    /// Whether the history breaks the member, whose strength is drawn, at `phi`.
+    pub fn breaks(self, history: &StoredHistory, limit_state: LimitState, phi: f64) -> bool {
+        let (criterion, demand) = (self.member.criterion(limit_state), self.member.strength / phi);
+        let law = self.member.law_under(self.engine, limit_state);
+        history.peak > demand * criterion.overload_ratio()
+            || self.usage(history, &law, criterion, phi, demand) >= 1.0
+    }
+
     /// The usage of a member whose strength is `phi` times `demand`.
     #[inline]
     fn usage(

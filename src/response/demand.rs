@@ -10,7 +10,7 @@ use super::breaking::{Breaking, HOPELESS};
 use super::{Demand, Outcome, Outcomes, Query, Realisation, StoredHistory};
 use crate::control::Control;
 use crate::damage::Kinetics;
-use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Superposition, Truncation};
+use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::scenario::{Engine, Era, LimitState, Member};
 
@@ -51,11 +51,14 @@ pub struct DemandSolver<'a> {
     pub free_strength: bool,
     /// Whether the demand must be smooth enough for finite differences.
     pub exacting: bool,
-    harmless: HarmlessRatios,
+    /// Whether a rough demand will do, as it does for the pilot.
+    pub rough: bool,
+    /// For an ordinary demand, and for a rough one.
+    harmless: [HarmlessRatios; 2],
     pub member: Member,
     pub superposition: Superposition<'a>,
-    /// How deep the paths are drawn, if they are.
-    revealed: Option<Truncation>,
+    /// From when the paths are drawn and how deep, if they are.
+    revealed: Option<(Era, Truncation)>,
     past: Stretch,
     window: Stretch,
     whole: Stretch,
@@ -70,13 +73,15 @@ impl<'a> DemandSolver<'a> {
     ) -> Self {
         let by_event = queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse);
         let stretch = || Stretch { history: StoredHistory::new(by_event), ..Stretch::default() };
+        let harmless = || HarmlessRatios::new(queries.iter().map(|query| query.limit_state));
         Self {
             engine,
             queries,
             control,
             free_strength: engine.strength_integrates_out(),
             exacting: false,
-            harmless: HarmlessRatios::new(queries.iter().map(|query| query.limit_state)),
+            rough: false,
+            harmless: [harmless(), harmless().rough()],
             member: Member::new(engine, control),
             superposition: Superposition::new(engine, most_pulses, control),
             revealed: None,
@@ -112,11 +117,11 @@ impl<'a> DemandSolver<'a> {
 
     fn solve_open(&mut self) {
         self.revealed = None;
-        if self.engine.has_past() {
-            self.settle(Era::Past, self.first_truncation(Era::Past));
-        }
-        let (harmless, guess) = self.first_truncation(Era::Window);
+        let (harmless, guess) = self.first_truncation(Era::Window, self.rough);
         let mut truncation = self.settle(Era::Window, (harmless, guess));
+        if self.engine.has_past() {
+            self.settle_past(truncation);
+        }
         while self.engine.has_past() {
             self.join();
             // The past may have weakened the member, so that a lesser gust breaks it.
@@ -128,18 +133,46 @@ impl<'a> DemandSolver<'a> {
         }
     }
 
+    /// A past that breaks far fewer members than the window does need be known only roughly. It is still drawn as
+    /// deep as the `window`, since the two are joined.
+    fn settle_past(&mut self, window: Truncation) {
+        let (harmless, guess) = self.first_truncation(Era::Past, true);
+        if self.rough {
+            self.settle(Era::Past, (harmless, guess));
+        } else if self.is_minor(LIKELY_DEMAND * self.likely_peak(Era::Past)) {
+            let reached = self.settle(Era::Past, (harmless, guess.min(window)));
+            let highest = self.past.demands.iter().copied().fold(0.0, f64::max);
+            if !self.is_minor(highest) {
+                let harmless = self.harmless(highest, false);
+                let needed = self.allowed(harmless, self.past.lowest, self.past.history.peak);
+                self.settle(Era::Past, (harmless, reached.min(needed)));
+            }
+        } else {
+            self.settle(Era::Past, self.first_truncation(Era::Past, false));
+        }
+    }
+
+    /// Whether a past with this demand breaks so few members, beside those that the window alone does, that a rough
+    /// value loses nothing.
+    fn is_minor(&self, demand: f64) -> bool {
+        let own = (self.member.strength, &self.member.constants[..]);
+        let failing = |breaking: f64| self.engine.conditional_probabilities(breaking, own).0;
+        let mut cells = self.queries.iter().flat_map(|query| &query.phis).zip(&self.window.demands);
+        cells.all(|(phi, alone)| ROUGH * failing(OUTWEIGHS * phi * demand) < failing(phi * alone))
+    }
+
     fn breaking(&self) -> Breaking<'_> {
         let Self { engine, control, free_strength, exacting, .. } = *self;
         Breaking { engine, member: &self.member, control, free_strength, exacting }
     }
 
     /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.
-    fn harmless(&self, demand: f64) -> Truncation {
+    fn harmless(&self, demand: f64, rough: bool) -> Truncation {
         let worn = || self.queries.iter().filter(|query| query.limit_state != LimitState::Overload);
         let at = |strength| {
             let law = self.member.law_of_strength(self.engine, strength);
             let slack = self.breaking().margin(NEGLIGIBLE_WEAR) * law.wear(self.member.damage_limit.min(1.0));
-            self.harmless.of(self.engine, &law, slack)
+            self.harmless[usize::from(rough)].of(self.engine, &law, slack)
         };
         if worn().next().is_none() {
             Truncation::ALL
@@ -159,18 +192,21 @@ impl<'a> DemandSolver<'a> {
         }
     }
 
+    fn likely_peak(&self, era: Era) -> f64 {
+        self.member.base_in(self.engine, era)
+            + self.superposition.gusty_tops(era, GustField::likely_factor).fold(0.0, f64::max)
+    }
+
     /// The harmless ratios of an era, and a guess at what it may leave out.
-    fn first_truncation(&self, era: Era) -> (Truncation, Truncation) {
-        let base = self.member.base_in(self.engine, era);
-        let gusty_tops = || self.superposition.gusty_tops(era, GustField::likely_factor);
-        let likely_peak = base + gusty_tops().fold(0.0, f64::max);
-        let harmless = self.harmless(LIKELY_DEMAND * likely_peak);
+    fn first_truncation(&self, era: Era, rough: bool) -> (Truncation, Truncation) {
+        let (base, likely_peak) = (self.member.base_in(self.engine, era), self.likely_peak(era));
+        let harmless = self.harmless(LIKELY_DEMAND * likely_peak, rough);
         let mut truncation = self.allowed(harmless, LIKELY_DEMAND * likely_peak, PEAK_MARGIN * likely_peak);
         // Gusts are too short to weaken a member as much, and means cost little to keep.
         let calm_peak = base + self.superposition.tops_in(era).iter().copied().fold(0.0, f64::max);
         truncation.level *=
             if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
-        let stacked = base + gusty_tops().sum::<f64>();
+        let stacked = base + self.superposition.gusty_tops(era, GustField::likely_factor).sum::<f64>();
         if truncation.gust.is_finite() && stacked > likely_peak {
             // On top of another load, a guess that is too low would draw all the gusts of its weeks.
             let gusts = truncation.times(stacked / (PEAK_MARGIN * likely_peak));
@@ -210,11 +246,11 @@ impl<'a> DemandSolver<'a> {
 
     /// Sets `stretch` to the history of an era at one depth, with its demands.
     fn look(&mut self, era: Era, truncation: Truncation, stretch: &mut Stretch) {
-        if !self.revealed.is_some_and(|revealed| revealed.is_within(truncation)) {
-            // Whether a window starts a new event depends on what ends just before it.
-            let from = if stretch.history.keeps_events() { Era::Past } else { era };
+        // Whether a window starts a new event depends on what ends just before it.
+        let from = if stretch.history.keeps_events() { Era::Past } else { era };
+        if !self.revealed.is_some_and(|(since, depth)| since <= from && depth.is_within(truncation)) {
             self.superposition.reveal_from(from, &self.member, truncation);
-            self.revealed = Some(truncation);
+            self.revealed = Some((from, truncation));
         }
         stretch.history.clear();
         self.superposition.play_during(
@@ -238,7 +274,10 @@ impl<'a> DemandSolver<'a> {
         let outweighs =
             window.demands.iter().zip(&past.demands).all(|(alone, before)| *alone > OUTWEIGHS * before);
         let level = match outweighs {
-            true => self.allowed(self.harmless(window.lowest), window.lowest, window.history.peak).level,
+            true => {
+                self.allowed(self.harmless(window.lowest, self.rough), window.lowest, window.history.peak)
+                    .level
+            }
             false => f64::NEG_INFINITY,
         };
         whole.history.clear();
@@ -264,6 +303,44 @@ impl<'a> DemandSolver<'a> {
         }
         self.add_overload(&mut whole, past.history.peak.max(window.history.peak));
         self.whole = whole;
+    }
+
+    /// The start of the interval in which a member fails that is known to fail in the window.
+    fn time_of_failure(&mut self, limit_state: LimitState, phi: f64) -> f64 {
+        let (demand, intervals) = (self.member.strength / phi, &self.engine.timeline.intervals);
+        let overload = demand * self.member.capacity.min(1.0);
+        let truncation =
+            self.harmless(demand, false).times(demand).min(Truncation::keeping(self.engine, overload, true));
+        self.superposition.reveal(&self.member, truncation);
+        let mut history = std::mem::take(&mut self.whole.history);
+        let survived = intervals[..intervals.len() - 1].partition_point(|interval| {
+            history.clear();
+            self.superposition.play_during(0.0..interval.end, &self.member, truncation, &mut history);
+            history.finish();
+            !self.breaking().breaks(&history, limit_state, phi)
+        });
+        self.whole.history = history;
+        intervals[survived].start
+    }
+
+    /// From the outcomes in the window, each of which is certain, to those in each of its intervals.
+    fn divide(&mut self, outcomes: &mut Vec<Outcome>) {
+        let (of_window, timeline) = (std::mem::take(outcomes), &self.engine.timeline);
+        let cells =
+            self.queries.iter().flat_map(|query| query.phis.iter().map(|&phi| (query.limit_state, phi)));
+        let time = |((limit_state, phi), outcome): (_, &Outcome)| match outcome {
+            _ if outcome.survives > 0.0 => f64::INFINITY,
+            _ if outcome.earlier > 0.0 || self.member.strength <= 0.0 => 0.0,
+            _ => self.time_of_failure(limit_state, phi),
+        };
+        let times: Vec<f64> = cells.zip(&of_window).map(time).collect();
+        Outcome::add_for_times(&timeline.intervals, &times, outcomes);
+        for (interval, own) in timeline.intervals.iter().zip(outcomes.chunks_mut(times.len())) {
+            let share = (interval.end - interval.start) / (timeline.window.end - timeline.window.start);
+            own.iter_mut()
+                .zip(&of_window)
+                .for_each(|(own, whole)| own.unseen_variance = share * whole.unseen_variance);
+        }
     }
 
     /// Sets all else from the damage demands of `stretch`, whose largest stress is `peak`.
@@ -308,6 +385,9 @@ impl Outcomes for DemandSolver<'_> {
                 outcome.unseen_variance = meeting.chance * (failed - outcome.fails - outcome.earlier).powi(2);
             }
             outcomes.push(outcome);
+        }
+        if engine.timeline.intervals.len() > 1 {
+            self.divide(outcomes);
         }
         self.member.out_of_domain
     }

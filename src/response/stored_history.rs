@@ -8,6 +8,10 @@ use crate::history::{Repeat, Sink, Span, Step};
 
 /// The steps between two looks at whether the work was stopped.
 const BLOCK: usize = 1024;
+/// A span whose stress changes by at most the first share, as under decay, counts as a staircase with steps of the
+/// second. That moves a demand by about 1 part in 10⁵, and lets vector code serve.
+const GENTLE_SLOPE: f64 = 0.05;
+const STAIR: f64 = 0.0015;
 
 #[derive(Clone)]
 enum Item {
@@ -82,6 +86,11 @@ impl StoredHistory {
             match item {
                 Item::OpenEvent => {}
                 Item::Span(span) if span.from == span.to => self.holds.push(span.to, span.hours),
+                &Item::Span(Span { hours, from, to, .. }) if (to - from).abs() <= GENTLE_SLOPE * to => {
+                    let stairs = ((to - from).abs() / (STAIR * to)).ceil();
+                    let level = |stair: usize| from + (to - from) * (stair as f64 + 0.5) / stairs;
+                    (0..stairs as usize).for_each(|stair| self.holds.push(level(stair), hours / stairs));
+                }
                 Item::Span(_) => return self.slopes = true,
                 &Item::Repeat { ref steps, times, .. } => {
                     self.holds.lumped |= times > 1;

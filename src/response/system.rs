@@ -13,6 +13,8 @@ use crate::scenario::{Engine, Era, LimitState, Member, NEXT_TO_NOTHING, System};
 
 /// Of the logarithm of a demand. It serves only the pilot.
 const DEMAND_TOLERANCE: f64 = 0.01;
+/// The same, for what a window adds to it.
+const THINNEST_LAYER: f64 = 2e-4;
 const WIDEST_SEARCH: f64 = 25.0;
 
 /// Each span, and whether it opens a load event.
@@ -234,18 +236,42 @@ impl<'a> SystemSolver<'a> {
         None
     }
 
+    /// The inverses of the φ at which the system just fails, roughly.
     pub fn demand(&self, limit_state: LimitState) -> Demand {
         let (past, window) = self.history.items.split_at(self.history.past);
-        let by_end = self.demand_of(&self.history.items, limit_state);
+        let demand_of = |(low, high): (f64, f64)| (-0.5 * (low + high)).exp();
+        let (mut low, mut high) = self.bracket(&self.history.items, limit_state);
+        let by_end = demand_of((low, high));
         if !self.engine.has_past() {
             return Demand { before: None, alone: by_end, by_end };
         }
-        let before = self.demand_of(past, limit_state).min(by_end);
-        Demand { before: Some(before), alone: self.demand_of(window, limit_state), by_end }
+        let time = |t: f64| self.failure(limit_state, t.exp(), f64::INFINITY).map(|each| each.time);
+        let in_past = |time: f64| time < self.engine.timeline.window.start;
+        if !time(high).is_some_and(in_past) {
+            let before = demand_of(self.bracket(past, limit_state)).min((-high).exp());
+            return Demand { before: Some(before), alone: by_end, by_end };
+        }
+        // The window adds little, if anything. The first φ that fails the system in it shows about how much.
+        let alone = demand_of(self.bracket(window, limit_state));
+        while high - low > THINNEST_LAYER {
+            let middle = 0.5 * (low + high);
+            match time(middle) {
+                None => low = middle,
+                Some(time) if in_past(time) => high = middle,
+                Some(_) => {
+                    return Demand {
+                        before: Some(demand_of((middle, high))),
+                        alone,
+                        by_end: demand_of((low, middle)),
+                    };
+                }
+            }
+        }
+        Demand { before: Some(by_end), alone, by_end }
     }
 
-    /// The inverse of the φ at which the system just fails under `spans`.
-    fn demand_of(&self, spans: &[(Span, bool)], limit_state: LimitState) -> f64 {
+    /// The logarithms of a φ at which the system survives `spans`, and of one just above at which it does not.
+    fn bracket(&self, spans: &[(Span, bool)], limit_state: LimitState) -> (f64, f64) {
         let fails = |t: f64| self.failure_under(spans, limit_state, t.exp(), f64::INFINITY).is_some();
         let weakest = self.joists.iter().map(|joist| joist.strength).fold(f64::INFINITY, f64::min);
         let start = (weakest / self.history.peak).ln().clamp(-WIDEST_SEARCH, WIDEST_SEARCH);
@@ -260,7 +286,7 @@ impl<'a> SystemSolver<'a> {
             let middle = 0.5 * (low + high);
             *(if fails(middle) { &mut high } else { &mut low }) = middle;
         }
-        (-0.5 * (low + high)).exp()
+        (low, high)
     }
 }
 

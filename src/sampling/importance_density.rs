@@ -72,6 +72,7 @@ pub fn merge(parts: &mut Vec<(Component, f64)>, component: Component, weight: f6
     }
 }
 
+#[derive(Clone)]
 pub struct ImportanceDensity {
     pub dimensions: usize,
     /// The first is the original density.
@@ -111,11 +112,16 @@ impl ImportanceDensity {
         if densities.len() == 1 {
             return densities.remove(0);
         }
-        let mut parts = Vec::new();
-        for (component, share) in densities.iter().flat_map(|density| &density.components[1..]) {
-            merge(&mut parts, component.clone(), *share);
+        let (mut parts, dimensions) = (Vec::new(), densities[0].dimensions);
+        for (component, share) in densities.into_iter().flat_map(Self::into_parts) {
+            merge(&mut parts, component, share);
         }
-        Self::new(densities[0].dimensions, parts)
+        Self::new(dimensions, parts)
+    }
+
+    /// Its components and their shares, but for the original density.
+    pub fn into_parts(self) -> impl Iterator<Item = (Component, f64)> {
+        self.components.into_iter().skip(1)
     }
 
     pub fn is_tilted(&self) -> bool {

@@ -143,9 +143,10 @@ impl<'a> IntervalSample<'a> {
         };
         let mut added: Vec<usize> = self.tiers.iter().zip(wanted).map(added).collect();
         for (index, tier) in self.tiers.iter().enumerate() {
+            let reached = tier.histories() + added[index] * REPLICATES;
             // Anchors never have fewer points than their followers.
-            if let Some(anchors) = tier.follows.filter(|&k| self.tiers[k].histories() == tier.histories()) {
-                added[anchors] = added[anchors].max(added[index]);
+            if let Some(anchors) = tier.follows.filter(|&k| self.tiers[k].histories() < reached) {
+                added[anchors] = self.tiers[anchors].runs[0].next_points(FIRST_POINTS);
             }
         }
         let work = |(tier, added): (&Tier, &usize)| tier.runs.len() * added * REPLICATES;

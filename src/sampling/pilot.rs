@@ -66,6 +66,9 @@ const NARROW: f64 = 0.5;
 const NARROWEST: f64 = 0.05;
 /// The weight of planted clusters in the first stage, beside 1 for the rest.
 const FIRST_PLANTED_SHARE: f64 = 0.5;
+/// The same for the density of a like question, and the least share of a component that is taken from it.
+const LENT_WEIGHT: f64 = 2.0;
+const LEAST_LENT_SHARE: f64 = 0.05;
 /// A load that fails members by surpassing the past in less than this share of its failures may be hiding there.
 const SURPASSING: f64 = 0.2;
 /// A search for such lifetimes that gains less than this in ln φ in a stage has met the bound of a load.
@@ -135,6 +138,18 @@ impl<'a> Pilot<'a> {
         seed: u64,
         control: &Control,
     ) -> Result<(Self, ImportanceDensity)> {
+        Self::run_from(None, engine, states, goal, (most_pulses, seed), control)
+    }
+
+    /// The same, whose first stage also tries the density of a like question if there is one.
+    pub fn run_from(
+        like: Option<&ImportanceDensity>,
+        engine: &'a Engine,
+        states: &[LimitState],
+        goal: Goal,
+        (most_pulses, seed): (Option<usize>, u64),
+        control: &Control,
+    ) -> Result<(Self, ImportanceDensity)> {
         let phi = match goal {
             Goal::Phis(phis) => (phis.iter().map(|phi| phi.ln()).sum::<f64>() / phis.len() as f64).exp(),
             Goal::Chances(_) => 1.0,
@@ -163,6 +178,10 @@ impl<'a> Pilot<'a> {
             let mut planted = Component::standard(dimensions);
             planted.tilt = Some(clusters.first_tilt());
             parts.push((planted, FIRST_PLANTED_SHARE));
+        }
+        if let Some(like) = like.filter(|like| like.dimensions == dimensions) {
+            let lent = like.for_variant(engine).into_parts().filter(|part| part.1 >= LEAST_LENT_SHARE);
+            parts.extend(lent.map(|(component, share)| (component, LENT_WEIGHT * share)));
         }
         for stage in 0..MAX_STAGES {
             let count = STAGE * parts.len().div_ceil(2).next_power_of_two();
@@ -270,6 +289,15 @@ impl<'a> Pilot<'a> {
         // Cut off, so that the blur adds no failures far from the true ones.
         let blurred = |score: f64| normal_cdf(score.clamp(-3.0, 3.0));
         ((blurred(high) - blurred(low)).max(0.0), outcome.survives)
+    }
+
+    /// The share of the failures at `phi` in which the window adds little to the demand of the past.
+    pub fn creeping_share(&self, phi: f64) -> f64 {
+        let terms = self.terms(Target { case: 0, phi, fate: Fate::Fails }, None);
+        let creeps =
+            |Demand { before, by_end, .. }| before.is_some_and(|before| by_end < (1.0 + 0.5 * BLUR) * before);
+        let creeping = self.points.iter().zip(&terms).filter(|each| creeps(each.0.demands[0]));
+        creeping.map(|each| each.1).sum::<f64>() / terms.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     }
 
     fn chance(&self, target: Target) -> f64 {

@@ -39,6 +39,7 @@ pub struct PointSolver<'a> {
 impl<'a> PointSolver<'a> {
     pub fn new(engine: &'a Engine, queries: &'a [Query], most: Option<usize>, control: &'a Control) -> Self {
         let mut single = DemandSolver::new(engine, queries, most, control);
+        single.rough = true;
         single.superposition.open(&single.member, 0, true);
         Self {
             engine,

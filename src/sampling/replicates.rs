@@ -75,7 +75,7 @@ impl<'a> Replicates<'a> {
 
     /// The points that each replicate gains next: a power of two, so that they are balanced by themselves.
     pub fn next_points(&self, first: usize) -> usize {
-        (1 << self.points.max(1).ilog2() >> 1).max(first).max(self.points.min(FIRST_POINTS))
+        (1 << self.points.max(1).ilog2() >> 1).max(first)
     }
 
     /// Whether the next growth would pass `most` histories.

@@ -3,6 +3,9 @@
 //! Intervals of about the same length form a *series*. They share one importance density and the same random numbers,
 //! so each is tried with the same members and the same events, after a longer past. Their estimates then differ by
 //! little more than their true values do.
+//!
+//! That fails where each history is a yes or a no and members creep to failure, because few fail in any one year, and
+//! never the same ones. Intervals that follow each other then form one *block*, and a history serves them all.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -27,9 +30,21 @@ const RARE_EVENT: f64 = 3.0;
 const PAST_WEIGHT: f64 = 0.3;
 /// With no more intervals than these beside its anchors, a series has only anchors.
 const FEW_OTHERS: usize = 2;
+/// Blocks are formed where more than this share of the failures come by creep.
+const MOSTLY_CREEP: f64 = 0.25;
 
-/// The place of an interval among all, and its engine.
+/// An engine, after the place of its first interval among all.
 type Placed<'a> = (usize, Cow<'a, Engine>);
+
+/// What a pilot run has found.
+#[derive(Clone)]
+struct Fitted {
+    density: ImportanceDensity,
+    histories: usize,
+    thorough: bool,
+    /// Whether its interval would be better served in a block.
+    wants_blocks: bool,
+}
 
 /// An engine that counts the failures in some intervals, with its density.
 pub struct Run<'a> {
@@ -65,37 +80,49 @@ impl<'a> Series<'a> {
         seed: u64,
         control: &Control,
     ) -> Result<Vec<Self>> {
-        let pilot = |engine: &Engine, place: usize| {
-            let seed = if place == 0 { seed } else { branch(seed, (place as u64) << 32) };
-            let (pilot, density) = Pilot::run(
-                engine,
-                &[query.limit_state],
-                Goal::Phis(&query.phis),
-                most_pulses,
-                seed,
-                control,
-            )?;
-            Ok((density, pilot.histories(), pilot.thorough))
+        let pilot = |(place, engine): &Placed, like: Option<&ImportanceDensity>| {
+            let seed = if *place == 0 { seed } else { branch(seed, (*place as u64) << 32) };
+            let (states, goal) = ([query.limit_state], Goal::Phis(&query.phis));
+            let (pilot, density) =
+                Pilot::run_from(like, engine, &states, goal, (most_pulses, seed), control)?;
+            let wants_blocks =
+                !engine.strength_integrates_out() && pilot.creeping_share(query.phis[0]) > MOSTLY_CREEP;
+            Ok(Fitted { density, histories: pilot.histories(), thorough: pilot.thorough, wants_blocks })
         };
-        alike(engine)?.into_par_iter().map(|engines| Self::fit(engines, &pilot, control)).collect()
+        // The pilot of the last interval starts from nothing, and gives all others a start.
+        let all = alike(engine)?;
+        let last = all.iter().flatten().max_by_key(|each| each.0).expect("a life has an interval");
+        let (last, first) = (last.0, pilot(last, None)?);
+        if first.wants_blocks {
+            let fit = |placed: &Placed| pilot(placed, Some(&first.density));
+            let mut all: Vec<Self> = blocks(engine)?
+                .into_par_iter()
+                .map(|block| Self::fit(vec![block], &fit, control))
+                .collect::<Result<_>>()?;
+            all[0].pilot_histories += first.histories;
+            return Ok(all);
+        }
+        let fit = |placed: &Placed| {
+            if placed.0 == last { Ok(first.clone()) } else { pilot(placed, Some(&first.density)) }
+        };
+        all.into_par_iter().map(|engines| Self::fit(engines, &fit, control)).collect()
     }
 
     fn fit(
         engines: Vec<Placed<'a>>,
-        pilot: &(impl Fn(&Engine, usize) -> Result<(ImportanceDensity, usize, bool)> + Sync),
+        pilot: &(impl Fn(&Placed) -> Result<Fitted> + Sync),
         control: &Control,
     ) -> Result<Self> {
         let piloted = unlike(&engines, control);
-        let pilots: Vec<_> =
-            piloted.par_iter().map(|&k| pilot(&engines[k].1, engines[k].0)).collect::<Result<_>>()?;
-        let (pilot_histories, thorough) =
-            (pilots.iter().map(|each| each.1).sum(), pilots.iter().all(|each| each.2));
-        let shared = ImportanceDensity::serving_all(pilots.into_iter().map(|each| each.0).collect());
+        let pilots: Vec<Fitted> = piloted.par_iter().map(|&k| pilot(&engines[k])).collect::<Result<_>>()?;
+        let pilot_histories = pilots.iter().map(|each| each.histories).sum();
+        let thorough = pilots.iter().all(|each| each.thorough);
+        let shared = ImportanceDensity::serving_all(pilots.into_iter().map(|each| each.density).collect());
         let anchors = anchors(piloted, engines.len());
         let run = |(place, engine): Placed<'a>| Run {
             density: shared.for_variant(&engine),
+            intervals: place..place + engine.timeline.intervals.len(),
             engine,
-            intervals: place..place + 1,
         };
         Ok(Self { runs: engines.into_par_iter().map(run).collect(), anchors, pilot_histories, thorough })
     }
@@ -122,6 +149,24 @@ fn alike(engine: &Engine) -> Result<Vec<Vec<Placed<'_>>>> {
     Ok(series)
 }
 
+/// The intervals in blocks. A block ends where the schedules have moved, or other loads act.
+fn blocks(engine: &Engine) -> Result<Vec<Placed<'_>>> {
+    let (intervals, mut starts, mut first) = (&engine.timeline.intervals, Vec::new(), Vec::new());
+    for (place, own) in engine.presences().enumerate() {
+        let own = [own.terms, own.sources].concat();
+        if place == 0 || own.iter().zip(&first).any(|(a, b): (&f64, &f64)| (a - b).abs() > UNLIKE) {
+            starts.push(place);
+            first = own;
+        }
+    }
+    let ends = starts[1..].iter().copied().chain([intervals.len()]);
+    starts
+        .iter()
+        .zip(ends)
+        .map(|(&start, end)| Ok((start, Cow::Owned(engine.focused(&intervals[start..end])?))))
+        .collect()
+}
+
 /// The stress of each load in the window with a rare largest event, and then in a usual past.
 fn stresses(engine: &Engine, control: &Control) -> Vec<f64> {
     let (mut member, mut superposition) =
@@ -139,13 +184,13 @@ fn stresses(engine: &Engine, control: &Control) -> Vec<f64> {
     [(Era::Window, 1.0), (Era::Past, PAST_WEIGHT)].into_iter().flat_map(of_era).collect()
 }
 
-/// The places of the last engine, the first, and each that is unlike those before it in this list.
+/// The places of the last engine, and of each that is unlike those before it in this list.
 fn unlike(engines: &[Placed], control: &Control) -> Vec<usize> {
     if engines.len() == 1 {
         return vec![0];
     }
     let profiles: Vec<Vec<f64>> = engines.iter().map(|each| stresses(&each.1, control)).collect();
-    let mut chosen = vec![engines.len() - 1, 0];
+    let mut chosen = vec![engines.len() - 1];
     for (place, own) in profiles.iter().enumerate() {
         let limit = UNLIKE * own.iter().sum::<f64>();
         let is_like = |&other: &usize| own.iter().zip(&profiles[other]).all(|(a, b)| (a - b).abs() <= limit);
@@ -156,9 +201,9 @@ fn unlike(engines: &[Placed], control: &Control) -> Vec<usize> {
     chosen
 }
 
-/// Those with a pilot run, and two early ones, where a past that grows changes most.
+/// Those with a pilot run, and one each time that the past has doubled.
 fn anchors(mut places: Vec<usize>, count: usize) -> Vec<usize> {
-    places.extend([1, count.isqrt()]);
+    places.extend((0..usize::BITS).map(|power| (1 << power) - 1).take_while(|&place| place < count));
     places.sort_unstable();
     places.dedup();
     if places.len() + FEW_OTHERS >= count { (0..count).collect() } else { places }

@@ -15,7 +15,7 @@ const ROUNDING: f64 = 1e-13;
 type Places = Range<usize>;
 
 /// The two parts of a life that ends with a window.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Era {
     Past,
     Window,
@@ -64,7 +64,8 @@ impl Engine {
             let lead = source.process.poisson_train().map_or_else(|| source.process.lead(), |_| shared_lead);
             let (start, end) = (window.start - source.offset, window.end - source.offset);
             // A process that starts after the window still needs some time to be drawn in.
-            let focus = Focus { start: start.max(0.0), end: end.max(f64::EPSILON), lead };
+            let focus =
+                Focus { start: start.max(0.0), end: end.max(f64::EPSILON), lead: lead.min(self.period) };
             source.process = source.process.focused(focus).into();
         }
         let medians = Member::new(self, &Control::default());
@@ -73,6 +74,12 @@ impl Engine {
         (engine.timeline.window, engine.timeline.intervals) = (window, intervals.to_vec());
         engine.choose_axes()?;
         Ok(engine)
+    }
+
+    /// That in each of its intervals.
+    pub(crate) fn presences(&self) -> impl Iterator<Item = Presence> {
+        let medians = Member::new(self, &Control::default());
+        self.timeline.intervals.iter().map(move |interval| self.presence(&medians, interval.clone()))
     }
 
     fn presence(&self, medians: &Member, era: Range<f64>) -> Presence {
