@@ -16,6 +16,7 @@ test: $(BUILT) .venv/.test
 statistics: $(BUILT) .venv/.test
 	$(BIN)/python -m pytest -q -m long
 	$(BIN)/python -W ignore tests/random_scenarios.py 0 300
+	$(BIN)/python tests/random_services.py 0 200
 
 lint: .venv/.lint
 	cargo fmt --check
@@ -32,6 +33,7 @@ docs: $(BUILT) .venv/.docs
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
 	$(BIN)/python benches/ordinary.py
+	$(BIN)/python benches/through_time.py
 	$(BIN)/python benches/cliffs.py
 	$(BIN)/python benches/studies.py
 	$(BIN)/python benches/sizes.py

@@ -1,10 +1,9 @@
-"""Ordinary scenarios, meetings of pulses, years and systems, each against a time taken in the same run."""
+"""Ordinary scenarios, meetings of pulses and systems, each against a time taken in the same run."""
 
 import dataclasses
 import warnings
 
 import baseline
-import numpy as np
 import scenarios
 from timing import duration, header, ratio, row, seconds
 
@@ -48,23 +47,6 @@ def ratios() -> None:
             f"{ratio(system, at_beta(one, 3.8, 0.01), 3):.0f}",
             30 if members == 10 else "",
         )
-    roof = td.presets.glulam_roof()
-    by_year = ratio(
-        lambda s: td.reliability_over_time(roof, 0.6, beta_se=0.005, rng=s),
-        lambda s: td.reliability(roof, 0.6, beta_se=0.005, rng=s),
-        3,
-    )
-    row("`reliability_over_time`, 50 years of the roof, to ±0.005", "`reliability`", f"{by_year:.0f}", 5)
-    season = np.sin(np.arange(50 * 365) * 2 * np.pi / 365).clip(0) * np.repeat(
-        np.random.default_rng(1).lognormal(-1.9, 0.7, 50), 365
-    )
-    past = {"snow": td.LoadHistory(value=season, duration=1, time_unit="d")}
-    row(
-        "`further_service` after 50 years of daily snow",
-        "",
-        duration(seconds(lambda s: td.assess.further_service(roof, 0.8, past=past, rng=s), 3)),
-        "1 s",
-    )
 
 
 if __name__ == "__main__":

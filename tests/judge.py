@@ -30,6 +30,10 @@ class Case(NamedTuple):
     decay: float = 0.0
     #: A constant load that joins the dead load halfway through.
     added: float = 0.0
+    #: The years that have passed, the factor on the pulses until then, and a load that is held for their last hour.
+    age: float = 0.0
+    harsher: float = 1.0
+    proof: float = 0.0
 
 
 @numba.njit
@@ -42,7 +46,8 @@ def _worn(case, damage, ratio, days):
 
 
 @numba.njit
-def _fails(case, rng, ends, sizes):
+def _failure_time(case, rng, ends, sizes):
+    """The start of the step in which the member fails, or infinity. Today and the last year each start a step."""
     variance = math.log(1 + 0.2**2)
     strength, dead = math.exp(rng.normal(-variance / 2, math.sqrt(variance))), rng.normal(1.0, 0.1)
     sustained = rng.exponential(0.4) if case.tenancy else 0.0
@@ -53,14 +58,19 @@ def _fails(case, rng, ends, sizes):
     while time < case.years * YEAR:
         half = case.years * YEAR / 2
         until, pulses = min(arrival, move, half if time < half else 2 * half, time + longest), 0.0
+        today = case.age * YEAR
+        for mark in (today - 1 / 24, today, (case.years - 1) * YEAR):
+            until = min(until, mark) if mark > time else until
         for k in range(active):
             until, pulses = min(until, ends[k]), pulses + sizes[k]
         share = (time + until) / 4 / half
-        load = dead + sustained + case.added * (time >= half) + pulses * (1 + case.growth * share)
+        pulses *= (1 + case.growth * share) * (case.harsher if time < today else 1.0)
+        tested = case.proof > 0 and today - 1 / 24 <= time < today
+        load = dead + case.added * (time >= half) + (case.proof if tested else sustained + pulses)
         ratio = case.scale * load / (strength * (1 - case.decay * share))
         damage = _worn(case, damage, ratio, until - time)
         if ratio > 1 or damage >= 1:
-            return True
+            return time
         time = until
         for k in range(active - 1, -1, -1):
             if ends[k] <= time:
@@ -72,10 +82,10 @@ def _fails(case, rng, ends, sizes):
             ends[active] = time + rng.exponential(case.duration)
             sizes[active] = rng.gamma((case.mean / case.sd) ** 2, case.sd**2 / case.mean)
             active, arrival = active + 1, time + rng.exponential(case.interval)
-    return False
+    return np.inf
 
 
 @numba.njit
-def failures(case, lifetimes, rng):
+def failure_years(case, lifetimes, rng):
     ends, sizes = np.empty(_MOST_PULSES), np.empty(_MOST_PULSES)
-    return sum([_fails(case, rng, ends, sizes) for _ in range(lifetimes)])
+    return np.array([_failure_time(case, rng, ends, sizes) for _ in range(lifetimes)]) / YEAR

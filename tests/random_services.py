@@ -68,10 +68,14 @@ def phi_for(structure, state, asked, seed):
     return phis[np.argmax([np.sum((each >= 0) & (each < np.inf)) for each in times])]
 
 
-def share_failing(times, start, end):
-    """Among those that stand at `start`, with their number."""
+def counted_beta(times, start, end):
+    """β and its error among those that stand at `start`, unless too few fail or survive to tell."""
     alive = times[times >= start]
-    return np.mean(alive < end) if alive.size else 0.0, alive.size
+    failed = np.sum(alive < end)
+    if min(failed, alive.size - failed) < 30:
+        return None
+    pf = failed / alive.size
+    return stats.norm.isf(pf), np.sqrt(pf * (1 - pf) / alive.size) / stats.norm.pdf(stats.norm.isf(pf))
 
 
 def comparisons(seed, lifetimes):
@@ -80,14 +84,10 @@ def comparisons(seed, lifetimes):
     phi = phi_for(structure, state, asked, seed)
     times, last = failure_years(structure, phi, state, asked, lifetimes, seed + 1), asked["years"][-1]
     counted = {
-        "period": share_failing(times, 0, np.inf),
-        "annual": share_failing(times, max(last - 1, 0), last),
+        "period": counted_beta(times, 0, np.inf),
+        "annual": counted_beta(times, max(last - 1, 0), last),
     }
-    counted = {name: (pf, count) for name, (pf, count) in counted.items() if min(pf, 1 - pf) * count >= 30}
-    plain = {}
-    for name, (pf, count) in counted.items():
-        beta = stats.norm.isf(pf)
-        plain[name] = beta, np.sqrt(pf * (1 - pf) / count) / stats.norm.pdf(beta)
+    plain = {name: each for name, each in counted.items() if each}
     if not plain:
         return {}
     error = min(each[1] for each in plain.values())

@@ -1,12 +1,15 @@
 """Pooled comparisons, sharp enough to see a bias of 0.01 in β. A planted one proves that they do."""
 
 import functools
+import itertools
 import warnings
+from dataclasses import replace
 
 import judge
 import numpy as np
 import pytest
 import random_scenarios
+import random_services
 from scipy import stats
 
 import timberdol as td
@@ -62,7 +65,7 @@ def judged(lifetimes=1_500_000):
     """Each case's scenario, φ and limit state, with the judge's β and its error."""
     rows = []
     for seed, case in enumerate(CASES):
-        pf = judge.failures(case, lifetimes, np.random.default_rng(seed)) / lifetimes
+        pf = np.isfinite(judge.failure_years(case, lifetimes, np.random.default_rng(seed))).mean()
         beta = stats.norm.isf(pf)
         rows.append(
             (
@@ -77,12 +80,12 @@ def judged(lifetimes=1_500_000):
 
 
 @functools.cache
-def walked(lifetimes=50_000):
-    """The same by the plain path, for random scenarios of every model, load and limit state."""
+def walked(seeds, lifetimes=50_000):
+    """The same by the plain path, for random scenarios of every limit state."""
     rows = []
-    for seed in range(1000, 1100):
+    for seed in seeds:
         scenario, state, _ = random_scenarios.scenario(seed)
-        if random_scenarios.is_quick(scenario) and not random_scenarios.is_steep(scenario):
+        if not random_scenarios.is_steep(scenario):
             phi = random_scenarios.phi_for(scenario, state, 0.3, seed)
             plain = td.simulate(
                 scenario, phi, lifetimes=lifetimes, limit_state=state, method="plain", rng=seed
@@ -90,6 +93,19 @@ def walked(lifetimes=50_000):
             if 0.05 < plain.pf < 0.95:
                 rows.append((scenario, phi, state, plain.beta, plain.beta_se))
     return rows
+
+
+def seeds_where(wanted, count):
+    suited = (seed for seed in range(1000, 9000) if wanted(random_scenarios.scenario(seed)[0]))
+    return tuple(itertools.islice(suited, count))
+
+
+def with_quick_laws():
+    return walked(seeds_where(random_scenarios.is_quick, 75))
+
+
+def with_gusts_formula_or_nielsen():
+    return walked(seeds_where(lambda case: not random_scenarios.is_quick(case), 60), 40_000)
 
 
 def by_sampling(scenario, phi, state, error, seed):
@@ -117,10 +133,82 @@ def pooled_gap(rows, estimate, planted):
     return np.mean(gaps) / error
 
 
-@pytest.mark.parametrize("reference", [judged, pytest.param(walked, marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    "reference",
+    [
+        judged,
+        *(
+            pytest.param(each, marks=pytest.mark.long)
+            for each in (with_quick_laws, with_gusts_formula_or_nielsen)
+        ),
+    ],
+)
 def test_no_bias_of_a_hundredth_and_a_planted_one_is_found(reference):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "in the load|the damage model|the nominal")
         for estimate, planted in (by_sampling, BIAS), (by_counting, -BIAS):
             assert abs(pooled_gap(reference(), estimate, 0)) < LIMIT
             assert np.sign(planted) * pooled_gap(reference(), estimate, planted) > LIMIT
+
+
+EXISTING = [
+    judge.Case(0.2, years=12.0, age=8.0),
+    judge.Case(0.2, years=9.0, age=5.0, interval=200.0, harsher=1.3, threshold_law=True),
+    judge.Case(0.19, years=10.0, age=6.0, tenancy=1000.0, proof=2.5),
+    judge.Case(0.22, years=14.0, age=2.5, tenancy=1500.0, threshold_law=True),
+    judge.Case(0.13, years=4.0, age=2.0, interval=100.0, duration=60.0),
+    judge.Case(0.16, years=6.0, age=3.0, interval=200.0, growth=0.5, decay=0.2, added=0.4),
+    judge.Case(0.2, years=7.0, age=4.0, interval=300.0, duration=400.0, tenancy=400.0, mean=0.5),
+]
+
+
+def judged_existing(lifetimes=2_000_000):
+    """For the period and for its last year: the judge's β and its error, and then ours."""
+    rows = []
+    for seed, case in enumerate(EXISTING):
+        times = judge.failure_years(case, lifetimes, np.random.default_rng(seed)) + 1e-9
+        scenario, period = scenario_of(case), case.years - case.age
+        if case.harsher != 1:
+            eased = td.Schedule({"0 y": case.harsher, f"{case.age} y": 1}, between="step")
+            scenario = replace(
+                scenario, loads=[scenario.loads[0], replace(scenario.loads[1], schedule=eased)]
+            )
+        found = td.assess.further_service(
+            replace(scenario, period=f"{period} y"),
+            case.scale,
+            age=f"{case.age} y",
+            proof_load={"steady": case.proof} if case.proof else None,
+            years=np.append(np.arange(1, period), period),
+            beta_se=0.002,
+            rng=seed,
+        )
+        last = found.by_year.annual_beta[-1], found.by_year.annual_beta_se[-1]
+        rows.append(
+            {
+                "period": (*random_services.counted_beta(times, case.age, np.inf), found.beta, found.beta_se),
+                "annual": (*random_services.counted_beta(times, case.years - 1, np.inf), *last),
+            }
+        )
+    return rows
+
+
+def walked_existing():
+    """The same by the plain path, for random members and systems with ages, pasts, proof loads and harsh pasts."""
+    seeds = seeds_where(lambda case: not random_scenarios.is_steep(case), 110)
+    return [random_services.comparisons(seed, 40_000) for seed in seeds]
+
+
+@pytest.mark.parametrize(
+    "reference", [judged_existing, pytest.param(walked_existing, marks=pytest.mark.long)]
+)
+def test_no_bias_of_a_hundredth_after_a_past(reference):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        rows = reference()
+    for window in "period", "annual":
+        theirs, their_errors, ours, our_errors = np.transpose([row[window] for row in rows if window in row])
+        weights = 1 / (their_errors**2 + our_errors**2)
+        error = weights.sum() ** -0.5
+        assert error < BIAS / (2 * LIMIT)
+        assert abs(np.average(ours - theirs, weights=weights)) < LIMIT * error
+        assert np.all(abs(ours - theirs) * np.sqrt(weights) < 4.5)

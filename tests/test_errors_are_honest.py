@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from harsh_pasts import HARSH
 from scipy import stats
 
 import timberdol as td
@@ -33,6 +34,37 @@ def test_reliability(make, phi, beta_se, exact_se):
         td.reliability(scenario, phi, beta_se=beta_se, rng=seed).confidence_interval for seed in SEEDS
     ]
     assert 0.90 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.99
+
+
+@pytest.mark.parametrize("name", HARSH)
+def test_after_a_harsh_past(name):
+    scenario, asked, truth = HARSH[name]
+    found = [td.assess.further_service(scenario, **asked, beta_se=0.02, rng=seed) for seed in SEEDS]
+    assert (
+        0.90
+        <= np.mean([low <= truth <= high for low, high in (x.confidence_interval for x in found)])
+        <= 0.99
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "phi"),
+    [(td.presets.glulam_roof, 0.5), pytest.param(td.presets.hemlock_floor, 0.6, marks=pytest.mark.long)],
+)
+def test_each_year(make, phi):
+    """The truth has each year sampled by itself, and the runs have most years follow others."""
+    scenario, years = make(), np.array([1, 6, 24, 41, 50])
+    truths = [
+        td.reliability_over_time(scenario, phi, years=[year], beta_se=5e-4, rng=1000 + year) for year in years
+    ]
+    found = [td.reliability_over_time(scenario, phi, beta_se=0.01, rng=seed) for seed in SEEDS]
+    for name in "beta", "annual_beta":
+        truth = [getattr(each, name)[0] for each in truths]
+        held = [
+            abs(getattr(x, name)[years - 1] - truth) <= 2.04 * getattr(x, f"{name}_se")[years - 1]
+            for x in found
+        ]
+        assert 0.90 <= np.mean(held) <= 0.99 and np.mean(held, axis=0).min() >= 0.88
 
 
 def test_simulate(roof):

@@ -117,7 +117,6 @@ def test_a_file_changes_a_preset_and_fits_its_data():
         ('"snow"', "“snow”", "assess rafter.toml", "straight quotes"),
         ("[[loads]]  ", "", "assess rafter.toml", "needs the line [[loads]]"),
         ("process = 0.15", "process = 0.15\nstrength_factor = 0.9", "assess rafter.toml", "above the first"),
-        ("format = 1", "format = 1\nsystem = { members = 3 }", "assess rafter.toml", "--years"),
         ("select_structural", "select", "assess rafter.toml", "did you mean"),
     ],
 )

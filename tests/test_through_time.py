@@ -58,9 +58,10 @@ def test_annual_beta_is_its_closed_form_for_overload_under_a_trend():
     snow = td.Gumbel(mean=0.15, cov=0.3)
     steps = Schedule({f"{k} y": 1 + 0.01 * k for k in range(50)}, between="step")
     load = td.Load("snow", loads.BernoulliPulses(annual_max=snow, pulses_per_year=4), schedule=steps)
-    found = td.reliability_over_time(
-        td.Scenario.as_built(strength=STRENGTH, loads=[load]), limit_state="overload", rng=1
-    )
+    member = td.Scenario.as_built(strength=STRENGTH, loads=[load])
+    # The years of one run share their random numbers, so the scatter of the misses shows only between runs.
+    runs = [td.reliability_over_time(member, limit_state="overload", rng=seed) for seed in range(1, 25)]
+    found = runs[0]
     z = np.linspace(-9, 9, 3001)
     strengths = np.exp(STRENGTH.mu + STRENGTH.sigma * z)[:, None]
     failed = -np.expm1(np.cumsum(np.log1p(-snow.sf(strengths / (1 + 0.01 * np.arange(50)))), axis=1))
@@ -68,7 +69,7 @@ def test_annual_beta_is_its_closed_form_for_overload_under_a_trend():
     annual = stats.norm.isf(np.diff(pf, prepend=0) / (1 - np.append(0, pf[:-1])))
     assert found.converged and annual[0] > 5 > 4.5 > annual[-1]
     assert np.all(abs(found.beta - stats.norm.isf(pf)) < 4 * found.beta_se)
-    misses = (found.annual_beta - annual) / found.annual_beta_se
+    misses = np.array([(run.annual_beta - annual) / run.annual_beta_se for run in runs])
     assert abs(misses).max() < 4.5 and 0.6 < misses.std() < 1.4
     assert found.service_life(annual_beta=annual[30]) == pytest.approx(31, abs=3)
     assert (found.service_life(annual_beta=9), found.service_life(beta=1)) == (0, np.inf)

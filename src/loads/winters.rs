@@ -35,6 +35,8 @@ pub(super) struct Winters {
     winters: Arc<[Winter]>,
     annual_max: Option<Variable>,
     years: Row,
+    /// If not, the last winter may peak after the period.
+    has_whole_years: bool,
     lingering: Option<Lingering>,
 }
 
@@ -96,6 +98,7 @@ impl Winters {
             winters: winters.into(),
             annual_max: annual_max.map(Variable::from),
             years: Row::whole(period / YEAR),
+            has_whole_years: (period / YEAR - (period / YEAR).round()).abs() < 1e-9,
             lingering: None,
         })
     }
@@ -188,7 +191,7 @@ impl Process for Winters {
     }
 
     fn peaks_at_largest(&self) -> bool {
-        self.annual_max.is_some()
+        self.annual_max.is_some() && self.has_whole_years
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {

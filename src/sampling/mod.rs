@@ -7,7 +7,6 @@
 mod importance_density;
 mod interval_sample;
 mod pilot;
-mod pilot_points;
 mod replicates;
 mod screen;
 mod series;

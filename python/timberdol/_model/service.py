@@ -229,7 +229,7 @@ class Service:
             unused = (
                 f"time_of_year = {self.member.time_of_year!r} changes nothing, since no load has a season"
             )
-            return [] if self._seasonal else [unused]
+            return self._doubts_of_repeats() if self._seasonal else [unused]
         remedy = f"{self.season_in_words()} Give the scenario a time_of_year, such as '150 d', to say where it starts"
         if self._seasonal and shortest < units.YEAR - today.rounding(units.YEAR):
             return [f"{shortest / 24:.4g} d are less than a year, so the season matters. {remedy}"]
@@ -238,6 +238,18 @@ class Service:
             for load in self._seasonal
             if (history := self.past.get(load.name)) and load.process._season() != units.YEAR
             if history.end_value[-1] > _IN_SEASON * _peak(history)
+        ]
+
+    def _doubts_of_repeats(self) -> list[str]:
+        passed = (self.time_of_year - self.today) % units.YEAR
+        if min(passed, units.YEAR - passed) <= today.rounding(units.YEAR):
+            return []
+        constants = getattr(self.member.damage, "constants", {})
+        return [
+            f"{name} repeats from when the member was new, and time_of_year puts that {passed / 24:.4g} d into the "
+            "year of the loads. To keep it in step with their season, shift its points"
+            for name, each in (self.member._schedules() | dict(constants)).items()
+            if isinstance(each, Schedule) and each.repeat
         ]
 
     def season_in_words(self) -> str:

@@ -1,0 +1,224 @@
+//! The components of the density that the pilot's points give, for each target and each load.
+
+use rayon::prelude::*;
+
+use super::targets::{Fate, Target};
+use super::{LN_PHI_LIMIT, Pilot};
+use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
+use crate::sampling::Component;
+use crate::sampling::importance_density::merge;
+use crate::scenario::Dimension;
+
+/// The effective points that a fit needs.
+const ENOUGH: f64 = 20.0;
+/// A load with less of the failures than this share gets no component.
+const NEGLIGIBLE: f64 = 2e-4;
+/// A load with less than this share, and a falling one, need not be followed to the end.
+const MINOR: f64 = 0.01;
+/// In β. Nearer targets share a fit.
+const TARGET_SPACING: f64 = 0.7;
+/// A load that stands out in fewer points than this cannot be fitted.
+const LEAST_GROUP: usize = 8;
+/// A small group is fitted from this share of its points.
+const ELITE_SHARE: f64 = 0.3;
+/// Tempering ends within this factor above the effective points wanted, or after so many steps.
+const TEMPERING_SLACK: f64 = 1.4;
+const TEMPERING_STEPS: usize = 24;
+/// The first step of tempering, in ln φ. It is about half a unit of β.
+const FIRST_EASING: f64 = 0.2;
+/// Whether a minor load is fading is judged against a φ this much larger.
+const EASIER: f64 = 1.2;
+/// The weight that a component has in the next stage on top of its share, so that a minor one is still explored.
+const EXPLORATION: f64 = 0.3;
+/// No fitted mean lies farther out, and no variance is larger. Past these a fit is noise.
+const FARTHEST_MEAN: f64 = 20.0;
+const LARGEST_VARIANCE: f64 = 4.0;
+/// The score of a time whose variance is under this gets a narrow density, down to this standard deviation.
+const NARROW: f64 = 0.5;
+const NARROWEST: f64 = 0.05;
+/// A load that fails members by surpassing the past in less than this share of its failures may be hiding there.
+const SURPASSING: f64 = 0.2;
+/// A search for such lifetimes that gains less than this in ln φ in a stage has met the bound of a load.
+const STALLED: f64 = 0.003;
+
+/// The component of one group for one target.
+struct Fit {
+    component: Component,
+    share: f64,
+    /// In ln φ: how far it still is from its target, or 0 if it needs no further stage.
+    gap: f64,
+    surpasses: bool,
+}
+
+fn effective(terms: &[f64]) -> f64 {
+    let sum: f64 = terms.iter().sum();
+    if sum > 0.0 { 1.0 / terms.iter().map(|term| (term / sum).powi(2)).sum::<f64>() } else { 0.0 }
+}
+
+impl Pilot<'_> {
+    fn groups_of(&self, target: Target) -> Vec<Option<usize>> {
+        let populous = |&group: &usize| {
+            self.points.iter().filter(|point| self.group(point) == group).count() >= LEAST_GROUP
+        };
+        if target.fate == Fate::Survives {
+            vec![None]
+        } else {
+            (0..self.groups).filter(populous).map(Some).collect()
+        }
+    }
+
+    /// The terms of the target nearest to `target` that has enough effective points, and that target, if there is one.
+    fn temper(&self, target: Target, group: Option<usize>) -> Option<(Vec<f64>, Target)> {
+        let direction = if target.fate == Fate::Survives { -1.0 } else { 1.0 };
+        let eased = |by: f64| Target { phi: target.phi * (direction * by).exp(), ..target };
+        let members =
+            self.points.iter().filter(|point| group.is_none_or(|group| group == self.group(point))).count();
+        let enough = ENOUGH.min(ELITE_SHARE * members as f64);
+        let (mut short, mut ample, mut by) = (0.0, f64::INFINITY, 0.0);
+        let mut best = None;
+        for _ in 0..TEMPERING_STEPS {
+            let terms = self.terms(eased(by), group);
+            let size = effective(&terms);
+            if size < enough {
+                short = by;
+            } else {
+                (ample, best) = (by, Some((terms, eased(by))));
+                if by == 0.0 || size < TEMPERING_SLACK * enough {
+                    break;
+                }
+            }
+            by = if ample.is_finite() {
+                0.5 * (short + ample)
+            } else {
+                (2.0 * by).clamp(FIRST_EASING, 2.0 * LN_PHI_LIMIT)
+            };
+        }
+        best
+    }
+
+    /// The weighted moments of the points, less what noise alone would give. No narrower than the original,
+    /// so that the weights stay even, but for the time of an event, which one year of many may pin down.
+    fn fit(&self, terms: &[f64], group: Option<usize>) -> Component {
+        let clusters = self.clusters.as_ref().filter(|_| group == Some(self.groups - 1));
+        let (total, size) = (terms.iter().sum::<f64>(), effective(terms));
+        let moments = |axis: usize| {
+            if clusters.is_some_and(|clusters| clusters.axes().any(|own| own == axis)) {
+                return (0.0, 1.0);
+            }
+            let weighted =
+                || self.points.iter().zip(terms).map(|(point, term)| (point.z[axis], term / total));
+            let mean: f64 = weighted().map(|(z, weight)| weight * z).sum();
+            let variance: f64 = weighted().map(|(z, weight)| weight * (z - mean).powi(2)).sum();
+            if matches!(self.engine.dimensions.get(axis), Some(Dimension::Time(_))) && variance < NARROW {
+                return (mean, (variance / NARROW).sqrt().max(NARROWEST));
+            }
+            let kept = (1.0 - variance / (size * mean * mean)).max(0.0);
+            (
+                (mean * kept).clamp(-FARTHEST_MEAN, FARTHEST_MEAN),
+                (variance - (2.0 / size).sqrt()).clamp(1.0, LARGEST_VARIANCE).sqrt(),
+            )
+        };
+        let (mean, sd) = (0..self.engine.sampled_dimensions()).map(moments).unzip();
+        let mut component = Component::new(mean, sd);
+        let level = self.points.iter().zip(terms).map(|(point, term)| point.cluster * term / total).sum();
+        component.tilt = clusters.map(|clusters| clusters.tilt_for(level));
+        component
+    }
+
+    /// Those of the groups that matter to `target`.
+    fn fits(&self, target: Target) -> Vec<Fit> {
+        let mut fits = Vec::new();
+        for group in self.groups_of(target) {
+            let tempered = self.temper(target, group);
+            if self.may_hide(target, group, tempered.as_ref()) {
+                fits.extend(self.fit_surpassing(target, group));
+            }
+            let (terms, reached) = tempered.unwrap_or_else(|| (self.terms(target, group), target));
+            let share = terms.iter().sum::<f64>() / self.chance(reached);
+            if share > NEGLIGIBLE {
+                let gap = (reached.phi / target.phi).ln().abs();
+                let gap = if gap > 0.0 && self.is_fading(reached, group, share) { 0.0 } else { gap };
+                fits.push(Fit { component: self.fit(&terms, group), share, gap, surpasses: false });
+            }
+        }
+        fits
+    }
+
+    /// Whether the failures of a group that have been seen may be only the creep of members that the past has worn.
+    fn may_hide(&self, target: Target, group: Option<usize>, tempered: Option<&(Vec<f64>, Target)>) -> bool {
+        let of_window =
+            group.is_some_and(|group| group < self.engine.sources.len() || group == self.groups - 1);
+        let creeps = |(terms, reached): &(Vec<f64>, Target)| {
+            let surpassing = self.terms(Target { fate: Fate::Surpasses(reached.phi), ..*reached }, group);
+            surpassing.iter().sum::<f64>() < SURPASSING * terms.iter().sum::<f64>()
+        };
+        self.engine.has_past() && target.fate == Fate::Fails && of_window && tempered.is_none_or(creeps)
+    }
+
+    /// Eased, the probability of surpassing the past is a bound on the true one. The search ends if that is negligible.
+    fn fit_surpassing(&self, target: Target, group: Option<usize>) -> Option<Fit> {
+        let (terms, reached) = self.temper(Target { fate: Fate::Surpasses(target.phi), ..target }, group)?;
+        let share = (terms.iter().sum::<f64>() / self.chance(target)).min(1.0);
+        let gap = (reached.phi / target.phi).ln();
+        (share > NEGLIGIBLE).then(|| Fit { component: self.fit(&terms, group), share, gap, surpasses: true })
+    }
+
+    /// Whether a group with this `share` of the failures has a small one, and a smaller the rarer they get.
+    fn is_fading(&self, target: Target, group: Option<usize>, share: f64) -> bool {
+        let easier = Target { phi: EASIER * target.phi, ..target };
+        target.fate == Fate::Fails
+            && share < MINOR
+            && share < self.terms(easier, group).iter().sum::<f64>() / self.chance(easier)
+    }
+
+    /// The components that go on toward the hardest targets, and whether they all have arrived.
+    pub(super) fn next_stage(&mut self, targets: &[Target]) -> (Vec<(Component, f64)>, bool) {
+        let (mut parts, mut arrived, mut surpassing_gap) = (Vec::new(), true, 0.0);
+        for case in 0..self.queries.len() {
+            let side = |fate| targets.iter().filter(move |target| target.case == case && target.fate == fate);
+            for &target in side(Fate::Fails).next().into_iter().chain(side(Fate::Survives).next_back()) {
+                for Fit { component, share, gap, surpasses } in self.fits(target) {
+                    if surpasses {
+                        surpassing_gap += gap;
+                    } else {
+                        arrived &= gap == 0.0;
+                    }
+                    merge(&mut parts, component, EXPLORATION + share);
+                }
+            }
+        }
+        self.thorough = surpassing_gap == 0.0 || (self.surpassing_gap - surpassing_gap).abs() < STALLED;
+        self.surpassing_gap = surpassing_gap;
+        (parts, arrived && self.thorough)
+    }
+
+    pub(super) fn final_parts(&self, targets: &[Target]) -> Vec<(Component, f64)> {
+        let score = |&target: &Target| (target, normal_ppf((self.chance(target) + 1e-300).min(0.5)));
+        let scored: Vec<(Target, f64)> = targets.par_iter().map(score).collect();
+        // Few components, since each must fill its own share of the Sobol points. The ends of a curve stay.
+        let mut apart = Vec::<(Target, f64)>::new();
+        for run in scored.chunk_by(|a, b| (a.0.case, a.0.fate) == (b.0.case, b.0.fate)) {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            apart.push(first);
+            for &each in &run[1..] {
+                if [apart[apart.len() - 1], last]
+                    .iter()
+                    .all(|other| (each.1 - other.1).abs() > TARGET_SPACING)
+                {
+                    apart.push(each);
+                }
+            }
+            apart.extend((run.len() > 1).then_some(last));
+        }
+        let fitted: Vec<_> = apart.par_iter().map(|&(target, z)| (self.fits(target), z)).collect();
+        let mut parts = Vec::new();
+        for (fits, z) in fitted {
+            // An error in P_f goes into β by Mills' ratio, so a common outcome needs more of the sample.
+            let need = (normal_cdf(z) / normal_pdf(z)).powi(2);
+            for fit in fits.into_iter().filter(|fit| !fit.surpasses || fit.gap == 0.0) {
+                merge(&mut parts, fit.component, need * fit.share);
+            }
+        }
+        parts
+    }
+}

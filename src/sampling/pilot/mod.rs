@@ -1,0 +1,211 @@
+//! The pilot run that fits the importance density, by the cross-entropy method of Rubinstein.
+//!
+//! It moves from the original density toward the rare outcome in stages, each aimed at the hardest φ that the
+//! points so far can speak for. Each load gets a component of its own, among the lifetimes in which it stands out
+//! most, so that a second way to fail is not lost.
+//!
+//! A member that has borne a harsh past fails mostly where its window is harsher still, and no φ makes that common.
+//! The pilot therefore also follows each load toward the lifetimes in which the window alone *surpasses* the past.
+
+mod fitting;
+mod points;
+mod targets;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use self::points::{Point, PointSolver};
+use super::{Component, ImportanceDensity};
+use crate::control::Control;
+use crate::error::Result;
+use crate::history::Clusters;
+use crate::numerics::random::branch;
+use crate::response::{Query, Realisation};
+use crate::scenario::{Engine, LimitState};
+
+/// The points of a stage, for every two components that it tries.
+const STAGE: usize = 256;
+/// The points of one job.
+const CHUNK: usize = 32;
+/// Each stage gains about one unit of β, so this is never reached by a target that can be.
+const MAX_STAGES: usize = 16;
+/// The search for φ stays within e to the power of plus or minus this.
+pub const LN_PHI_LIMIT: f64 = 25.0;
+
+/// The weight of planted clusters in the first stage, beside 1 for the rest.
+const FIRST_PLANTED_SHARE: f64 = 0.5;
+/// The same for the density of a like question, and the least share of a component that is taken from it.
+const LENT_WEIGHT: f64 = 2.0;
+const LEAST_LENT_SHARE: f64 = 0.05;
+
+/// What the density should serve, for each limit state.
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    Phis(&'a [f64]),
+    /// Probabilities of failure.
+    Chances(&'a [f64]),
+}
+
+pub struct Pilot<'a> {
+    engine: &'a Engine,
+    queries: Vec<Query>,
+    points: Vec<Point>,
+    stages: Vec<(ImportanceDensity, usize)>,
+    /// The last group holds the lifetimes in which a cluster of pulses governs.
+    groups: usize,
+    clusters: Option<Arc<Clusters>>,
+    /// How far the search for lifetimes that surpass the past was from its end after the last stage.
+    surpassing_gap: f64,
+    /// False if that search was still under way at the last stage.
+    pub thorough: bool,
+}
+
+impl<'a> Pilot<'a> {
+    pub fn run(
+        engine: &'a Engine,
+        states: &[LimitState],
+        goal: Goal,
+        most_pulses: Option<usize>,
+        seed: u64,
+        control: &Control,
+    ) -> Result<(Self, ImportanceDensity)> {
+        Self::run_from(None, engine, states, goal, (most_pulses, seed), control)
+    }
+
+    /// The same, whose first stage also tries the density of a like question if there is one.
+    pub fn run_from(
+        like: Option<&ImportanceDensity>,
+        engine: &'a Engine,
+        states: &[LimitState],
+        goal: Goal,
+        (most_pulses, seed): (Option<usize>, u64),
+        control: &Control,
+    ) -> Result<(Self, ImportanceDensity)> {
+        let phi = match goal {
+            Goal::Phis(phis) => (phis.iter().map(|phi| phi.ln()).sum::<f64>() / phis.len() as f64).exp(),
+            Goal::Chances(_) => 1.0,
+        };
+        let queries = states.iter().map(|&limit_state| Query { limit_state, phis: vec![phi] }).collect();
+        let groups = engine.sources.len() + engine.terms.len() + 2;
+        let clusters = Clusters::new(engine).filter(|_| most_pulses.is_none()).map(Arc::new);
+        let (points, stages) = (Vec::new(), Vec::new());
+        let mut pilot = Self {
+            engine,
+            queries,
+            points,
+            stages,
+            groups,
+            clusters,
+            surpassing_gap: f64::INFINITY,
+            thorough: true,
+        };
+        let dimensions = engine.sampled_dimensions();
+        let wide = Component::new(
+            vec![0.0; dimensions],
+            vec![1.0 + 1.0 / (dimensions as f64).sqrt().max(1.0); dimensions],
+        );
+        let (mut parts, mut targets, mut arrived) = (vec![(wide, 1.0)], Vec::new(), false);
+        if let Some(clusters) = &pilot.clusters {
+            let mut planted = Component::standard(dimensions);
+            planted.tilt = Some(clusters.first_tilt());
+            parts.push((planted, FIRST_PLANTED_SHARE));
+        }
+        if let Some(like) = like.filter(|like| like.dimensions == dimensions) {
+            let lent = like.for_variant(engine).into_parts().filter(|part| part.1 >= LEAST_LENT_SHARE);
+            parts.extend(lent.map(|(component, share)| (component, LENT_WEIGHT * share)));
+        }
+        for stage in 0..MAX_STAGES {
+            let count = STAGE * parts.len().div_ceil(2).next_power_of_two();
+            pilot.sample(
+                ImportanceDensity::new(dimensions, parts).counting(pilot.clusters.clone()),
+                count,
+                most_pulses,
+                branch(seed, stage as u64),
+                control,
+            )?;
+            targets = pilot.targets(goal);
+            if arrived {
+                break;
+            }
+            if let Goal::Chances(_) = goal {
+                targets
+                    .iter()
+                    .for_each(|target| pilot.queries[target.case].phis[0] = target.phi.clamp(1e-3, 1e3));
+            }
+            (parts, arrived) = pilot.next_stage(&targets);
+        }
+        let density = ImportanceDensity::new(dimensions, pilot.final_parts(&targets));
+        let clusters = pilot.clusters.clone().filter(|_| density.is_tilted());
+        Ok((pilot, density.counting(clusters)))
+    }
+
+    fn group(&self, point: &Point) -> usize {
+        point.group.unwrap_or(self.groups - 1)
+    }
+
+    pub fn histories(&self) -> usize {
+        self.points.len()
+    }
+
+    fn sample(
+        &mut self,
+        density: ImportanceDensity,
+        count: usize,
+        most: Option<usize>,
+        seed: u64,
+        control: &Control,
+    ) -> Result<()> {
+        control.plan(count);
+        let chunk =
+            |chunk: usize| self.points_of(&density, seed, chunk * CHUNK..(chunk + 1) * CHUNK, most, control);
+        let chunks: Vec<Vec<Point>> =
+            (0..count / CHUNK).into_par_iter().with_max_len(1).map(chunk).collect::<Result<_>>()?;
+        self.points.extend(chunks.into_iter().flatten());
+        self.points
+            .iter_mut()
+            .for_each(|point| point.mixture_ratio += count as f64 * density.ratio(&point.z, &point.sums));
+        self.stages.push((density, count));
+        Ok(())
+    }
+
+    fn points_of(
+        &self,
+        density: &ImportanceDensity,
+        seed: u64,
+        indices: Range<usize>,
+        most: Option<usize>,
+        control: &Control,
+    ) -> Result<Vec<Point>> {
+        let mut solver = PointSolver::new(self.engine, &self.queries, most, control);
+        let (mut drawn, mut points) = (Realisation::default(), Vec::with_capacity(indices.len()));
+        for index in indices {
+            density.draw(self.engine, seed, index, &mut drawn);
+            let ratios = self
+                .stages
+                .iter()
+                .map(|(earlier, count)| *count as f64 * earlier.ratio(&drawn.z, &drawn.census.sums));
+            points.push(solver.solve(&drawn, ratios.sum()));
+            control.check()?;
+        }
+        control.advance(points.len());
+        Ok(points)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::examples::{dead_load, dead_load_beta};
+
+    #[test]
+    fn the_density_moves_to_the_design_point() {
+        let (engine, beta) = (dead_load(), dead_load_beta(0.2));
+        let (_, density) =
+            Pilot::run(&engine, &[LimitState::Either], Goal::Phis(&[0.2]), None, 1, &Control::default())
+                .unwrap();
+        let design_point = beta * 0.1 / 0.2f64.hypot(0.1);
+        assert!(density.ratio(&[design_point], &[]) > 0.5 * (0.5 * design_point * design_point).exp());
+    }
+}
