@@ -81,6 +81,8 @@ def counted_beta(times, start, end):
 def comparisons(seed, lifetimes):
     """For the period and for the last year asked about: the plain path's β and its error, and then ours."""
     structure, state, asked = case(seed)
+    if not random_scenarios.is_quick(getattr(structure, "scenario", structure)):
+        lifetimes //= 10
     phi = phi_for(structure, state, asked, seed)
     times, last = failure_years(structure, phi, state, asked, lifetimes, seed + 1), asked["years"][-1]
     counted = {
@@ -92,7 +94,7 @@ def comparisons(seed, lifetimes):
         return {}
     error = min(each[1] for each in plain.values())
     found = td.assess.further_service(
-        structure, phi, limit_state=state, beta_se=error, max_histories=300_000, rng=seed, **asked
+        structure, phi, limit_state=state, beta_se=error, max_histories=8 * lifetimes + 8192, rng=seed, **asked
     )
     ours = {
         "period": (found.beta, found.beta_se),

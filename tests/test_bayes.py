@@ -178,30 +178,25 @@ def test_the_constants_of_the_power_laws_are_recovered(name, truth):
     assert all(inside(found, truth | {"strength_mu": 3.85, "strength_sigma": 0.25}))
 
 
-@pytest.mark.long
-def test_the_random_effects_are_recovered():
-    truth = {
-        "a": (-8.3, 0.4),
-        "b": (3.6, 0.15),
-        "c": (-22, 0.3),
-        "n": (-0.9, 0.2),
-        "threshold_odds": (-0.3, 0.15),
-    }
-    effects = {name: td.Lognormal(mu=mu, sigma=sigma) for name, (mu, sigma) in truth.items()}
-    model = td.damage.FoschiYaoBayesian(**effects, ramp_rate=RATE, time_unit="h", stress_unit="psi")
-    tests = simulated_tests(model, None, [3000, 4500], RATE, 300, 1)
-    found = fit.bayesian_damage_model(tests, "canadian", stress_unit="psi", chains=2, rng=1)
-    assert all(
-        inside(
-            found,
-            {f"{k}_{part}": x for k in truth for part, x in zip(("mu", "sigma"), truth[k], strict=True)},
-        )
-    )
+RANDOM_EFFECTS = {
+    "a": (-8.3, 0.4),
+    "b": (3.6, 0.15),
+    "c": (-22, 0.3),
+    "n": (-0.9, 0.2),
+    "threshold_odds": (-0.3, 0.15),
+}
 
 
 def test_a_held_scatter_is_not_fitted_and_a_wide_one_warns():
-    model = td.damage.GerhardsRegression(a=0.9, b=0.05, scatter=0.13, time_unit="h")
-    tests = simulated_tests(model, td.Lognormal(mu=3.85, sigma=0.25), [28, 40], 600, 600, 1)
+    rng, loading = np.random.default_rng(1), {"ramp_rate": 600, "time_unit": "h"}
+    tests = [td.data.RampTests(strength=rng.lognormal(3.85, 0.25, 600), **loading)]
+    for stress in 28, 40:
+        strength, slope = rng.lognormal(3.85, 0.25, 600), np.log(10) / 0.05
+        life = np.exp(slope * (rng.normal(0.9, 0.13, 600) - stress / strength)) - strength / (600 * slope)
+        hours = np.where(strength < stress, strength / 600, stress / 600 + life.clip(1e-6))
+        tests.append(
+            td.data.CreepTests(time=hours.clip(0, 8760), stress=stress, survived=hours > 8760, **loading)
+        )
     with pytest.warns(td.AccuracyWarning, match="the scatter ε of gerhards comes to"):
         fit.bayesian_damage_model(tests, "gerhards", chains=2, rng=1)
     held = fit.bayesian_damage_model(tests, "gerhards", scatter=0.13, chains=2, rng=1)
@@ -216,3 +211,109 @@ def test_a_reload_at_the_wrong_time_is_refused():
     )
     with pytest.raises(ValueError, match="reload must be when the second ramp started"):
         td.data.read_creep_tests(hours, time_unit="h", ramp_rate=600, stress=32, reload="1 y")
+
+
+def test_few_specimens_give_their_scatter_and_say_nothing_of_damage(roof):
+    strengths = np.random.default_rng(3).lognormal(np.log(45), 0.15, 28)
+    ramp = td.data.RampTests(strength=strengths, ramp_rate=600, time_unit="h")
+    held = td.data.CreepTests(time=[2160] * 28, stress=5, survived=True, ramp_rate=600, time_unit="h")
+    with pytest.warns(UserWarning, match="say nothing of damage"):
+        found = fit.bayesian_damage_model([ramp, held], "gerhards", chains=2, max_steps=1500, rng=2)
+    sample, scatter = np.log(strengths).std(ddof=1), found.posterior["strength_sigma"]
+    error = sample / np.sqrt(2 * 28)
+    assert abs(np.median(scatter) - sample) < error / 2 and scatter.std() == pytest.approx(error, rel=0.25)
+    for model in found.model, found.draws(1)[0]:
+        with pytest.warns(UserWarning, match="say nothing of damage"):
+            assert "say nothing of damage" in repr(
+                td.reliability(replace(roof, damage=model), 0.8, beta_se=0.05, rng=1)
+            )
+
+
+def test_a_threshold_that_decides_is_named(roof):
+    law = td.damage.BarrettFoschiRegression(a=0.2, b=-5, c=-0.07, threshold=0.5, time_unit="h")
+    ramp, held = simulated_tests(law, td.Lognormal(mu=3.85, sigma=0.25), [30], 600, 300, 1)
+    with pytest.warns(UserWarning, match="the assumed threshold of 0.5 decides"):
+        found = fit.damage_model(held, "barrett_foschi", strengths=ramp.strength)
+    with pytest.warns(UserWarning, match="the assumed threshold of 0.5 decides"):
+        td.reliability(replace(roof, damage=found.model), 0.8, beta_se=0.05)
+
+
+STRENGTH = td.Lognormal(mu=3.85, sigma=0.25)
+HOURLY = {"threshold": 0.5, "time_unit": "h"}
+#: Each law, and the constants that a fit of it must give back.
+KNOWN_LAWS = {
+    "gerhards": (td.damage.GerhardsRegression, {"a": 0.868, "b": 0.0463}, {"time_unit": "h"}),
+    "barrett_foschi": (td.damage.BarrettFoschiRegression, {"a": 0.2, "b": -8.5, "c": -0.07}, HOURLY),
+    "foschi_yao": (td.damage.FoschiYao, {"b": 30.0, "c": 0.1, "n": 2.5}, HOURLY | {"ramp_time": "4.7 min"}),
+}
+
+
+def assert_k_mod_is_recovered(found, truth, scenario, count):
+    def k_mod(model):
+        return td.calibrate(replace(scenario, damage=model), 2.0, factor_se=0.004, rng=1).factor
+
+    right, draws = k_mod(truth), [k_mod(each) for each in found.draws(16, rng=1)]
+    assert abs(k_mod(found.model) - right) < 3.5 * np.hypot(np.std(draws, ddof=1), 0.004)
+    assert count < 1000 or abs(k_mod(found.model) - right) < 0.04
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("count", [30, 1000])
+@pytest.mark.parametrize(
+    "name", ["gerhards", *(pytest.param(x, marks=pytest.mark.long) for x in ("barrett_foschi", "foschi_yao"))]
+)
+def test_constants_and_k_mod_are_recovered(name, count, roof):
+    kind, constants, fixed = KNOWN_LAWS[name]
+    truth = kind(**constants, **fixed)
+    stresses = [38] if count < 1000 else [28, 34, 40]
+    tests = simulated_tests(truth, STRENGTH, stresses, 600, count // (1 + len(stresses)), 1)
+    found = fit.bayesian_damage_model(tests, name, scatter=0, chains=2, rng=1)
+    assert all(inside(found, constants | {"strength_mu": 3.85, "strength_sigma": 0.25}))
+    assert_k_mod_is_recovered(found, truth, replace(roof, strength=STRENGTH, nominal_strength=None), count)
+
+
+def gamma_tests(stresses, count, seed):
+    """A specimen has failed when its damage, a gamma variable whose shape grows with the load's history, passes 1."""
+    rng, levels = np.random.default_rng(seed), 20.0 * np.arange(1, 1500)
+    tests = []
+    for stress in (np.inf, *stresses):
+        top = min(stress, levels[-1]) / RATE
+        times = np.append(
+            np.linspace(0, top, 1500)[1:], [] if np.isinf(stress) else np.geomspace(top, 8760, 900)[1:]
+        )
+        hours = np.where(levels <= stress, times[:, None] - levels / RATE, 0).clip(0)
+        growth = np.where(
+            hours < 2337.35, hours**0.0226981, 2337.35 ** (0.0226981 - 0.0944574) * hours**0.0944574
+        )
+        failed = special.gammaincc(
+            6.70881e-4 * growth @ (levels - 639.989).clip(0, 20) + 1e-300, 1 / 0.2851297
+        )
+        drawn = np.interp(rng.random(count), failed, times)
+        loading = {"ramp_rate": RATE, "time_unit": "h"}
+        tests.append(
+            td.data.RampTests(strength=RATE * drawn, **loading)
+            if np.isinf(stress)
+            else td.data.CreepTests(time=drawn, stress=stress, survived=drawn == times[-1], **loading)
+        )
+    return tests
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("count", [30, 1000])
+@pytest.mark.parametrize("name", ["canadian", "gamma_process"])
+def test_the_models_that_set_their_own_strength_are_recovered(name, count):
+    stresses = [4500] if count < 1000 else [3000, 4500]
+    each = count // (1 + len(stresses))
+    if name == "canadian":
+        effects = {k: td.Lognormal(mu=mu, sigma=sigma) for k, (mu, sigma) in RANDOM_EFFECTS.items()}
+        truth = td.damage.FoschiYaoBayesian(**effects, ramp_rate=RATE, time_unit="h", stress_unit="psi")
+        constants = {f"{k}_{part}": getattr(x, part) for k, x in effects.items() for part in ("mu", "sigma")}
+        tests = simulated_tests(truth, None, stresses, RATE, each, 1)
+    else:
+        truth, tests = GAMMA, gamma_tests(stresses, each, 1)
+        constants = {"scale": GAMMA.scale, "rate": GAMMA.rate, "power_0": 0.0226981, "power_1": 0.0944574}
+    found = fit.bayesian_damage_model(tests, name, stress_unit="psi", chains=2, rng=1)
+    assert all(inside(found, constants))
+    member = replace(td.presets.hemlock_floor_bayesian(), loads=[td.Load("dead", td.loads.Constant(1))])
+    assert_k_mod_is_recovered(found, truth, member, count)

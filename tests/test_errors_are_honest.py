@@ -110,3 +110,12 @@ def test_a_noisy_beta_is_not_called_out_of_reach():
     pf = np.mean(-np.expm1(-5 * np.exp(-np.exp(40 - 49.75 * ratios) / 10)))
     # β falls by about 120 for a unit of ln φ.
     assert abs(stats.norm.isf(pf) - 3.5) < 4 * 120 * found.phi_long_term_se / found.phi_long_term + 0.02
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("failure", ["first", "collapse"])
+def test_the_factor_of_a_system(roof, failure):
+    system = td.System(roof, members=3, failure=failure)
+    truth = td.calibrate(system, 3.0, factor_se=0.0005, rng=1000).factor
+    found = [td.calibrate(system, 3.0, factor_se=0.01, rng=seed) for seed in SEEDS]
+    assert 0.90 <= np.mean([abs(x.factor - truth) <= 2.04 * x.factor_se for x in found]) <= 0.995

@@ -3,6 +3,9 @@
 //! Failures are counted in cells of time. A specimen has failed by a time if its strength is under the one that the
 //! test until then just breaks. The strength therefore integrates out through its distribution function, and the other
 //! random effects by a fixed rule, so that the likelihood is smooth and has no noise.
+//!
+//! The short-term strength is what the standard ramp measures. If damage could break a specimen in that ramp too, a
+//! stronger wood with a harsher law would explain the tests equally well.
 
 use std::sync::LazyLock;
 
@@ -24,6 +27,8 @@ use crate::numerics::special::{gamma_series, logistic, normal_cdf, normal_ppf};
 const EFFECTS: usize = 32;
 /// No cell is less likely than this, so that a sampler can find its way out of a poor start.
 const LEAST_CHANCE: f64 = 1e-12;
+/// A ramp with at least this share of the first group's rate is a standard one.
+const STANDARD_RATE: f64 = 0.5;
 
 /// Sobol points and their mirror images, scaled to a variance of exactly 1.
 static POINTS: LazyLock<Vec<[f64; 4]>> = LazyLock::new(|| {
@@ -159,10 +164,16 @@ impl Likelihood {
             false => Distribution::Lognormal { mu: row[0], sigma: row[1] },
         };
         let (mut constants, mut failed) = (row[2..].to_vec(), vec![0.0; group.edges.len()]);
+        let is_standard = group.rate >= STANDARD_RATE * self.groups[0].rate;
+        let in_ramp = |&time: &f64| is_standard && group.steps(time).count() == 1;
+        let ramp_cells = group.edges.partition_point(in_ramp);
+        for (sum, &time) in failed.iter_mut().zip(&group.edges[..ramp_cells]) {
+            *sum = strength.tails(group.peak(time)).0;
+        }
         for (z, weight) in normal_rule() {
             constants[row.len() - 3] = z * row[row.len() - 1];
             let (law, mut demand) = (family.law(&constants, Units { ln_hours: 0.0, stress: None }, 1.0), 0.0);
-            for (sum, &time) in failed.iter_mut().zip(&group.edges) {
+            for (sum, &time) in failed.iter_mut().zip(&group.edges).skip(ramp_cells) {
                 demand = group.demand(time, group.peak(time).max(demand), |_| law.clone());
                 *sum += weight * strength.tails(demand).0;
             }

@@ -32,6 +32,9 @@ const WIDEST_STEP: f64 = 0.5;
 /// The factors on the step of a grid whose ends say nothing of the slope: too far apart, or too close.
 const SHRINK: f64 = 0.4;
 const WIDEN: f64 = 2.5;
+/// Where each history is a yes or a no, the factor rests on the few that fail on one side alone. Its error allows for
+/// this many more of them than were seen.
+const UNSEEN_DIFFERENCES: f64 = 4.0;
 /// Where the plain path starts its search for the long-term φ, over that against overload.
 const USUAL_FACTOR: f64 = 0.75;
 
@@ -171,7 +174,7 @@ impl Engine {
                     (grids, last_moves) = (next, moves);
                     break;
                 }
-                let found = read(&sample, grids, target, tolerance);
+                let found = read(&sample, grids, (target, tolerance), !self.strength_integrates_out());
                 if found.converged || sample.is_full(max_histories) {
                     return Ok(Calibration { histories: histories + sample.histories(), ..found });
                 }
@@ -186,7 +189,8 @@ impl Engine {
     }
 }
 
-fn read(sample: &Replicates, grids: [Grid; 2], target: f64, tolerance: f64) -> Calibration {
+/// `counts` says that each history either fails or does not.
+fn read(sample: &Replicates, grids: [Grid; 2], (target, tolerance): (f64, f64), counts: bool) -> Calibration {
     let (phi_overload, phi_overload_se) =
         sample.estimate([0, 1, 2], |tallies| grids[0].phi_at(target, &tallies));
     let (phi_long_term, phi_long_term_se) =
@@ -194,14 +198,17 @@ fn read(sample: &Replicates, grids: [Grid; 2], target: f64, tolerance: f64) -> C
     let (factor, factor_se) = sample.estimate([0, 1, 2, 3, 4, 5], |tallies| {
         grids[1].phi_at(target, &tallies[3..]) / grids[0].phi_at(target, &tallies[..3])
     });
-    let least = |side: usize, phi: f64| {
+    // From an error in the probability to one relative to φ.
+    let relative = |side: usize, error: fn(Tally) -> f64| {
         let [high, middle, low] = [0, 1, 2].map(|node| sample.total(3 * side + node));
-        phi * middle.least_error() / normal_pdf(beta(middle)) * 2.0 * grids[side].step
-            / (beta(high) - beta(low))
+        error(middle) / normal_pdf(beta(middle)) * 2.0 * grids[side].step / (beta(high) - beta(low))
     };
+    let least = |side: usize, phi: f64| phi * relative(side, Tally::least_error);
+    let one_history = |tally: Tally| tally.mean(tally.mostly_fails()) / tally.effective(tally.mostly_fails());
+    let unseen = if counts { UNSEEN_DIFFERENCES.sqrt() * factor * relative(1, one_history) } else { 0.0 };
     let phi_overload_se = phi_overload_se.max(least(0, phi_overload));
     let phi_long_term_se = phi_long_term_se.max(least(1, phi_long_term));
-    let factor_se = factor_se.max((least(0, factor) - least(1, factor)).abs());
+    let factor_se = factor_se.hypot(unseen).max((least(0, factor) - least(1, factor)).abs());
     // The factor's error is the smaller, since much of it cancels. Each φ must be good too.
     let worst =
         factor_se.max(0.5 * phi_overload_se / phi_overload).max(0.5 * phi_long_term_se / phi_long_term);

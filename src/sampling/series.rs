@@ -25,6 +25,8 @@ const LIKE_LENGTHS: f64 = 1.5;
 /// An interval gets a pilot run of its own if some load's stress differs by this share of all from that in every
 /// interval that has one.
 const UNLIKE: f64 = 0.12;
+/// So does one at a step or a peak of a schedule, where the stress lies this share off the line between its neighbours.
+const KINK: f64 = 0.005;
 /// The normal score of the largest event at which that stress is compared, and the weight of the past in it.
 const RARE_EVENT: f64 = 3.0;
 const PAST_WEIGHT: f64 = 0.3;
@@ -184,13 +186,22 @@ fn stresses(engine: &Engine, control: &Control) -> Vec<f64> {
     [(Era::Window, 1.0), (Era::Past, PAST_WEIGHT)].into_iter().flat_map(of_era).collect()
 }
 
-/// The places of the last engine, and of each that is unlike those before it in this list.
+/// The places of the last engine, of each at a kink of a schedule, and of each that is unlike those before it in this list.
 fn unlike(engines: &[Placed], control: &Control) -> Vec<usize> {
     if engines.len() == 1 {
         return vec![0];
     }
     let profiles: Vec<Vec<f64>> = engines.iter().map(|each| stresses(&each.1, control)).collect();
     let mut chosen = vec![engines.len() - 1];
+    let start = |k: usize| engines[k].1.timeline.window.start;
+    for k in (1..engines.len() - 1).filter(|_| engines[0].1.timeline.matters) {
+        let share = (start(k) - start(k - 1)) / (start(k + 1) - start(k - 1));
+        let [before, own, after] = [k - 1, k, k + 1].map(|k| &profiles[k][..profiles[k].len() / 2]);
+        let off_line = |i: usize| own[i] - before[i] - share * (after[i] - before[i]);
+        if (0..own.len()).any(|i| off_line(i).abs() > KINK * own.iter().sum::<f64>()) {
+            chosen.push(k);
+        }
+    }
     for (place, own) in profiles.iter().enumerate() {
         let limit = UNLIKE * own.iter().sum::<f64>();
         let is_like = |&other: &usize| own.iter().zip(&profiles[other]).all(|(a, b)| (a - b).abs() <= limit);

@@ -129,6 +129,10 @@ impl Engine {
             let median = |k: usize| self.scalars[factor.values[k]].variable.distribution.median();
             factor.knots.line(past.end - ROUNDING, median).at(past.end)
         });
+        // A load that the schedule kept away until today says nothing of the one that now comes.
+        if scheduled <= ROUNDING && past.last_load() == 0.0 {
+            return None;
+        }
         let scale = if scheduled > ROUNDING { share / scheduled } else { share };
         Some(Handover { past, time: past.end - offset, scale })
     }

@@ -1,5 +1,6 @@
 """An existing member under a known history."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -171,8 +172,13 @@ class Assessment(reliability.Reliability):
     def _figures(self) -> str:
         service = self._service
         chance = f"{'down to ' * np.ndim(self.survival)}{np.min(self.survival):.4g}"
-        given = f"given survival until today (its probability was {chance})"
-        lines = [f"For a further {self.scenario.period}, {given}:", super()._figures()]
+        test = " and through the test" if self.proof_load else ""
+        given = f"given survival until today{test} (its probability was {chance})"
+        lines = [
+            f"For a further {self.scenario.period}, {given}:",
+            super()._figures(),
+            service.survived_in_words(),
+        ]
         if self.proof_load:
             pf, damage = (
                 ", ".join(f"{each:.3g}" for each in np.ravel(v)) for v in (self.proof_pf, self.proof_damage)
@@ -316,8 +322,15 @@ def further_service(
             ]
         )
     if times is not None:
-        fields["by_year"] = over_time.by_year(times, found, scenario=scenario, phi=given[0], **options)
+        fields["by_year"] = over_time.by_year(
+            times, found, scenario=scenario, phi=given[0], after_service=True, **options
+        )
     found.warn_if_doubtful()
+    if service.proof and (breaking := np.max(fields["proof_pf"])) > 0.5:
+        message = (
+            f"the proof test breaks {breaking:.0%} of such members, and β holds only for one that passes"
+        )
+        warnings.warn(message, stacklevel=2)
     return Assessment(
         scenario=scenario, past=service.past, age=service.age, proof_load=service.proof, **fields
     )

@@ -1,5 +1,6 @@
 """The first-order reliability method."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from timberdol._basics.result import result
 from timberdol._basics.table import Table
 from timberdol._core import __version__
 from timberdol._model.analysed import Analysis, as_new, one_member, require_design, resistance_factor
+from timberdol._model.distribution import Distribution
 from timberdol._model.scenario import Scenario
 
 
@@ -72,6 +74,14 @@ class Form(Analysis):
         )
 
 
+def _without_random_factor(scenario: Scenario) -> Scenario:
+    """Against overload, a random `strength_factor` is one more multiplier of the strength."""
+    if not isinstance(scenario.strength_factor, Distribution):
+        return scenario
+    multipliers = scenario._multipliers | {"strength_factor": scenario.strength_factor}
+    return dataclasses.replace(scenario, strength_factor=1.0, strength_uncertainty=multipliers)
+
+
 def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | None = None) -> Form:
     """Apply the first-order reliability method (FORM) to the short-term limit state.
 
@@ -105,7 +115,8 @@ def form(scenario: Scenario, phi: float | None = None, *, target_beta: float | N
     >>> round(td.form(floor, target_beta=3.49).phi, 2)
     0.5
     """
-    engine = as_new(one_member(scenario, "form"), "overload").engine()
+    as_new(one_member(scenario, "form"), "overload")
+    engine = _without_random_factor(scenario)._engine
     if target_beta is None and (phi is not None or scenario.built):
         found = engine.form(resistance_factor(scenario, phi))
         if scenario.built:

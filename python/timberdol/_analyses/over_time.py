@@ -57,6 +57,8 @@ class ReliabilityOverTime(Analysis):
         What counted as failure.
     target_se, max_histories, seed, version
         What is needed to repeat the result.
+    after_service : bool
+        Whether it is part of an assessment, so that its years count from today and each β is given survival.
 
     Examples
     --------
@@ -81,6 +83,7 @@ class ReliabilityOverTime(Analysis):
     max_histories: int
     seed: int
     version: str = __version__
+    after_service: bool = False
 
     def service_life(self, *, annual_beta: float | None = None, beta: float | None = None) -> float:
         """Find how long the member meets a target.

@@ -37,8 +37,23 @@ class AccuracyWarning(UserWarning):
     __module__ = "timberdol"
 
 
+def refuse_units(field: str, value: Any) -> None:
+    """A quantity of pint, astropy, unyt or forallpeople would lose its unit as a plain number."""
+    kind = type(value)
+    if kind.__module__.partition(".")[0] in ("builtins", "numpy", "pandas", "xarray", "polars", "pyarrow"):
+        return
+    unit = getattr(value, "units", None) or getattr(value, "unit", None)
+    has_dimensions = hasattr(kind, "dimensions") and hasattr(kind, "factor")
+    if has_dimensions or (unit is not None and str(unit) not in ("", "dimensionless")):
+        raise TypeError(
+            f"{field} must be plain numbers: convert the quantities to one unit and give their magnitudes, "
+            f"got {brief(value)}"
+        )
+
+
 def number(field: str, value: object) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
+        refuse_units(field, value)
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise TypeError(f"{field} must be a number, got {brief(value)}")
@@ -136,12 +151,23 @@ def stress_ratios(field: str, values: Any) -> Array:
     return ratios
 
 
+def _refuse_units_within(field: str, values: Any) -> None:
+    items = values.ravel() if isinstance(values, np.ndarray) else values
+    for item in {type(each): each for each in items}.values():
+        refuse_units(field, item)
+        if isinstance(item, list | tuple):
+            _refuse_units_within(field, item)
+
+
 def array(
     field: str, values: Any, low: float = -math.inf, high: float = math.inf, *, finite: bool = True
 ) -> Array:
     """`values` as aligned doubles, copied only if they are not that already."""
     if np.ma.is_masked(values):
         raise ValueError(f"{field} must have no masked values, got {values.mask.sum()}")
+    refuse_units(field, values)
+    if isinstance(values, list | tuple) or getattr(values, "dtype", None) == np.dtype(object):
+        _refuse_units_within(field, values)
     try:
         given = np.asarray(values)
         if given.size > MAX_VALUES:

@@ -33,8 +33,10 @@ class Origin:
     assess: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     #: The further arguments of the beam's ordinary check.
     check: Mapping[str, Any] = dataclasses.field(default_factory=dict)
-    #: What the file says that it may not mean.
+    #: What the file says that it may not mean, or what the tests behind a damage model leave open.
     doubts: tuple[str, ...] = ()
+    #: Whether it is one of the possible truths of a study, for which the design was not made.
+    is_draw: bool = False
 
     def utilisation(self) -> tuple[str, Any]:
         """The ordinary check of the beam, and what it assumes."""

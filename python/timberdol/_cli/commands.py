@@ -223,6 +223,8 @@ def _varied(table: dict[str, Any], origin: Origin, changes: dict[str, Any]) -> A
     for key, value in changes.items():
         *path, last = key.split(".")
         inner: Any = table
+        if path == ["assess", "proof_load"]:
+            table["assess"].setdefault("proof_load", {})
         for step in path:
             named = (
                 {each.get("name", str(k)): each for k, each in enumerate(inner)}
@@ -233,6 +235,8 @@ def _varied(table: dict[str, Any], origin: Origin, changes: dict[str, Any]) -> A
                 name for name, each in named.items() if isinstance(each, dict) or name in ("loads", "parts")
             ]
             inner = named[check.choice(f"{step!r} in --vary {key}", step, tables)]
+        if last == "process" and type(value) in (int, float):
+            value = {"kind": "constant", "value": value}
         check.instance(f"what holds {last!r} in --vary {key}", inner, dict, "a table")[last] = value
     asked = table.pop("assess")
     for key in asked:

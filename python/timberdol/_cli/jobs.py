@@ -62,7 +62,8 @@ def _reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
     }
     # These are names, also where they look like numbers.
     return {
-        k: v.strip("'\"") if k in ("sheet", "member", "station") else typed(v) for k, v in options.items()
+        k: v.strip("'\"") if k in ("sheet", "member", "station", "date_format") else typed(v)
+        for k, v in options.items()
     }
 
 
@@ -72,7 +73,8 @@ def _read(flag: str, pairs: list[str], reader: Callable[..., Any], path: str, **
         return reader(_data_file(path), **known | options)
     except ValueError as error:
         asks = re.search(
-            r"give (sheet|member|decimal|day_first|comment|delimiter|encoding|survived)",
+            r"give (sheet|member|decimal|day_first|date_format|missing|where|"
+            r"comment|delimiter|encoding|survived_if|survived)",
             str(error),
         )
         raise ValueError(f"{error} (in the command: {flag} {asks[1]}=...)" if asks else error) from None

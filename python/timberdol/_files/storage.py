@@ -141,7 +141,11 @@ def _result(kind: Any, table: dict[str, Any]) -> Any:
         each for each in dataclasses.fields(kind) if each.name in table or each.default is dataclasses.MISSING
     ]
     nested = (
-        {"by_year": _result(ReliabilityOverTime, table["by_year"] | {"scenario": table["scenario"]})}
+        {
+            "by_year": _result(
+                ReliabilityOverTime, table["by_year"] | {"scenario": table["scenario"], "after_service": True}
+            )
+        }
         if "by_year" in table
         else {}
     )
@@ -216,6 +220,10 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
         return simulate(found.scenario, found.phi, **options)
     options["max_histories"] = found.max_histories
     if isinstance(found, ReliabilityOverTime):
+        if found.after_service:
+            raise ValueError(
+                "found is the by_year of an assessment, and lacks the member's past: repeat the assessment"
+            )
         return reliability_over_time(
             found.scenario, found.phi, years=found.years, beta_se=found.target_se, **options
         )

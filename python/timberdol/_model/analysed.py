@@ -96,7 +96,10 @@ def conditions(limit_state: str, phi: float | None) -> str:
 
 def remarks(scenario: Structure, service: Service | None = None) -> str:
     """The lines that end every printed estimate. `service` is left out for a new member."""
-    lines = (service or Service(scenario)).remarks()
+    service = service or Service(scenario)
+    lines = service.remarks()
+    if service.member.damage:
+        lines += [f"Note that {doubt}." for doubt in Origin.of(service.member.damage).doubts]
     if scenario.combination:
         lines.append(f"The combination {scenario.combination} governs.")
     if isinstance(scenario, System):

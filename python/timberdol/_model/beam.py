@@ -30,6 +30,8 @@ _SUPPORTS = {"simple": (1 / 8, 1 / 2), "cantilever": (1 / 2, 1.0), "two_spans": 
 _DIRECTIONS = {"plan": 0, "slope": 1, "normal": 2}
 #: Spans of fewer depths than this, or of more, are more likely in another unit.
 _SLENDERNESS = (1, 200)
+#: The crack factor that EN 1995-1-1 recommends for solid timber and glulam.
+_K_CR = 0.67
 _NOT_CHECKED = "Not checked: buckling, axial force, bearing, joints and deflection."
 
 
@@ -63,8 +65,9 @@ class Beam(Record):
         The unit of `strength`, and of the scenario's stress.
     load_unit : {"kN/m2", "kPa", "psf"}, default "kN/m2"
         The unit of the loads.
-    crack_factor : float, default 1
-        The share of the width that carries shear: k_cr of EN 1995. Take it from your national annex.
+    crack_factor : float, optional
+        The share of the width that carries shear: k_cr of EN 1995. By default it is the code's 0.67 for a class, and
+        1 for a strength of your own. Your national annex may give another value.
 
     Examples
     --------
@@ -83,7 +86,7 @@ class Beam(Record):
     mode: Mode = "bending"
     stress_unit: StressUnit = "MPa"
     load_unit: Literal["kN/m2", "kPa", "psf"] = "kN/m2"
-    crack_factor: float = 1.0
+    crack_factor: float | None = None
 
     def __post_init__(self) -> None:
         check.choice("support", self.support, _SUPPORTS)
@@ -91,7 +94,8 @@ class Beam(Record):
         check.choice("load_unit", self.load_unit, units.PRESSURES)
         pascals = units.PASCALS[check.choice("stress_unit", self.stress_unit, units.PASCALS)]
         for name, low, high in ("pitch", 0, 75), ("crack_factor", 0.1, 1):
-            self._set(name, float(check.array(name, check.number(name, getattr(self, name)), low, high)))
+            if name == "pitch" or self.crack_factor is not None:
+                self._set(name, float(check.array(name, check.number(name, getattr(self, name)), low, high)))
         _, depth, span, _ = self._sizes()
         if not _SLENDERNESS[0] <= span / depth <= _SLENDERNESS[1]:
             raise ValueError(f"span must be 1 to 200 times the depth of {self.depth}, got {self.span!r}")
@@ -107,6 +111,10 @@ class Beam(Record):
                     f"strength must be one of wood in {self.stress_unit}: give stress_unit, got a median of "
                     f"{median(self.strength):.4g}"
                 )
+
+    @property
+    def _k_cr(self) -> float:
+        return self.crack_factor or (_K_CR if isinstance(self.strength, str) else 1.0)
 
     def _sizes(self) -> list[float]:
         return [units.metres(name, getattr(self, name)) for name in ("width", "depth", "span", "spacing")]
@@ -137,7 +145,7 @@ class Beam(Record):
         if check.choice("mode", mode or self.mode, ("bending", "shear")) == "bending":
             stress = moment * line_load * span**2 / (width * depth**2 / 6)
         else:
-            stress = 1.5 * force * line_load * span * cosine / (self.crack_factor * width * depth)
+            stress = 1.5 * force * line_load * span * cosine / (self._k_cr * width * depth)
         return stress / units.PASCALS[self.stress_unit]
 
     def _characteristic_strengths(self) -> dict[Mode, float]:
@@ -298,7 +306,7 @@ class Beam(Record):
         return printable(
             f"{name} {self.width} × {self.depth} at {self.spacing}, span {self.span} ({self.support}){pitch}\n"
             f"  1 {self.load_unit} on plan gives {self.unit_stress('bending'):.4g} {unit} in bending and "
-            f"{self.unit_stress('shear'):.4g} {unit} in shear\n"
+            f"{self.unit_stress('shear'):.4g} {unit} in shear, with k_cr = {self._k_cr:g}\n"
             f"  The 5% strength is {fifths}; scenarios are for {self.mode}\n  {_NOT_CHECKED}"
         )
 

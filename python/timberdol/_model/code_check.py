@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -62,6 +63,12 @@ def actions(
         found.append(
             Action(load.name, value, duration, float(check.array("psi_0", psis.get(load.name, _PSI_0), 0, 1)))
         )
+    variable = [each.name for each in found if each.duration != "permanent"]
+    for name in psis:
+        if name not in variable or len(variable) == 1:
+            warnings.warn(
+                f"psi_0[{name!r}] changes nothing, since it is no companion of a variable load", stacklevel=3
+            )
     return found
 
 

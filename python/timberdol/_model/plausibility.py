@@ -1,12 +1,13 @@
 """Inputs that are valid but probably not what was meant. Each doubt names its cause and a remedy."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from timberdol._basics import units
 
 from .damage.model import DamageModel
+from .distribution import Distribution
 from .quantities import median
 
 #: The stress ratios at which a model of wood fails in a five-minute ramp test. The papers' give 0.98 to 1.14.
@@ -19,6 +20,8 @@ _PEAK_RATIOS = (0.1, 5.0)
 _STRESS_RATIOS = (0.005, 3.0)
 #: A factor or a multiplier past this is more likely a percentage.
 _LARGEST_FACTOR = 5.0
+#: A design may have one multiplier on overload alone that stays this near to 1, as that of Sørensen et al. (2002) does.
+_SLIGHT = 0.09
 #: A shorter period may well end far under a nominal load, which is that of 50 years.
 _LONG_PERIOD = 10 * units.YEAR
 
@@ -51,6 +54,21 @@ def of_factors(factors: Mapping[str, Any]) -> Iterator[str]:
                 f"{name} is a ratio, not a percentage: {typical:.4g} means {typical:.0%}. For "
                 f"{typical:.4g}% give {typical / 100:.4g}"
             )
+
+
+def of_strength_uncertainty(multipliers: Iterable[Any], limit_state: str, is_built: bool) -> Iterator[str]:
+    ends = [
+        x
+        for each in multipliers
+        for x in (each.ppf([0.05, 0.95]) if isinstance(each, Distribution) else [each])
+    ]
+    is_slight = not is_built and len(ends) == 2 and max(abs(math.log(max(x, 1e-9))) for x in ends) < _SLIGHT
+    if ends and limit_state in ("damage", "either", "critical_pulse") and not is_slight:
+        reach = "plays no part" if limit_state == "damage" else "acts on overload alone"
+        yield (
+            f"strength_uncertainty {reach} under the limit state {limit_state!r}, and leaves failure by damage as it "
+            "is. For a multiplier of the strength in every limit state, give it as strength_factor"
+        )
 
 
 def of_nominal(name: str, nominal: float, peak_ratio: float, hours: float) -> Iterator[str]:

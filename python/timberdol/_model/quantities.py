@@ -54,6 +54,16 @@ def quantity(field: str, value: object) -> float | Distribution:
     return check.instance(field, value, Distribution, "a number or a distribution")
 
 
+def refuse_negative_load(field: str, value: float | Distribution) -> None:
+    """A value under zero counts as no load, so a load that acts the other way would vanish."""
+    if median(value) < 0:
+        raise ValueError(
+            f"{field} must not be mostly negative, since a value under zero counts as no load. For a load that acts "
+            "the other way, such as suction, give its size as a positive number, in a scenario of its own for that "
+            f"direction, got {value!r}"
+        )
+
+
 @record
 class RandomDuration(Record):
     """A random duration, made from a distribution of plain numbers and a unit of time.

@@ -10,14 +10,15 @@ from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.choices import LimitState, StressUnit
+from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap, Record, record
 
 from . import plausibility
 from .combination import Combination
 from .damage.model import DamageModel
-from .distribution import PARAMETER_NAMES
+from .distribution import PARAMETER_NAMES, Distribution
 from .loads.process import Process
-from .quantities import Quantity, describe, median, quantity
+from .quantities import Quantity, describe, median, quantity, refuse_negative_load
 from .schedule import Schedule
 
 _NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
@@ -72,7 +73,8 @@ class Load(Record):
         self._set("factor", check.number("factor", self.factor))
         self._set("nominal", check.number("nominal", self.nominal))
         if self.uncertainty is not None:
-            self._set("uncertainty", quantity("uncertainty", self.uncertainty))
+            self._set("uncertainty", multiplier := quantity("uncertainty", self.uncertainty))
+            refuse_negative_load("uncertainty", multiplier)
         if self.schedule is not None:
             check.instance("schedule", self.schedule, Schedule, "a Schedule")
             check.array("the values of schedule", self.schedule._medians(), 0)
@@ -113,12 +115,13 @@ class Scenario(Record):
     stress_unit : {"Pa", "kPa", "MPa", "N/mm2", "GPa", "psi", "ksi"}, optional
         The unit of the two strengths. It matters only for a damage model whose constants are in stress. If it
         is left out, the strengths are taken to be in that model's unit.
-    strength_factor : float or Schedule, default 1
-        The strength in service over the strength in the test. A number describes a constant climate, and a
-        `Schedule` decay or a loss of section. It does not change the nominal strength.
+    strength_factor : float, distribution or Schedule, default 1
+        The strength in service over the strength in the test. It acts in every limit state. A number describes a
+        constant climate, a distribution a code's model uncertainty of the resistance, and a `Schedule` decay or a
+        loss of section. It does not change the nominal strength.
     strength_uncertainty : float, distribution or mapping, optional
-        The model uncertainty X_R, which multiplies the strength, or several such multipliers by name. They
-        act in the check against overload, and do not change the rate of damage.
+        A multiplier X_R of the strength in the check against overload alone, or several such multipliers by name.
+        They do not change failure by damage, which mostly governs. For both, use `strength_factor`.
     load_uncertainty : float or distribution, optional
         A multiplier of the sum of the loads.
     damage_uncertainty : float or distribution, optional
@@ -164,7 +167,7 @@ class Scenario(Record):
     nominal_strength: float | None = None
     period: units.Duration = "50 y"
     stress_unit: StressUnit | None = None
-    strength_factor: float | Schedule = 1.0
+    strength_factor: Quantity | Schedule = 1.0
     strength_uncertainty: Quantity | Mapping[str, Quantity] | None = None
     load_uncertainty: Quantity | None = None
     damage_uncertainty: Quantity | None = None
@@ -221,11 +224,10 @@ class Scenario(Record):
         self._set("period", units.text("period", self.period))
         if self.time_of_year is not None:
             self._set("time_of_year", units.text("time_of_year", self.time_of_year))
-        if isinstance(self.strength_factor, Schedule):
-            if min(medians := self.strength_factor._medians()) <= 0:
-                raise ValueError(f"strength_factor must stay above zero, got {check.brief(medians)}")
-        else:
-            self._set("strength_factor", check.number("strength_factor", self.strength_factor))
+        if not isinstance(self.strength_factor, Schedule):
+            self._set("strength_factor", quantity("strength_factor", self.strength_factor))
+        if self._strength_schedule and min(medians := self._strength_schedule._medians()) <= 0:
+            raise ValueError(f"strength_factor must stay above zero, got {check.brief(medians)}")
         self._set("built", check.flag("built", self.built))
         for name, schedule in self._schedules().items():
             for time in schedule._times():
@@ -248,6 +250,8 @@ class Scenario(Record):
                 self._set(name, FrozenMap({str(key): quantity(key, each) for key, each in value.items()}))
             elif value is not None:
                 self._set(name, quantity(name, value))
+        if self.load_uncertainty is not None:
+            refuse_negative_load("load_uncertainty", quantity("load_uncertainty", self.load_uncertainty))
         if self.stress_unit is not None:
             check.choice("stress_unit", self.stress_unit, units.PASCALS)
         self._engine.has_fast_path()
@@ -300,9 +304,27 @@ class Scenario(Record):
         return units.hours("time_of_year", self.time_of_year or "0 d", may_be_zero=True)
 
     @property
-    def _first_strength_factor(self) -> float:
+    def _strength_schedule(self) -> Schedule | None:
+        """The core takes a random factor as a schedule of one point."""
         factor = self.strength_factor
-        return factor._medians()[0] if isinstance(factor, Schedule) else factor
+        if isinstance(factor, Distribution):
+            return Schedule({"0 y": factor})
+        return factor if isinstance(factor, Schedule) else None
+
+    @property
+    def _strength_factors(self) -> list[float]:
+        """The median at each point of time."""
+        return (
+            self._strength_schedule._medians() if self._strength_schedule else [median(self.strength_factor)]
+        )
+
+    @property
+    def _multipliers(self) -> dict[str, Any]:
+        """Those of `strength_uncertainty`, by name."""
+        given = self.strength_uncertainty
+        if isinstance(given, Mapping):
+            return dict(given)
+        return {} if given is None else {"strength_uncertainty": given}
 
     def _check_implied_unit(self) -> None:
         unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
@@ -315,9 +337,6 @@ class Scenario(Record):
                 )
 
     def _describe(self) -> dict[str, Any]:
-        multipliers = self.strength_uncertainty
-        if not isinstance(multipliers, Mapping):
-            multipliers = {} if multipliers is None else {"strength_uncertainty": multipliers}
         factor = {"factor": self._governing()[1]} if self.combinations else {}
         plain = ("strength", "nominal_strength", "load_uncertainty", "damage_uncertainty")
         return {name: describe(getattr(self, name)) for name in plain} | {
@@ -326,11 +345,11 @@ class Scenario(Record):
             "period": units.hours("period", self.period),
             "time_of_year": self._time_of_year,
             "as_built": self.built,
-            "strength_factor": self._first_strength_factor,
-            "strength_schedule": self.strength_factor._describe()
-            if isinstance(self.strength_factor, Schedule)
-            else None,
-            "strength_uncertainty": [(name, describe(value)) for name, value in sorted(multipliers.items())],
+            "strength_factor": self._strength_factors[0],
+            "strength_schedule": self._strength_schedule and self._strength_schedule._describe(),
+            "strength_uncertainty": [
+                (name, describe(value)) for name, value in sorted(self._multipliers.items())
+            ],
         }
 
     def _schedules(self) -> dict[str, Schedule]:
@@ -343,13 +362,10 @@ class Scenario(Record):
 
     @functools.cached_property
     def _doubts_of_loads(self) -> list[str]:
-        multipliers = self.strength_uncertainty
-        factors: dict[str, Any] = (
-            dict(multipliers) if isinstance(multipliers, Mapping) else {"strength_uncertainty": multipliers}
-        )
-        factors |= {name: getattr(self, name) for name in ("load_uncertainty", "damage_uncertainty")}
-        scheduled = isinstance(self.strength_factor, Schedule) and self.strength_factor
-        factors["strength_factor"] = max(scheduled._medians()) if scheduled else self.strength_factor
+        factors = self._multipliers | {
+            name: getattr(self, name) for name in ("load_uncertainty", "damage_uncertainty")
+        }
+        factors["strength_factor"] = max(self._strength_factors)
         hours, doubts = units.hours("period", self.period), list[str]()
         for load, peak in zip(self.loads, self._engine.typical_peaks(), strict=True):
             factors |= {
@@ -360,7 +376,7 @@ class Scenario(Record):
             ]
             # With none of these, the loads are in real units and have no nominal value.
             designed = self.nominal_strength is None or load.nominal != 1 or load.factor != 1
-            if designed and not self.built and not load.schedule:
+            if designed and not self.built and not load.schedule and not Origin.of(self).is_draw:
                 doubts += plausibility.of_nominal(load.name, load.nominal, peak, hours)
         if self.built and self.strength is not None:
             peaks = zip(self.loads, self._engine.typical_peaks(), strict=True)
@@ -376,6 +392,11 @@ class Scenario(Record):
             if own is not None and self.strength is not None:
                 strength = median(self.strength) * units.PASCALS[self.stress_unit or own] / units.PASCALS[own]
             doubts += map(UserWarning, _doubts_of_model(self.damage, strength))
+            doubts += map(UserWarning, Origin.of(self.damage).doubts)
+            doubts += map(
+                UserWarning,
+                plausibility.of_strength_uncertainty(self._multipliers.values(), limit_state, self.built),
+            )
             if not self._engine.has_fast_path():
                 doubts.append(check.AccuracyWarning(_NO_FAST_PATH))
         return doubts

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -16,8 +17,10 @@ from timberdol._basics.choices import LimitState
 from timberdol._basics.record import FrozenMap
 
 from . import today
+from .distribution import Distribution
 from .history import LoadHistory
 from .loads import Constant
+from .quantities import median
 from .scenario import Load, Scenario, compiled
 from .schedule import Schedule
 from .system import System
@@ -26,6 +29,8 @@ from .system import System
 STRESS = "stress"
 #: A past that ends with this share of its largest load ends within a season.
 _IN_SEASON = 0.1
+#: In hours.
+_BRIEFEST_TEST = 0.01 / 3600
 
 
 class Window(NamedTuple):
@@ -52,6 +57,10 @@ def _checked_past(scenario: Scenario, past: Any) -> dict[str, LoadHistory]:
     check.instance("past", past, Mapping, "a mapping from the names of loads to their histories")  # type: ignore[type-abstract]
     for name, history in past.items():
         check.choice("each name in past", name, (load.name for load in scenario.loads))
+        if callable(getattr(history, "history", None)):
+            raise TypeError(
+                f"past[{name!r}] must be a LoadHistory, got a {type(history).__name__}: give its .history()"
+            )
         check.whole(
             "the number of steps in past",
             check.instance(f"past[{name!r}]", history, LoadHistory, "a LoadHistory").value.size,
@@ -63,6 +72,8 @@ def _checked_past(scenario: Scenario, past: Any) -> dict[str, LoadHistory]:
 
 def _checked_proof(scenario: Scenario, proof_load: Any, duration: units.Duration) -> dict[str, LoadHistory]:
     if proof_load is None:
+        if duration != "1 h":
+            warnings.warn(f"proof_duration = {duration!r} changes nothing without a proof_load", stacklevel=5)
         return {}
     names = [load.name for load in scenario.loads]
     if not isinstance(proof_load, Mapping):
@@ -77,6 +88,8 @@ def _checked_proof(scenario: Scenario, proof_load: Any, duration: units.Duration
         check.choice("each name in proof_load", name, names + [STRESS] * scenario.built)
         if not isinstance(given, LoadHistory):
             hours = units.hours("proof_duration", duration)
+            if hours < _BRIEFEST_TEST:
+                raise ValueError(f"proof_duration must be at least 0.01 s, got {duration!r}")
             given = LoadHistory(value=check.positive("proof_load", given), duration=hours, time_unit="h")
         proof[name] = given
     return proof
@@ -167,9 +180,7 @@ class Service:
         ]
         for schedule, own in [*schedules, (self.member.strength_factor, described["strength_schedule"])]:
             if isinstance(schedule, Schedule) and self.today:
-                own["knots"]["times"] = today.aligned(
-                    schedule, self.past_hours, _longest(self.past), self.today
-                )
+                own["knots"]["times"] = self._times_of(schedule)
         service = {
             "age": self.today,
             "random_from": self.today if self.age is None or self.past_hours <= self.test_hours else 0.0,
@@ -183,6 +194,9 @@ class Service:
         )
         # A known past may be too large to keep.
         return _core.Engine(text) if self.past else compiled(text)
+
+    def _times_of(self, schedule: Schedule) -> list[float]:
+        return today.aligned(schedule, self.past_hours, _longest(self.past), self.today)
 
     def _known(self, name: str, history: LoadHistory, age: float) -> dict[str, Any]:
         """A history that falls short of `age` by rounding has its first step drawn out."""
@@ -205,7 +219,11 @@ class Service:
             for name, schedule in self.member._schedules().items()
             if schedule._first_change() >= life
         ]
-        found += self._doubts_of_constants() + self._doubts_of_the_season(min(spans))
+        found += (
+            self._doubts_of_constants()
+            + self._doubts_of_last_loads()
+            + self._doubts_of_the_season(min(spans))
+        )
         return self.structure._doubts(limit_state) + [UserWarning(each) for each in found]
 
     def _doubts_of_constants(self) -> list[str]:
@@ -219,6 +237,77 @@ class Service:
             for name, hours in lengths.items()
             if hours < 0.9 * self.past_hours
         ]
+
+    def _doubts_of_last_loads(self) -> list[str]:
+        """Of known loads that the analysis cannot take as they were given."""
+        doubts = []
+        for load in (load for load in self.member.loads if load.name in self.past):
+            history, process = self.past[load.name], load.process
+            last, name = history.end_value[-1], f"past[{load.name!r}]"
+            if isinstance(process, Constant):
+                most = process.value.ppf(0.95) if isinstance(process.value, Distribution) else process.value
+                if last > median(most) * (max(load.schedule._medians()) if load.schedule else 1) * (1 + 1e-9):
+                    doubts.append(
+                        f"{name} ends at {last:.4g}, but from today the load is its Constant, about "
+                        f"{median(process.value):.4g}. If the load stays, give the Constant that value"
+                    )
+                continue
+            tested = np.cumsum(_hours(history)[::-1])[::-1] <= self.test_hours
+            if tested.any() and history.value[tested].max() > max(
+                last, history.value[~tested].max(initial=0)
+            ):
+                doubts.append(
+                    f"the largest load of {name} lies in its last {self.test_hours:.4g} h, whose place the proof test "
+                    "takes, so it does not count. End the history with that much time for the test"
+                )
+            is_whole_years = not today.time_of_year(float(_hours(history).sum()), is_stated=False)
+            if (
+                process._season()
+                and self.member.time_of_year
+                and self.time_of_year
+                and is_whole_years
+                and not last
+            ):
+                doubts.append(
+                    f"{name} covers whole years and ends with no load, which is taken to hold today, "
+                    f"{self.member.time_of_year} into the year of that load. If the history ends before today, add "
+                    "the days since, or leave it out"
+                )
+        return doubts
+
+    def _borne(self, load: Load) -> tuple[bool, str]:
+        """Whether the member is taken to have survived this load, and in what way or from when."""
+        age, random = self.past_hours / units.YEAR, self.age is not None and self.past_hours > 0
+        is_constant = isinstance(load.process, Constant)
+        if load.name in self.past:
+            known = min(_hours(self.past[load.name]).sum() / units.YEAR, age)
+            is_all = is_constant or not random or known >= age * (1 - today.WHOLE_WINTERS)
+            return True, f"as recorded for {known:.3g} y{'' if is_all else ', and at random before'}"
+        first = today.first_load(load.schedule, self._times_of(load.schedule)) if load.schedule else 0.0
+        if first >= self.today:
+            wait = (first - self.today) / units.YEAR
+            return False, "never acts" if np.isinf(
+                wait
+            ) else f"comes in {wait:.3g} y" if wait else "comes today"
+        if not (is_constant or random):
+            return False, "varies from today"
+        how = (
+            "constant"
+            if is_constant and not load.schedule
+            else "as scheduled"
+            if is_constant
+            else "at random"
+        )
+        return True, f"{how}, for {(self.today - first) / units.YEAR:.3g} y"
+
+    def survived_in_words(self) -> str:
+        borne = [(load.name, *self._borne(load)) for load in self.member.loads if load.weight]
+        old, new = (
+            ", ".join(f"{name!r} ({how})" for name, survived, how in borne if survived is wanted)
+            for wanted in (True, False)
+        )
+        lines = [f"It is taken to have survived these loads: {old or 'none'}."]
+        return " ".join([*lines, f"These are new: {new}."] if new else lines)
 
     @property
     def _seasonal(self) -> list[Load]:

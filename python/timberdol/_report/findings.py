@@ -18,12 +18,18 @@ def _odds(pf: float) -> str:
     return f"about 1 in {float(f'{1 / pf:.2g}'):,.0f}" if pf < 0.1 else f"about {pf:.0%}"
 
 
+def _is_under_a_year(found: Any) -> bool:
+    return units.hours("period", found.scenario.period) < 0.99 * units.YEAR
+
+
 def _reached(found: Any, targets: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
     """For each target that was given: the β that answers it, and its error."""
     reached = {"target_beta": (found.beta, found.beta_se)}
     if found.by_year:
         worst = found.by_year.annual_beta.argmin()
         reached["target_annual_beta"] = found.by_year.annual_beta[worst], found.by_year.annual_beta_se[worst]
+    if _is_under_a_year(found):
+        reached.pop("target_annual_beta", None)
     return {name: each for name, each in reached.items() if targets.get(name) is not None}
 
 
@@ -54,6 +60,11 @@ def _worst_year(by_year: Any) -> str:
     return f"{lowest}, in the year {by_year.years[worst]:g} from today. The chance of failure in that year is {odds}."
 
 
+def _doubts_of_damage(scenario: Any) -> list[str]:
+    damage = getattr(scenario, "scenario", scenario).damage
+    return [f"Note that {doubt}." for doubt in Origin.of(damage).doubts] if damage else []
+
+
 def of_assessment(found: Any, origin: Origin) -> list[str]:
     reached = _reached(found, origin.assess)
     lines = [_verdict(found, name, origin.assess[name], *each) for name, each in reached.items()]
@@ -61,8 +72,17 @@ def of_assessment(found: Any, origin: Origin) -> list[str]:
         f"The chance that it fails in the next {found.scenario.period} is {_odds(found.pf)}, given that it has stood "
         f"until today. That is a reliability index β of {found.beta:.2f}."
     )
-    if found.by_year:
+    unanswered = _is_under_a_year(found) and origin.assess.get("target_annual_beta") is not None
+    if unanswered:
+        lines.insert(
+            0,
+            f"The annual target gets no verdict, because a β for {found.scenario.period} leaves out the rest of the "
+            "year. Give a period of 1 y or more, or a target_beta for this period.",
+        )
+    if found.by_year and not _is_under_a_year(found):
         lines.append(_worst_year(found.by_year))
+    lines.append(found._service.survived_in_words())
+    lines += _doubts_of_damage(found._service.member)
     if found.proof_load:
         lines.append(
             f"All this holds only if it first passes a proof test with {found._service.test_in_words()}. The chance "
@@ -80,7 +100,7 @@ def of_assessment(found: Any, origin: Origin) -> list[str]:
     ]
     return (
         lines
-        + ["No target was given, so this is no verdict."] * (not reached)
+        + ["No target was given, so this is no verdict."] * (not reached and not unanswered)
         + [_UNSETTLED] * (not found.converged)
     )
 
@@ -107,7 +127,7 @@ def of_calibration(found: Any, origin: Origin, doubt: Any) -> list[str]:
             f"and {band['high']:.3g}), "
             f"from {len(fitted.record.winters)} winters."
         )
-    return lines + [_UNSETTLED] * (not found.converged)
+    return lines + _doubts_of_damage(found.scenario) + [_UNSETTLED] * (not found.converged)
 
 
 def of_code_calibration(found: Any) -> list[str]:

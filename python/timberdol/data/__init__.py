@@ -8,6 +8,14 @@ decimal : "." or ","
     The decimal mark.
 day_first : bool
     Whether 01/02/2024 is in February.
+date_format : str
+    How the dates are written, in the codes of `datetime.strptime`, such as "%d/%m/%y".
+missing : float, str or a list of them
+    The codes for a missing value, such as 999.9 or "M".
+where : mapping
+    The rows to keep: a value, or a list of values, for each of some columns, such as ``{"grade": "C24"}``.
+last_line : int
+    The last line of a file, or row of a table, that holds data.
 comment : "#" or False
     Whether rows that start with # are comments or data.
 delimiter, encoding : str

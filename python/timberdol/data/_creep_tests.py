@@ -1,6 +1,8 @@
 """Constant-load tests of creep rupture."""
 
 import dataclasses
+import re
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -9,9 +11,14 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.result import Result, result
 
-from . import _survivors
-from ._tables import Sheet, open_sheet
+from . import _specimens, _statuses
+from ._fates import Fates
+from ._tables import Column, Sheet, open_sheet
+from ._tables.column import objects
 from ._time_columns import lengths, unit_in_name
+
+#: In seconds. A test is loaded within about these times.
+_QUICKEST_RAMP, _SLOWEST_RAMP = 0.5, 4 * 3600
 
 
 @result
@@ -175,6 +182,25 @@ def _time_candidates(sheet: Sheet, taken: list[int]) -> list[int]:
     return free if named is None else [named, *rivals] if not unit_in_name(sheet.title(named)) else [named]
 
 
+def _without_bounds(column: Column) -> tuple[Column, Any]:
+    """The times without the signs of ">8760" and "8760+", and which had one."""
+    cells = column.cells
+    bare = [re.sub(r"^(?:>=?|≥) *| *\+$", "", cell) if isinstance(cell, str) else cell for cell in cells]
+    bounded = np.array([old != new for old, new in zip(cells, bare, strict=True)])
+    return dataclasses.replace(column, values=objects(bare)) if bounded.any() else column, bounded
+
+
+def _question_ramp(sheet: Sheet, tests: CreepTests) -> None:
+    seconds = (
+        3600 * units.unit_hours("time_unit", tests.time_unit) * np.median(tests.stress) / tests.ramp_rate
+    )
+    if not _QUICKEST_RAMP <= seconds <= _SLOWEST_RAMP:
+        sheet.warn(
+            f"at ramp_rate = {tests.ramp_rate:g}, loading takes {seconds:.3g} s: check that it is in the unit of the "
+            f"stress per {tests.time_unit}"
+        )
+
+
 def read_creep_tests(
     source: Any,
     *,
@@ -184,6 +210,8 @@ def read_creep_tests(
     time: str | int | None = None,
     survived: str | int | Literal[False] | None = None,
     failed: str | int | None = None,
+    survived_if: str | float | Sequence[str | float] | None = None,
+    count: str | int | Literal[False] | None = None,
     end: units.Duration | None = None,
     reload: units.Duration | None = None,
     **options: Any,
@@ -196,7 +224,7 @@ def read_creep_tests(
     Parameters
     ----------
     source : path, data frame, mapping of columns or array
-        The table. See `timberdol.data` for the kinds that are read.
+        The table. See `timberdol.data` for the kinds that are read. A time such as >8760 or 8760+ is a survivor's.
     time_unit : str
         The unit of the times, such as "h".
     ramp_rate : float
@@ -210,6 +238,10 @@ def read_creep_tests(
         False says that every specimen failed.
     failed : str or int, optional
         A column in which 1 or yes marks a failure.
+    survived_if : str, float or a list of them, optional
+        The cells that mark a survivor, such as "OK" or 2. Every other cell of their column then marks a failure.
+    count : str, int or False, optional
+        A column that says how many specimens each row stands for, as in `read_column`.
     end : duration, optional
         The length of the test. A specimen that reached it survived. If the table shows that the test stopped up to
         3% sooner, as after 365 days for "1 y", that time is used.
@@ -233,42 +265,52 @@ def read_creep_tests(
     level = sheet.find("stress", stress) if isinstance(stress, str) else None
     if not isinstance(stress, str) and np.ndim(stress) == 0:
         _check_one_level(sheet, stress)
+    if end is not None and reload is not None:
+        raise ValueError(f"give end or reload, not both, got {end!r} and {reload!r}")
     taken = [
         index for index in (level, None if time is None else sheet.find("time", time)) if index is not None
     ]
-    statuses = _survivors.status_columns(sheet, survived, failed, taken)
-    others = taken + [status.index for status in statuses]
-    timed = sheet.find("time", time, lambda: _time_candidates(sheet, others))
-    columns = dict(zip([timed, *others], sheet.columns([timed, *others]), strict=True))
+    counted = _specimens.count_column(sheet, count, taken)
+    taken += [] if counted is None else [counted]
+    statuses = _statuses.status_columns(sheet, survived, failed, survived_if, taken)
+    taken += [status.index for status in statuses]
+    timed = sheet.find("time", time, lambda: _time_candidates(sheet, taken))
+    read = [timed, *taken]
+    columns = dict(zip(read, sheet.columns(read), strict=True))
+    columns[timed], bounded = _without_bounds(columns[timed])
     times = lengths(columns[timed], time_unit, time_unit)
-    for index in np.flatnonzero(times == 0)[:1]:
-        raise columns[timed].error(index, "but must be positive")
+    _specimens.refuse_summaries(sheet, min(read), columns[timed], times)
+    if not times.all():
+        raise columns[timed].error(np.argmin(times), "but must be positive")
     stresses = stress if level is None else columns[level].positive_numbers()
+    rows = _specimens.repeats(sheet, counted, len(times))
+    columns = {index: column.only(rows) for index, column in columns.items()}
     tests = CreepTests(time=times, stress=stresses, ramp_rate=ramp_rate, time_unit=time_unit)
-    fates = _survivors.Fates(columns[timed], tests.time, tests.stress, time_unit)
+    tests = dataclasses.replace(tests, time=times[rows], stress=tests.stress[rows], survived=False)
+    _question_ramp(sheet, tests)
+
+    fates = Fates(columns[timed], tests.time, tests.stress, time_unit)
+    if bounded.any():
+        fates.mark(bounded[rows], "a time that is written as a bound")
     for status in statuses:
-        fates.read_marks(columns[status.index], status)
-    if end is not None and reload is not None:
-        raise ValueError(f"give end or reload, not both, got {end!r} and {reload!r}")
+        _statuses.read_marks(columns[status.index], status, fates)
+    if end is not None:
+        fates.stop_at(end)
+    unread = sheet.unread(read)
+    if count is None and counted is None:
+        _specimens.question_other_counts(sheet, unread)
+    if survived is not False:
+        fates.refuse_endless_tests()
+        if not statuses and not bounded.any():
+            _statuses.question_other_codes(sheet, unread, rows, fates)
+        if reload is None:
+            fates.refuse_unexplained_ties()
     again = (
         None if reload is None else units.hours("reload", reload) / units.unit_hours("time_unit", time_unit)
     )
-    if end is not None:
-        fates.stop_at(end)
-    if survived is not False and reload is None:
-        fates.refuse_unexplained_ties()
-    read = f"times from {columns[timed].name}, in {time_unit}"
-    return CreepTests(
-        time=fates.times,
-        stress=stresses,
-        survived=fates.survived,
-        ramp_rate=ramp_rate,
-        time_unit=time_unit,
-        reload=again,
-    )._with_notes(
-        [
-            read,
-            *(fates.notes or ["no survivors: every time is taken as a failure"] * (again is None)),
-            *sheet.notes,
-        ]
+    if not fates.notes and again is None:
+        fates.notes.append("no survivors: every time is taken as a failure")
+    tests = dataclasses.replace(tests, time=fates.times, survived=fates.survived, reload=again)
+    return tests._with_notes(
+        [f"times from {columns[timed].name}, in {time_unit}", *fates.notes, *sheet.notes]
     )

@@ -11,8 +11,9 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import Array
 
+from ._specimens import refuse_summaries
 from ._tables import Column, Sheet, open_sheet
-from ._tables.cells import cell_of
+from ._tables.cells import cell_of, formatted_date
 from ._tables.column import objects
 from ._tables.table import words
 from ._time_columns import has_own_unit, lengths, numbers_unit, unit_in_name
@@ -85,10 +86,10 @@ def _read(
     if units.is_duration(duration) and not (isinstance(duration, str) and sheet.lookup(duration) is not None):
         if (time, until, end) != (None, None, None):
             raise ValueError(f"one duration for all steps goes without time, until and end, got {duration!r}")
-        (values,) = sheet.columns(
-            [sheet.find("column", column, lambda: [i for i in sheet.used() if i not in sheet.dated()])]
-        )
+        index = sheet.find("column", column, lambda: [i for i in sheet.used() if i not in sheet.dated()])
+        (values,) = sheet.columns([index])
         _refuse_other_steps(sheet, duration)
+        _check_rows(sheet, index, values, [])
         sheet.notes.insert(0, f"loads from {values.name}, each for {duration}")
         return LoadHistory(
             value=values.positive_numbers(or_zero=True), duration=duration, time_unit=time_unit or "d"
@@ -96,6 +97,7 @@ def _read(
     timing = _timing(sheet, time, until, duration)
     chosen = sheet.find("column", column, lambda: [i for i in sheet.used() if i not in timing.values()])
     values, *others = sheet.columns([chosen, *timing.values()])
+    _check_rows(sheet, chosen, values, list(timing.values()))
     columns, loads = dict(zip(timing, others, strict=True)), values.positive_numbers(or_zero=True)
     sheet.notes.insert(
         0, ", ".join([f"loads from {values.name}", *(f"{k} from {v.name}" for k, v in columns.items())])
@@ -128,14 +130,28 @@ def _read(
             last = _until_end(end, starts[row], times, row, clock)
         return LoadHistory(value=loads[order], duration=np.append(steps, last), time_unit=clock.unit)
     gaps = np.append(steps - spans[order][:-1], 0)
-    for index in order[(spans[order] < 0) | (gaps < -1e-9 * spans[order])][:1]:
-        raise others[1].error(index, "but a step must end after its start, and by the start of the next")
+    overlapping = order[(spans[order] < 0) | (gaps < -1e-9 * spans[order])]
+    if overlapping.size:
+        raise others[1].error(
+            overlapping[0], "but a step must end after its start, and by the start of the next"
+        )
     kept = np.column_stack([np.ones(len(gaps), bool), gaps > 1e-9 * spans[order]])
     return LoadHistory(
         value=np.column_stack([loads[order], 0 * gaps])[kept],
         duration=np.column_stack([spans[order], gaps])[kept],
         time_unit=clock.unit,
     )
+
+
+def _check_rows(sheet: Sheet, index: int, column: Column, timing: list[int]) -> None:
+    values = column.numbers()
+    refuse_summaries(sheet, min([index, *timing]), column, values)
+    if "missing" not in sheet.options and (code := column.code_of_nines(values)) is not None:
+        raise column.error(
+            np.argmax(values == code),
+            "which looks like a code for a missing value: put a load in its place, or give missing=[] if it is one",
+        )
+    sheet.unread([index, *timing, *sheet.dated(), sheet.lookup("time", "clock")])
 
 
 def _timing(sheet: Sheet, time: str | int | None, until: str | int | None, duration: Any) -> dict[str, int]:
@@ -247,6 +263,8 @@ def _until_end(end: Any, start: float, column: Column, row: int, clock: _Clock) 
     given = Column(
         "end", "end", objects([cell_of(end)]), np.ones(1, np.intp), ".", day_first=column.day_first
     )
+    if column.date_format and formatted_date(cell_of(end), column.date_format):
+        given.date_format = column.date_format
     length = float(clock.times(given)[0] - start) / clock.ticks
     if length < 0:
         raise ValueError(f"end must not come before the last row's {column.texts()[row]}, got {end!r}")

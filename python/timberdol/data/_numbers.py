@@ -1,16 +1,25 @@
 """Plain columns of numbers, such as strengths."""
 
+import re
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 
 from timberdol._basics.checks import Array
 
+from . import _specimens
 from ._tables import open_sheet
 
 
-def read_column(source: Any, column: str | int | None = None, **options: Any) -> Array:
+def read_column(
+    source: Any,
+    column: str | int | None = None,
+    *,
+    count: str | int | Literal[False] | None = None,
+    **options: Any,
+) -> Array:
     """Read the numbers of one column, such as the strengths of a test series.
 
     Missing values are left out, with a warning that counts them.
@@ -21,6 +30,9 @@ def read_column(source: Any, column: str | int | None = None, **options: Any) ->
         The table. See `timberdol.data` for the kinds that are read.
     column : str or int, optional
         The name of the column, or its number counted from 0. It is not needed if only one column holds numbers.
+    count : str, int or False, optional
+        A column that says how many specimens each row stands for. One that is named count or frequency is found
+        without it. False says that there is none.
     **options
         The options of `timberdol.data`, which settle what a table leaves open.
 
@@ -35,8 +47,14 @@ def read_column(source: Any, column: str | int | None = None, **options: Any) ->
     array([46.2, 33.9])
     """
     sheet = open_sheet(source, options, has_dates=False)
-    (cells,) = sheet.columns([sheet.find("column", column, sheet.used)])
+    named = [] if column is None else [sheet.find("column", column)]
+    counted = _specimens.count_column(sheet, count, named) if sheet.width > 1 else None
+    index = sheet.find("column", column, lambda: [i for i in sheet.used() if i != counted])
+    (cells,) = sheet.columns([index])
     values = cells.numbers()
+    _specimens.refuse_summaries(sheet, index, cells, values)
+    if "missing" not in sheet.options and (code := cells.code_of_nines(values)) is not None:
+        raise cells.refusal_of_code(values, code)
     missing = np.isnan(values)
     if missing.all():
         raise ValueError(f"{sheet.name} has no numbers in {cells.name}")
@@ -47,19 +65,28 @@ def read_column(source: Any, column: str | int | None = None, **options: Any) ->
         warnings.warn(
             f"{sheet.name}: empty cells are left out, the first after {cells.place(gaps[0])}", stacklevel=2
         )
-    return values[~missing]
+    values = values[_specimens.repeats(sheet, counted, len(values))]
+    return np.asarray(values[~np.isnan(values)])
 
 
-def read_matrix(source: Any, width: int) -> Array:
-    """A table of `width` columns of numbers, after the row names that R may have written."""
+def read_matrix(source: Any, names: Sequence[Sequence[str]]) -> Array:
+    """A column for each of `names`, which lists its spellings. A table without such names has this order."""
     sheet = open_sheet(source, {}, has_dates=False)
-    columns = [column.complete_numbers() for column in sheet.columns(sheet.used())]
-    if len(columns) == width + 1:
-        counted = np.array_equal(np.diff(columns[0]), np.ones(len(columns[0]) - 1)) and columns[0][0] in (
-            0,
-            1,
-        )
+    named = [sheet.lookup(*spellings) for spellings in names]
+    indices = [index for index in named if index is not None]
+    order = ", ".join(spellings[0] for spellings in names)
+    if indices and len(indices) < len(names):
+        absent = [spellings[0] for spellings, index in zip(names, named, strict=True) if index is None]
+        raise ValueError(f"{sheet.name} must have the columns {order}, and lacks {', '.join(absent)}")
+    columns = [column.complete_numbers() for column in sheet.columns(indices or sheet.used())]
+    if len(columns) == len(names) + 1:
+        # R and pandas write row names first.
+        counted = np.all(np.diff(columns[0]) == 1) and columns[0][0] in (0, 1)
         columns = columns[1:] if counted or sheet.header[:1] == [""] else columns
-    if len(columns) != width:
-        raise ValueError(f"{sheet.name} must have {width} columns of numbers, got {len(columns)}")
+    if len(columns) != len(names):
+        raise ValueError(
+            f"{sheet.name} must have {len(names)} columns of numbers, {order}, got {len(columns)}"
+        )
+    if not indices and any(not re.fullmatch(r"[VX]?\d*", title) for title in sheet.header[-len(names) :]):
+        sheet.warn(f"the names of its columns are not known, so they are read in the order {order}")
     return np.column_stack(columns)

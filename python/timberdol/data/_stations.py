@@ -2,9 +2,12 @@
 
 import math
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from timberdol._basics import checks as check
 from timberdol._basics.reading import decode, read_bytes
@@ -13,18 +16,50 @@ from ._tables import Sheet, open_sheet
 from ._tables.table import words
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".dly", ".gz", ".zip", ".xlsx", ".xls", ".ods")
-#: Each column, the names that it may have, and the limits of its values.
+_DEGREES = "(?: (?:deg|degrees?|dd|wgs ?84))*"
+#: Each column, the whole titles that it may have, and the limits of its values.
 _PLACES = {
-    "latitude": (("latitude", "lat"), -90, 90),
-    "longitude": (("longitude", "lon", "long", "lng"), -180, 180),
-    "elevation": (("elevation", "elev", "altitude", "height"), -500, 30_000),
+    "latitude": (f"(?:latitude|lat){_DEGREES}(?: n| north| (?P<negative>s|south))?{_DEGREES}", -90, 90),
+    "longitude": (
+        f"(?:longitude|long?|lng){_DEGREES}(?: e| east| (?P<negative>w|west))?{_DEGREES}",
+        -180,
+        180,
+    ),
+    "elevation": (
+        "(?:elevation|elev|altitude|height)(?: m| metres| meters| (?P<feet>ft|feet))?(?: asl)?",
+        -500,
+        30_000,
+    ),
 }
+_MISSING = (-999, -999.9, -9999, -9999.9)
 _FOOT = 0.3048
 
 
 def _column(sheet: Sheet, *names: str) -> int | None:
     first_words = [[*words(title).split(), ""][0] for title in sheet.header]
     return next((first_words.index(name) for name in names if name in first_words), None)
+
+
+def _places(sheet: Sheet, field: str) -> list[float | None] | None:
+    pattern, low, high = _PLACES[field]
+    for index, title in enumerate(sheet.header):
+        if match := re.fullmatch(pattern, words(title)):
+            (column,) = sheet.columns([index])
+            values = column.numbers()
+            values[np.isin(values, _MISSING)] = np.nan
+            outside = (values < low) | (values > high)
+            if outside.any():
+                raise column.error(np.argmax(outside), f"but must be from {low} to {high}")
+            if match.groupdict().get("negative") and not (values < 0).any():
+                values = -values
+            values *= _FOOT if match.groupdict().get("feet") else 1
+            return [None if math.isnan(value) else value for value in values.tolist()]
+    for title in sheet.header:
+        if re.match(rf"{pattern}\b", words(title)):
+            sheet.warn(
+                f"the column {title!r} is not understood, and not used: if it is the {field}, name it so"
+            )
+    return None
 
 
 def _from_table(source: Any, folder: Path) -> list[dict[str, Any]]:
@@ -47,13 +82,9 @@ def _from_table(source: Any, folder: Path) -> list[dict[str, Any]]:
         {"station": name or file, "file": file, "path": folder / file.replace("\\", "/")}
         for file, name in zip(*texts, strict=True)
     ]
-    for field, (names, low, high) in _PLACES.items():
-        if (index := _column(sheet, *names)) is not None:
-            column, feet = sheet.columns([index])[0], {"ft", "feet"} & set(words(sheet.title(index)).split())
-            for k, (row, value) in enumerate(zip(rows, column.numbers().tolist(), strict=True)):
-                if value < low or value > high:
-                    raise column.error(k, f"but must be from {low} to {high}")
-                row[field] = None if math.isnan(value) else value * (_FOOT if feet else 1)
+    for field in _PLACES:
+        for row, value in zip(rows, _places(sheet, field) or [], strict=False):
+            row[field] = value
     return rows
 
 

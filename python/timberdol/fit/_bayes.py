@@ -1,5 +1,6 @@
 """Bayesian fits of damage models to ramp, constant-load and ramp-hold-ramp tests together."""
 
+import functools
 import json
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,7 +17,7 @@ from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, Runner, seed_from
 from timberdol.damage import DamageModel
 
-from . import _chains, _test_groups
+from . import _chains, _open_questions, _test_groups
 from ._likelihood import MAX_DRAWS
 from ._populations import POPULATIONS, USUAL_SCATTER, Setting, most_scatter, strength_of
 
@@ -92,7 +93,22 @@ class BayesianFit(Result):
     @property
     def model(self) -> DamageModel:
         """The damage model at the centre of the posterior."""
-        return POPULATIONS[self.name].model(self._named(np.median(self._flat, axis=0)[None])[0], self.setting)
+        return _open_questions.carrying(self._models(np.median(self._flat, axis=0)[None])[0], self._left_open)
+
+    def _models(self, points: Array) -> list[DamageModel]:
+        return [POPULATIONS[self.name].model(row, self.setting) for row in self._named(points)]
+
+    @functools.cached_property
+    def _left_open(self) -> list[str]:
+        """Why the tests cannot tell k_mod, if they cannot."""
+        found = _open_questions.of_failures(_test_groups.failures_in_hold(self.groups))
+        if found or POPULATIONS[self.name].sets_strength:
+            return found
+        if self.name != "gerhards":
+            centre = self._models(np.median(self._flat, axis=0)[None])[0]
+            found = _open_questions.of_threshold(centre, self.setting.threshold)
+        some = np.random.default_rng(self.seed).choice(self._flat, _PREDICTIVE_DRAWS)
+        return found + _open_questions.of_spread(self._models(some))
 
     @property
     def strength(self) -> Distribution | None:
@@ -118,7 +134,7 @@ class BayesianFit(Result):
         points = np.random.default_rng(seed_from(rng)).choice(
             self._flat, check.whole("count", count, 1, MAX_DRAWS)
         )
-        return [POPULATIONS[self.name].model(row, self.setting) for row in self._named(points)]
+        return [_open_questions.carrying(each, self._left_open) for each in self._models(points)]
 
     def _failed_by(self) -> list[Array]:
         """For each group: the probability of failure by each edge, with a row for each draw."""
@@ -212,6 +228,7 @@ class BayesianFit(Result):
             "summary": self.summary.to_dict(),
             "converged": self.converged,
             "seed": self.seed,
+            "doubts": self._doubts() + self._left_open,
         }
 
     def _columns(self) -> Mapping[str, Any]:
@@ -224,7 +241,9 @@ class BayesianFit(Result):
             f"{self.name}, per hour, from {count:,} specimens in {len(self.points)} "
             f"chains{', not converged' * (not self.converged)}"
         )
-        notes = [_ONE_LEVEL] * (len(levels) == 1) + [f"Note that {each}." for each in self._doubts()]
+        notes = [_ONE_LEVEL] * (len(levels) == 1) + [
+            f"Note that {each}." for each in self._doubts() + self._left_open
+        ]
         return "\n".join([head, str(self.summary), *notes])
 
     def _doubts(self) -> list[str]:
@@ -258,7 +277,8 @@ def bayesian_damage_model(
     Parameters
     ----------
     tests : list of data.RampTests and data.CreepTests
-        At any levels and rates, in one unit of stress. The rate of the first is taken as the standard one.
+        At any levels and rates, in one unit of stress. The rate of the first is taken as the standard one, and the
+        short-term strength is what a ramp at that rate measures.
     model : {"gerhards", "barrett_foschi", "foschi_yao", "canadian", "gamma_process"}
         The first three have a strength distribution and a scatter ε. "canadian" is the random-effects model of Yang,
         Zidek and Wong (2019), and "gamma_process" that of Wong and Zidek (2019).
@@ -293,6 +313,8 @@ def bayesian_damage_model(
     -----
     AccuracyWarning
         If an R-hat is over 1.05, an effective sample size under 100, or the scatter over three times the Danish one.
+    UserWarning
+        If the tests cannot tell k_mod. Every analysis of the fitted model then warns too.
 
     Examples
     --------
@@ -311,6 +333,13 @@ def bayesian_damage_model(
     if scatter is not None:
         check.choice("a model with a scatter", model, USUAL_SCATTER)
         scatter = float(check.array("scatter", check.number("scatter", scatter), 0, most_scatter(model)))
+    for name, is_given, is_used in (
+        ("threshold", threshold != 0.5, model in ("barrett_foschi", "foschi_yao")),
+        ("strength_family", strength_family != "lognormal", not population.sets_strength),
+        ("breaks", breaks != 1, model == "gamma_process"),
+    ):
+        if is_given and not is_used:
+            warnings.warn(f"{name} changes nothing in the model {model!r}", stacklevel=2)
     setting = Setting(
         scatter=scatter,
         strength=_test_groups.typical_strength(listed),
@@ -371,6 +400,8 @@ def bayesian_damage_model(
     )
     for doubt in found._doubts():
         warnings.warn(doubt, AccuracyWarning, stacklevel=2)
+    for doubt in found._left_open:
+        warnings.warn(doubt, stacklevel=2)
     return found
 
 

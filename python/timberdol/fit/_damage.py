@@ -20,12 +20,13 @@ from timberdol import Distribution, Lognormal, Normal, Table
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import AccuracyWarning, Array
+from timberdol._basics.origin import Origin
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
 from timberdol.data import CreepTests
 
-from . import _distribution
+from . import _distribution, _open_questions
 from . import _likelihood as likelihood
 from ._families import family_for
 from ._test_groups import TIMES_HINT
@@ -190,7 +191,8 @@ class DamageFit(likelihood.Fit):
                 else value + z * error
             )
             drawn[each.name] = [each.value(x) for x in searched.clip(*each.bounds)]
-        return [dataclasses.replace(self.model, **{k: v[i] for k, v in drawn.items()}) for i in range(size)]
+        models = (dataclasses.replace(self.model, **{k: v[i] for k, v in drawn.items()}) for i in range(size))
+        return [_open_questions.carrying(each, Origin.of(self.model).doubts) for each in models]
 
     def failures(self, times: Iterable[units.Duration]) -> Table:
         """Compare the observed numbers of failures with those that the model expects.
@@ -254,7 +256,8 @@ class DamageFit(likelihood.Fit):
 
     def _text(self) -> str:
         title = f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
-        return f"{self._summary(title)}\n{_EQUAL_RANK}"
+        doubts = [f"Note that {doubt}." for doubt in Origin.of(self.model).doubts]
+        return "\n".join([self._summary(title), _EQUAL_RANK, *doubts])
 
 
 def damage_model(
@@ -315,6 +318,10 @@ def damage_model(
     0.9
     """
     kind, constants = _MODELS[check.choice("model", model, _MODELS)]
+    if model == "gerhards" and threshold != 0.5:
+        warnings.warn(
+            f"threshold = {threshold} changes nothing, since Gerhards' model has none", stacklevel=2
+        )
     strengths = _distribution.sample("strengths", strengths, 1e-300)
     family = family_for(
         check.choice("strength_family", strength_family, ("lognormal", "weibull", "normal")), strengths
@@ -325,7 +332,7 @@ def damage_model(
     check.whole(
         "the failures under constant load",
         np.sum(~tests.survived & ~tests.failed_in_ramp),
-        5,
+        _open_questions.LEAST_FAILURES,
         check.MAX_VALUES,
     )
     if not strengths[0] / 20 < stresses[-1] < 2 * strengths[-1]:
@@ -397,9 +404,16 @@ def damage_model(
         for i, j in itertools.combinations(range(len(constants)), 2)
     ]
     values = {each.name: each.value(x) for each, x in zip(constants, point[2:], strict=True)}
+    doubts = [] if model == "gerhards" else _open_questions.of_threshold(build(point), threshold)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    if loose:
+        doubts.append(
+            f"the tests do not fix {' and '.join(loose)} of the fitted model, so k_mod from it is in doubt"
+        )
     return DamageFit(
-        model=build(point),
-        uncertain_model=kind(**uncertain, **fixed, correlation=pairs),
+        model=_open_questions.carrying(build(point), doubts),
+        uncertain_model=_open_questions.carrying(kind(**uncertain, **fixed, correlation=pairs), doubts),
         strength=family.kind(**family.parameters(point[:2])),
         tests=tests,
         parameters=values,

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,21 @@ from timberdol._basics import units
 from timberdol._basics.checks import Array
 from timberdol.data import CreepTests, RampTests
 
-#: A phase of a test has a cell for about so many failures, and no more cells than these.
-_PER_CELL, _MOST_CELLS = 10, 12
+#: A first ramp has a cell for each failure, since it alone shows the strength. A later phase has one for so many.
+_PER_CELL = 3
+#: The most cells of a first ramp, and of a later phase, whose cells cost far more.
+_RAMP_CELLS, _LATER_CELLS = 32, 12
 _MOST_GROUPS = 50
 TIMES_HINT = ". If those are times to failure, multiply them by the ramp rate (in the command: --ramp-times)"
 
 
-def _edges(times: Array) -> list[float]:
+def _edges(times: Array, is_first_ramp: bool) -> list[float]:
     """Between the failures, so that rounding in the data does not move one across an edge."""
-    distinct, cells = np.unique(times), min(len(times) // _PER_CELL, _MOST_CELLS)
+    distinct = np.unique(times)
     middles = (distinct[1:] + distinct[:-1]) / 2
+    if is_first_ramp and 1 < len(distinct) == len(times) <= _RAMP_CELLS:
+        return [float(distinct[0] ** 2 / middles[0]), *middles.tolist()]
+    cells = min(len(times), _RAMP_CELLS) if is_first_ramp else min(len(times) // _PER_CELL, _LATER_CELLS)
     places: Any = (
         np.searchsorted(middles, np.quantile(times, np.arange(1, cells) / cells)) if cells > 1 else []
     )
@@ -37,12 +42,14 @@ def _group(
     inner = [
         edge
         for a, b in itertools.pairwise(phases)
-        for edge in _edges(failures[(failures > a) & (failures <= b)])
+        for edge in _edges(failures[(failures > a) & (failures <= b)], is_first_ramp=a == 0)
     ]
     withdrawals = (
         np.quantile(hours[survived], np.linspace(0, 1, 5), method="lower").tolist() if survived.any() else []
     )
     edges = np.unique([*inner, *phases[1:-1], *withdrawals])
+    if stress is None and len(edges) == len(hours):
+        edges = np.append(edges, 2 * last - edges[-1])
     if stress is not None and reload is None and not survived[hours == last].any():
         edges = np.union1d(edges, failures[failures < last][-1:])
     # A failure after the last edge is known to have been intact there, which is all that its cell would say.
@@ -80,12 +87,23 @@ def _groups(tests: Any) -> Iterator[dict[str, Any]]:
 def counted(tests: Sequence[Any]) -> list[dict[str, Any]]:
     groups = [group for each in tests for group in _groups(each) if group["edges"]]
     check.whole(
-        "the number of groups with 20 specimens or a survivor, by stress and rate,",
+        "the number of groups with two specimens or a survivor, by stress and rate,",
         len(groups),
         1,
         _MOST_GROUPS,
     )
     return groups
+
+
+def failures_in_hold(groups: Sequence[Mapping[str, Any]]) -> int:
+    """Those that came under constant load, which alone show how damage grows."""
+    return sum(
+        failed
+        for group in groups
+        if group["stress"] is not None
+        for edge, failed in zip(group["edges"], group["failed"], strict=True)
+        if group["stress"] / group["rate"] < edge <= (group["reload"] or math.inf)
+    )
 
 
 def typical_strength(tests: Sequence[Any]) -> float:

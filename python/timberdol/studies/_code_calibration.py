@@ -10,12 +10,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from timberdol import AccuracyWarning, Case, Table, presets, sweep
+from timberdol import AccuracyWarning, Case, Scenario, Table, presets, sweep
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol.damage import DamageModel
+from timberdol.loads import Constant
 from timberdol.presets._eurocode import GAMMA_M
 
 
@@ -119,6 +120,7 @@ class CodeCalibration(Result):
             f"The factors that {aim}, over {len(self.cases):,} cases. Each se is the sampling error "
             f"alone.\n{self.factors}\n"
             "beta_short has today's γ_M and no damage, and beta_before has today's γ_M and k_mod.\n"
+            "With damage, each case also passes the check of its permanent load alone.\n"
             f"{_BOTH * (self.find == 'both')}"
             "Beside the codes, whose values are from secondary sources. CSA's K_D is times its base "
             f"of 0.8.\n{self.classes}"
@@ -156,14 +158,24 @@ class _Curves:
     def at(self, phis: Array) -> Array:
         return np.array([self._spline(math.log(phi))[k] for k, phi in enumerate(phis)])
 
-    def best(self, phis: Array, targets: Array, weights: Array) -> tuple[float, float]:
-        """The one multiplier of `phis` that makes the weighted squares least, and its relative error."""
-        shift = 0.0
+    def best(self, phis: Array, targets: Array, weights: Array, limits: Any = np.inf) -> tuple[float, float]:
+        """The one multiplier of `phis` that makes the weighted squares least, and its relative error.
+
+        No case's φ passes its own limit, where another check takes over.
+        """
+        most = min(float(np.log(limits / phis)[weights > 0].max()) - 1e-3, 1.5)
+        shift = min(0.0, most)
         for _ in range(12):
-            betas = self.at(phis * math.exp(shift))
-            slopes = (self.at(phis * math.exp(shift + 1e-4)) - betas) / 1e-4
+            betas = self.at(np.minimum(phis * math.exp(shift), limits))
+            slopes = (self.at(np.minimum(phis * math.exp(shift + 1e-4), limits)) - betas) / 1e-4
             shift = float(
-                np.clip(shift - (weights * slopes) @ (betas - targets) / (weights @ slopes**2), -1.5, 1.5)
+                np.clip(shift - (weights * slopes) @ (betas - targets) / (weights @ slopes**2), -1.5, most)
+            )
+        if shift == most < 1.5:
+            warnings.warn(
+                "the check of permanent load alone governs every case of a load, so its k_mod is only the least that "
+                "serves: give larger variable_shares",
+                stacklevel=4,
             )
         reached = phis[weights > 0] * math.exp(shift)
         if reached.min() < 0.8 * _PHIS[0] or reached.max() > 1.2 * _PHIS[-1]:
@@ -173,6 +185,19 @@ class _Curves:
                 stacklevel=4,
             )
         return math.exp(shift), float(np.linalg.norm(weights * slopes * self.errors) / (weights @ slopes**2))
+
+
+def _permanent_ratio(scenario: Scenario) -> float:
+    """The design load over that of the permanent loads alone, which EN 1995 checks too, with their own k_mod."""
+    weights = {load.name: load.weight for load in scenario.loads}
+    factors = [each.factors for each in scenario.combinations] or [{x.name: x.factor for x in scenario.loads}]
+    permanent = [load.name for load in scenario.loads if isinstance(load.process, Constant)]
+    whole, alone = (
+        max(sum(each.get(name, 0) * weights[name] for name in names) for each in factors)
+        for names in (weights, permanent)
+    )
+    has_own_k_mod = any(each.k_mod != 1 for each in scenario.combinations)
+    return math.inf if has_own_k_mod or alone in (0, whole) else whole / alone
 
 
 def code_calibration(
@@ -191,6 +216,7 @@ def code_calibration(
     """Find the k_mod of each load, or γ_M, or both, that best serve a grid of design cases.
 
     The best value makes the weighted sum of (β − target)² least. The default grid is that of the Eurocode's background.
+    Each case must also pass the check of its permanent load alone, with the k_mod of permanent load.
 
     Parameters
     ----------
@@ -244,15 +270,18 @@ def code_calibration(
     table = Table._of(
         {**case.labels, "weight": case.weight, "combination": case.scenario.combination} for case in cases
     )
-    k_mods, gammas, errors = _best_factors(table, long, short, find, target_beta, of_material)
+    ratios = np.array([_permanent_ratio(case.scenario) for case in cases])
+    k_mods, gammas, errors, limits = _best_factors(
+        table, (long, short), ratios, find, target_beta, of_material
+    )
     today = (
         np.array([GAMMA_M[name] for name in table["material"]]),
         np.array([_LOADS[name].k_mod for name in table["load"]]),
     )
     betas = {
         "beta_short": short.at(1 / today[0]),
-        "beta_before": long.at(today[1] / today[0]),
-        "beta_after": long.at(k_mods / gammas),
+        "beta_before": long.at(np.minimum(today[1], _LOADS["permanent"].k_mod * ratios) / today[0]),
+        "beta_after": long.at(np.minimum(k_mods, limits) / gammas),
     }
     factors = []
     for model, material, load in itertools.product(damages, of_material, of_load):
@@ -278,13 +307,14 @@ def code_calibration(
 
 def _best_factors(
     table: Table,
-    long: _Curves,
-    short: _Curves,
+    curves_of: tuple[_Curves, _Curves],
+    ratios: Array,
     find: _Found,
     target: float | None,
     materials: Mapping[str, float],
-) -> tuple[Array, Array, Array]:
-    """For each case: k_mod, γ_M, and the sampling error of the one that was found last."""
+) -> tuple[Array, Array, Array, Array]:
+    """For each case: k_mod, γ_M, the error of the one found last, and the k_mod at which permanent load governs."""
+    (long, short), limits = curves_of, _LOADS["permanent"].k_mod * ratios
     gammas, k_mods = (
         np.array([GAMMA_M[x] for x in table["material"]]),
         np.array([_LOADS[x].k_mod for x in table["load"]]),
@@ -294,18 +324,24 @@ def _best_factors(
     noise = math.sqrt(2) if target is None else 1.0
     for model, name in itertools.product(models, materials if find != "k_mod" else ()):
         chosen = model & (table["material"] == name)
-        curves, phis = (short, 1 / gammas) if find == "both" else (long, k_mods / gammas)
+        curves, phis = (short, 1 / gammas) if find == "both" else (long, np.minimum(k_mods, limits) / gammas)
         by, error = curves.best(phis, targets, chosen * table["weight"] + 1e-12 * chosen)
         gammas[chosen] /= by
         errors[chosen] = gammas[chosen] * error * noise
-    for model, name in itertools.product(models, dict.fromkeys(table["load"]) if find != "gamma_m" else ()):
+    permanent_first = sorted(dict.fromkeys(table["load"]), key=lambda name: name != "permanent")
+    for model, name in itertools.product(models, permanent_first if find != "gamma_m" else ()):
         chosen = model & (table["load"] == name)
         by, error = long.best(
-            k_mods / gammas, targets, chosen * np.array([materials[x] for x in table["material"]])
+            k_mods / gammas,
+            targets,
+            chosen * np.array([materials[x] for x in table["material"]]),
+            limits / gammas,
         )
         k_mods[chosen] *= by
+        if name == "permanent":
+            limits[model] *= by
         errors[chosen] = k_mods[chosen] * error * noise
-    return k_mods, gammas, errors
+    return k_mods, gammas, errors, limits
 
 
 def _beside_codes(name: str, k_mods: Array, by_preset: bool) -> dict[str, Any]:

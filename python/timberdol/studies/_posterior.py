@@ -19,6 +19,13 @@ from timberdol.damage import FoschiYaoBayesian
 
 from ._draws import Question, in_parallel, service_of
 
+#: The spellings of each column of the draws.
+_COLUMNS = [
+    [f"{moment}_{constant}" for moment in moments for constant in constants]
+    for constants in (["a"], ["b"], ["c"], ["n"], ["s0", "sigma0", "threshold"])
+    for moments in (["mu", "mean"], ["sigma", "sd"])
+]
+
 
 @result
 class Posterior(Result):
@@ -112,7 +119,8 @@ def posterior(
     draws : str, path-like or array_like
         A file or an array with a row for each draw and ten columns, as the abcADM package writes them. The
         columns are the mean and the standard deviation of ln a, then those of ln b, ln c, ln n and logit σ₀.
-        Here a, b, c and n are the model's constants, and σ₀ is its threshold.
+        Here a, b, c and n are the model's constants, and σ₀ is its threshold. Columns that are named mu_a,
+        sigma_a, and so on to mu_s0 and sigma_s0, are taken by those names, in any order and among any others.
     phi : float, optional
         The resistance factor at which the probability of failure is found. A member as built has none.
     target_beta : float, optional
@@ -158,7 +166,7 @@ def posterior(
     from timberdol.data._numbers import read_matrix
 
     model = check.instance("the scenario's damage", scenario.damage, FoschiYaoBayesian, "a FoschiYaoBayesian")
-    tail, table = (1 - check.fraction("level", level)) / 2, read_matrix(draws, 10)
+    tail, table = (1 - check.fraction("level", level)) / 2, read_matrix(draws, _COLUMNS)
     names, seed = ("a", "b", "c", "n", "threshold_odds"), seed_from(rng)
     for index, column in np.argwhere(table[:, 1::2] <= 0)[:1]:
         value = table[index, 2 * column + 1]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LimitState
+from timberdol._basics.origin import Origin
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol._basics.units import Duration
@@ -20,6 +22,7 @@ from timberdol.loads import Constant, Process
 
 from ._draws import Question, in_parallel, service_of, with_fixed_design
 
+_MOST_LEFT_OUT = 0.1
 _WORDS = {"factor": "k_mod", "phi_long_term": "φ long term", "gamma_m": "γ_m", "beta": "β"}
 #: A source's share comes from so many draws that are run again with that source alone changed: a share of all, or
 #: at least a number.
@@ -298,16 +301,25 @@ def uncertainty(
     seeds = generator.integers(2**53, size=count).tolist()
     swaps = min(count, max(_LEAST_SWAPPED, round(_SWAPPED_SHARE * count))) * (len(parts) > 1)
 
-    def answer(job: tuple[int, str | None]) -> dict[str, float]:
+    def answer(job: tuple[int, str | None]) -> dict[str, float] | ValueError:
         index, swapped = job
         truth = _with_parts(
             member, {name: each[index - (name == swapped)] for name, (each, _) in parts.items()}
         )
-        return question.answer(dataclasses.replace(system, scenario=truth) if system else truth, seeds[index])
+        Origin(is_draw=True).mark(truth)
+        try:
+            return question.answer(
+                dataclasses.replace(system, scenario=truth) if system else truth, seeds[index]
+            )
+        except ValueError as error:
+            if "target_beta is out of reach" in str(error):
+                return error
+            raise
 
     jobs = [(k, None) for k in range(count)] + [(k, name) for name in parts for k in range(swaps)]
-    rows = in_parallel(answer, jobs, workers, progress)
-    labels = {name: tuple(names) for name, (_, names) in parts.items() if names}
+    kept, rows = _within_reach(jobs, in_parallel(answer, jobs, workers, progress), count)
+    count = len(kept)
+    labels = {name: tuple(names[k] for k in kept) for name, (_, names) in parts.items() if names}
     found, quantity = (
         Table(columns=dict(Table._of(rows[:count]).columns) | labels),
         "beta" if target_beta is None else "factor",
@@ -331,6 +343,25 @@ def uncertainty(
         pf=float(found["pf"].mean()) if "pf" in found.columns else None,
         seed=seed,
     )
+
+
+def _within_reach(
+    jobs: list[tuple[int, str | None]], answers: list[Any], count: int
+) -> tuple[list[int], list[dict[str, float]]]:
+    """The draws that have an answer, and the rows of their jobs."""
+    errors = {
+        index: each for (index, _), each in zip(jobs, answers, strict=True) if isinstance(each, ValueError)
+    }
+    if len(errors) > _MOST_LEFT_OUT * count:
+        raise next(iter(errors.values()))
+    if errors:
+        warnings.warn(
+            f"{len(errors)} of {count} draws are so extreme that no design reaches the target, and are left out: the "
+            "record or the sample is too short to trust the intervals",
+            stacklevel=3,
+        )
+    rows = [each for (index, _), each in zip(jobs, answers, strict=True) if index not in errors]
+    return [index for index in range(count) if index not in errors], rows
 
 
 def _shares(rows: list[dict[str, float]], quantity: str, sources: list[str], count: int) -> dict[str, float]:

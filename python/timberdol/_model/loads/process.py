@@ -49,6 +49,7 @@ class Process(Record):
                 continue
             if name in self._quantities:
                 self._set(name, quantities.quantity(name, value))
+                quantities.refuse_negative_load(name, getattr(self, name))
             elif name in self._durations:
                 self._set(name, quantities.duration(name, value))
             elif name in self._fixed_durations:

@@ -26,6 +26,10 @@ class SnowColumn:
     #: In a table with a column for each station.
     station: str | None = None
     flags: int | None = None
+    #: Whether that unit is only the publisher's habit, which the user's word beats.
+    is_habit: bool = False
+    #: Whether its title says what it holds.
+    is_known: bool = True
 
 
 def matching(sheet: Sheet, pattern: str) -> list[int]:
@@ -44,14 +48,15 @@ def _of_publisher(sheet: Sheet, publisher: Publisher) -> list[SnowColumn]:
     roles: dict[Role, tuple[str, str | None] | None] = {"water": publisher.water, "depth": publisher.depth}
     for role, described in roles.items():
         for index, name in enumerate(sheet.header):
-            if described and (match := re.fullmatch(described[0], words(name))):
+            lettered = re.match(r"(.+ )\(([A-Za-z]+)\)(?= *Snow)", name, re.I)
+            title = f"{lettered[1]} id {lettered[2]} {name[lettered.end() :]}" if lettered else name
+            if described and (match := re.fullmatch(described[0], words(title))):
                 stated = match.groupdict().get("unit")
-                stem = match.string[: match.start("unit")].strip() if stated else match.string
+                stem = words(name).rpartition(f" {stated}")[0] if stated else words(name)
                 unit = units.named(stated) if stated else described[1]
+                station = lettered[0] if lettered else match.groupdict().get("station")
                 flags = _flag_column(sheet, index, publisher, stem)
-                found.append(
-                    SnowColumn(index, role, unit, publisher, match.groupdict().get("station"), flags)
-                )
+                found.append(SnowColumn(index, role, unit, publisher, station, flags, is_habit=not stated))
     return found if not publisher.beside or matching(sheet, publisher.beside) else []
 
 
@@ -95,8 +100,8 @@ def _unknown_column(sheet: Sheet, index: int, request: Request, known: list[Snow
                 f"{sheet.name}: {name} is the new snow or the weather of each day, not the snow that lies: give "
                 "the column of its depth or water equivalent, or rename this one if it is that"
             )
-    is_water = not request.by_depth or re.search(r"\b(swe|wteq|wesd|water)", words(name))
-    return SnowColumn(index, "water" if is_water else "depth", units.in_name(name))
+    is_water = not request.by_depth or re.search(r"\b(swe|wteq|wesd|water)\b", words(name))
+    return SnowColumn(index, "water" if is_water else "depth", units.in_name(name), is_known=False)
 
 
 def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn, SnowColumn | None]:
@@ -105,12 +110,14 @@ def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn
     known = _of_one_station(sheet, known_columns(sheet), request, asked)
 
     def candidates() -> list[int]:
-        for role in ("depth", "water") if request.by_depth else ("water", "depth"):
-            if fitting := [column.index for column in known if column.role == role]:
-                return fitting
+        wanted = "depth" if request.by_depth else "water"
+        if fitting := [column.index for column in known if column.role == wanted]:
+            return fitting
         clocks = {i for row in sheet.body[:1] for i, cell in enumerate(row) if elapsed(cell) is not None}
         # An empty column counts, or another would be read in its place.
-        return [i for i in sorted(sheet.used() + sheet.empty()) if i not in (*taken, *clocks)]
+        numeric = [i for i in sorted(sheet.used() + sheet.empty()) if i not in (*taken, *clocks)]
+        # The unit of a load makes no depth a load, while another column may hold it.
+        return numeric if request.unit in units.LOADS or not known else [column.index for column in known]
 
     index = sheet.find("column", asked, candidates)
     main = next((each for each in known if each.index == index), None) or _unknown_column(
@@ -127,6 +134,18 @@ def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn
             f"{sheet.name} has no depth of snow in {sheet.title(index)}, but its water equivalent: leave out density"
         )
     depths = [each for each in known if each.role == "depth" and each.index != index and not request.by_depth]
-    return dataclasses.replace(main, role="depth" if request.by_depth else "water"), depths[0] if len(
-        depths
-    ) == 1 else None
+    if asked is None and main.publisher is publishers.ANYONE and main.is_known:
+        _question_namesakes(sheet, main)
+    judge = depths[0] if len(depths) == 1 else None
+    return dataclasses.replace(main, role="depth" if request.by_depth else "water"), judge
+
+
+def _question_namesakes(sheet: Sheet, main: SnowColumn) -> None:
+    """Beside "swe", a column "swe_north" may be a second station or sensor."""
+    stem = " ".join(word for word in words(sheet.title(main.index)).split() if not units.named(word))
+    known = {column.index for column in known_columns(sheet)}
+    for index in set(matching(sheet, rf".*\b{re.escape(stem)}\b.*")) - known:
+        if not re.search(r"\b(flags?|qc|quality)\b", words(sheet.title(index))):
+            sheet.warn(
+                f"{sheet.title(main.index)} is read, and {sheet.title(index)} is not: give column to choose"
+            )

@@ -1,6 +1,5 @@
 """A table with a row for each day, read into water and depth."""
 
-import contextlib
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -9,16 +8,20 @@ import numpy as np
 
 from timberdol._basics.checks import Array
 from timberdol.data._tables import Column, Sheet
-from timberdol.data._tables.cells import is_date, is_missing
+from timberdol.data._tables.cells import is_date, is_missing, is_name, text_of
 from timberdol.data._tables.column import Times
 from timberdol.data._tables.table import words
 
 from . import columns as snow_columns
 from . import publishers, units
+from .column_units import ColumnUnits
 from .columns import SnowColumn
-from .series import Request, Series, rows_of_station
+from .series import PRESUMED, Request, Series, is_station, rows_of_station
 
-_WATER_NAME = re.compile("swe|water|wesd|wteq|wash")
+#: A code for a missing value that is more common than this among the days with snow is never set aside unasked.
+_COMMON_CODE = 0.05
+#: A label that changes more often than this in a record marks no station.
+_MOST_BLOCKS = 50
 
 
 def _date_columns(sheet: Sheet, asked: str | int | Sequence[str | int] | None) -> list[int]:
@@ -55,10 +58,46 @@ def _dates(columns: list[Column]) -> Times:
     return dates
 
 
-def _station_columns(sheet: Sheet) -> list[int]:
+def _station_columns(sheet: Sheet, wanted: str | None) -> list[int]:
     ids, places, names = (snow_columns.matching(sheet, pattern) for pattern in publishers.STATIONS)
     # A column that is only called "name" may be the observer's.
-    return ids + places + [i for i in names if ids or places or words(sheet.title(i)) not in ("name", "navn")]
+    found = (
+        ids + places + [i for i in names if ids or places or words(sheet.title(i)) not in ("name", "navn")]
+    )
+    if found or wanted is None:
+        return found
+    # Under any title, the column that holds the station's name is the one.
+    labels = snow_columns.matching(sheet, "id|code") + _worded_columns(sheet)
+    holding = [i for i in labels if any(is_station(wanted, x) for x in set(sheet.columns([i])[0].texts()))]
+    return holding[:1]
+
+
+def _worded_columns(sheet: Sheet) -> list[int]:
+    return [index for row in sheet.body[:1] for index, cell in enumerate(row) if is_name(cell)]
+
+
+def _question_other_columns(sheet: Sheet, main: SnowColumn, read: list[int], rows: Any) -> None:
+    """Flags that are not understood, and labels that may tell one station from another."""
+    unread = set(sheet.unread(read))
+    stem = " ".join(words(sheet.title(main.index)).split()[:1])
+    own_flags = rf"{publishers.FLAGS}|(?=.*\b{re.escape(stem)}\b).*\b(flags?|qc)\b.*"
+    flags = set(snow_columns.matching(sheet, own_flags)) if main.flags is None else set()
+    of_others = set(snow_columns.matching(sheet, r".*\b(flags?|qc|attributes|quality|indicateur)\b.*"))
+    labels = set(_worded_columns(sheet) + snow_columns.matching(sheet, "id|code")) - of_others
+    indices = sorted(unread & (flags | labels))
+    for index, column in zip(indices, sheet.columns(indices) if indices else [], strict=True):
+        cells = column.only(rows).cells
+        changes = [k for k in range(1, len(cells)) if cells[k] != cells[k - 1]]
+        if changes and index in flags:
+            sheet.warn(
+                f"the flags in {column.name} are not understood, and not used: give where, to keep the sound rows"
+            )
+        elif 0 < len(changes) == len(set(cells)) - 1 < _MOST_BLOCKS:
+            first, second = (text_of(cells[changes[0] + step]) for step in (-1, 0))
+            sheet.warn(
+                f"{column.name} changes from {first!r} to {second!r} on {column.only(rows).place(changes[0])}: "
+                "if these are different stations, give station or where"
+            )
 
 
 def _rows_to_read(
@@ -107,89 +146,73 @@ def _minus_one_is_bare(dates: Times, values: Array) -> bool:
     return sum(share > 0.9 for share in shares) >= 2 and np.sum(values == -1) > np.sum(values == 0)
 
 
-def _unit(sheet: Sheet, column: SnowColumn, asked: str | None, proof: units.Proof | None) -> str:
-    name = sheet.title(column.index)
-    reason = "its name says so" if units.in_name(name) else f"that is the unit of {column.publisher.name}"
-    stated = units.Proof(column.unit, reason) if column.unit else proof
-    if asked and stated and stated.firm and not np.isclose(units.SIZES[asked], units.SIZES[stated.unit]):
-        raise ValueError(
-            f"{sheet.name}: {name} is in {stated.unit}, since {stated.reason}: leave out unit, got {asked!r}"
-        )
-    unit = asked or (stated and stated.unit)
-    allowed = units.LENGTHS if column.role == "depth" else units.SIZES
-    if not unit:
-        raise ValueError(f"{sheet.name} does not say what {name} is in: give unit, one of {list(allowed)}")
-    if unit not in allowed:
-        raise ValueError(
-            f"{sheet.name}: with a density, unit must be a depth, one of {list(allowed)}, got {unit!r}"
-        )
-    if column.role == "water" and unit in units.LENGTHS and not _WATER_NAME.search(words(name)):
-        raise ValueError(
-            f"{sheet.name}: {name} in {unit} may be a depth of snow, which is not a load: "
-            f"give density='layers', or unit='{unit} water'"
-        )
-    return unit
+def _has_flag(flags: Column | None, pattern: str | None) -> Any:
+    if flags is None or pattern is None:
+        return np.False_
+    texts = flags.texts()
+    return np.isin(texts, [each for each in set(texts) if re.fullmatch(pattern, each, re.I)])
 
 
-def _noaa_proofs(sheet: Sheet, rows: Any) -> dict[str, units.Proof | None]:
-    """From all the columns that can speak of the units, whether or not they are read."""
-    found: list[Array | None] = []
-    for pattern in ("wesd", "snwd", "tmax"):
-        found.append(None)
-        with contextlib.suppress(ValueError, IndexError):
-            found[-1] = _values(
-                sheet.columns(snow_columns.matching(sheet, pattern)[:1])[0].only(rows), publishers.NOAA
-            )
-    return dict(zip(("water", "depth"), units.of_noaa(*found), strict=True))
+def _rejected(column: SnowColumn, flags: Column | None) -> Any:
+    is_quality_alone = flags is not None and words(flags.name).startswith("quality flag")
+    return _has_flag(flags, ".+" if is_quality_alone else column.publisher.rejected)
+
+
+def _without_codes(sheet: Sheet, cells: Column, values: Array, flagged: Any) -> Array:
+    code = None if "missing" in sheet.options else cells.code_of_nines(np.where(flagged, np.nan, values))
+    # A negative code is set aside like any other negative value.
+    if code is None or code < 0:
+        return values
+    if np.sum(values == code) > _COMMON_CODE * np.sum(values > 0):
+        raise cells.refusal_of_code(values, code)
+    sheet.warn(
+        f"{code:g} in {cells.name} is taken as a code for a missing value: give missing=[] if it is real"
+    )
+    return np.where(values == code, np.nan, values)
 
 
 def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | None]:
     """The series that the load comes from, and the depth to judge it by."""
-    dated, stations = _date_columns(sheet, request.date), _station_columns(sheet)
+    dated, stations = _date_columns(sheet, request.date), _station_columns(sheet, request.station)
     main, judge = snow_columns.choose(sheet, request, dated + stations)
     snow = [main, judge] if judge else [main]
     indices = [*dated, *stations, *(i for each in snow for i in (each.index, each.flags) if i is not None)]
     read = dict(zip(indices, sheet.columns(indices), strict=True))
     rows = _rows_to_read(sheet, request, main, read[dated[0]], read[main.index], [read[i] for i in stations])
     dates = _dates([read[index].only(rows) for index in dated])
-    proofs = _noaa_proofs(sheet, rows) if any(each.publisher is publishers.NOAA for each in snow) else {}
+
+    def cells_of(index: int) -> Column:
+        return (read[index] if index in read else sheet.columns([index])[0]).only(rows)
+
+    def flags_of(column: SnowColumn) -> Column | None:
+        return None if column.flags is None else cells_of(column.flags)
+
+    def believed(column: SnowColumn) -> Array:
+        values = _values(cells_of(column.index), column.publisher)
+        return np.where(_rejected(column, flags_of(column)), np.nan, values)
 
     def series(column: SnowColumn, unit: str) -> Series:
-        cells = read[column.index].only(rows)
-        values, flagged = _values(cells, column.publisher), np.zeros(len(dates), bool)
+        cells, flags = cells_of(column.index), flags_of(column)
+        flagged = np.broadcast_to(_rejected(column, flags), dates.shape)
+        values = _without_codes(sheet, cells, _values(cells, column.publisher), flagged)
         if column.role == "depth" and _minus_one_is_bare(dates, values):
-            sheet.notes.append(f"-1 in {cells.name} is taken as bare ground, since it fills the summers")
+            sheet.note(f"-1 in {cells.name} is taken as bare ground, since it fills the summers")
             values[values == -1] = 0
-        for index in snow_columns.matching(sheet, r".*\b(flags?|qc)\b.*") if column.flags is None else []:
-            if set(words(cells.name).split()[:2]) - set(units.SIZES) <= set(
-                words(sheet.title(index)).split()
-            ):
-                sheet.notes.append(
-                    f"the flags in {sheet.title(index)} are not understood, and not used: see drop"
-                )
-        if column.flags is not None:
-            flags = read[column.flags].only(rows).texts()
-            rejected = (
-                ".+"
-                if words(read[column.flags].name).startswith("quality flag")
-                else column.publisher.rejected
-            )
-            flagged = np.isin(
-                flags, [each for each in set(flags) if re.fullmatch(rejected or "", each, re.I)]
-            )
-        return Series.of(dates, values * units.SIZES[unit], flagged, cells, sheet.notes)
+        seen = ~np.broadcast_to(_has_flag(flags, column.publisher.presumed), dates.shape)
+        sheet.leave_out(cells, ~seen, PRESUMED)
+        millimetres = values[seen] * units.SIZES[unit]
+        return Series.of(dates[seen], millimetres, flagged[seen], cells.only(seen), sheet, request.daily)
 
-    unit = _unit(
-        sheet, main, request.unit, proofs.get(main.role) if main.publisher is publishers.NOAA else None
-    )
-    depth_unit = judge and judge.unit
-    if judge and judge.publisher is publishers.NOAA:
-        # An order has both in one system of units.
-        proof = proofs["depth"]
-        depth_unit = "in" if unit.startswith("in") and not (proof and proof.firm) else "mm"
+    column_units = ColumnUnits(sheet, request, rows, believed)
+    unit = column_units.of_main(main)
+    depth_unit = judge and column_units.of_judge(judge, unit)
     whose = f"{main.publisher.name}: " if main.publisher.name else ""
     judged = (
         f", judged against {sheet.title(judge.index)}, read as {depth_unit}" if judge and depth_unit else ""
     )
     sheet.notes.insert(0, f"{whose}{sheet.title(main.index)}, read as {unit}{judged}")
+    others = [each.index for each in snow_columns.known_columns(sheet) if each.role != main.role]
+    _question_other_columns(
+        sheet, main, indices + others + snow_columns.matching(sheet, publishers.UNITS), rows
+    )
     return series(main, unit), series(judge, depth_unit) if judge and depth_unit else None

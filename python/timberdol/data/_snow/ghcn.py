@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from timberdol.data._tables import Column, Sheet
+from timberdol.data._tables import Column, Sheet, options
 from timberdol.data._tables.cells import is_date
 from timberdol.data._tables.column import Times, objects
 from timberdol.data._tables.text import lines_containing
 
 from . import units
-from .series import Request, Series, rows_of_station
+from .series import PRESUMED, Request, Series, rows_of_station
 
 _ELEMENTS = ("WESD", "SNWD")
 _UNITS = {"WESD": units.TENTHS, "SNWD": "mm"}
@@ -44,34 +44,40 @@ def _check_request(sheet: Sheet, request: Request, dates: tuple[Any, ...]) -> No
         raise ValueError(
             f"{sheet.name} is GHCN-Daily, whose {element} is in {_UNITS[element]}: leave out unit, got {request.unit!r}"
         )
+    if request.depth_unit not in (None, "mm"):
+        raise ValueError(
+            f"{sheet.name} is GHCN-Daily, whose SNWD is in mm: leave out depth_unit, got {request.depth_unit!r}"
+        )
     if request.date not in (None, *dates):
         raise ValueError(
             f"{sheet.name} is GHCN-Daily, whose dates are known: leave out date, got {request.date!r}"
         )
-    sheet.notes.append(
-        f"NOAA GHCN-Daily: {element} in {_UNITS[element]}" + ", judged against SNWD" * (element == "WESD")
+    sheet.notes.insert(
+        0, f"NOAA GHCN-Daily: {element} in {_UNITS[element]}" + ", judged against SNWD" * (element == "WESD")
     )
 
 
 def _by_element(
-    sheet: Sheet, dates: Times, cells: Column, flagged: Any, elements: Any
+    sheet: Sheet, request: Request, dates: Times, cells: Column, flags: tuple[Any, Any], elements: Any
 ) -> tuple[Series, Series]:
+    """`flags` says which values are only presumed, and which have failed a check."""
+    presumed, flagged = flags
+    sheet.leave_out(cells, presumed & (elements != ""), PRESUMED)
+
     def series(element: str) -> Series:
-        rows = elements == element
+        rows = (elements == element) & ~presumed
         column = cells.only(rows)
         column.name, values = element, column.numbers()
         values = np.where(values == -9999, np.nan, values * units.SIZES[_UNITS[element]])
-        return Series.of(dates[rows], values, flagged[rows], column, sheet.notes)
+        return Series.of(dates[rows], values, flagged[rows], column, sheet, request.daily)
 
     return series("WESD"), series("SNWD")
 
 
 def read_fixed_width(sheet: Sheet, request: Request) -> tuple[Series, Series]:
     _check_request(sheet, request, ())
-    for option in sorted(sheet.options.keys() & {"delimiter", "decimal", "day_first"}):
-        raise ValueError(
-            f"{option} has no meaning for the fixed columns of {sheet.name}, got {sheet.options[option]!r}"
-        )
+    needless = set(options.NAMES) - {"encoding", "member", "comment"}
+    options.refuse(sheet.options, f"the fixed columns of {sheet.name}", *sorted(needless))
     found = [(n, line.rstrip()) for n, line in lines_containing(sheet.text, _ELEMENTS)]
     if not found:
         raise ValueError(f"{sheet.name} has neither WESD nor SNWD")
@@ -83,6 +89,7 @@ def read_fixed_width(sheet: Sheet, request: Request) -> tuple[Series, Series]:
     places = range(21, 269, 8)
     cells = objects([line[at : at + 5].strip() for _, line in found for at in places])
     flagged = np.array([bool(line[at + 6 : at + 7].strip()) for _, line in found for at in places])
+    presumed = np.array([line[at + 5 : at + 6] == "P" for _, line in found for at in places])
     months = np.repeat(
         np.array([f"{line[11:15]}-{line[15:17]}" for _, line in found], dtype="datetime64[M]"), 31
     )
@@ -91,18 +98,23 @@ def read_fixed_width(sheet: Sheet, request: Request) -> tuple[Series, Series]:
     elements = np.repeat([line[17:21].upper() for _, line in found], 31)
     column = Column(sheet.name, "a value", cells, np.repeat([n for n, _ in found], 31), ".", True)
     kept = wanted & (dates.astype("datetime64[M]") == months)
-    return _by_element(sheet, dates, column, flagged, np.where(kept, elements, ""))
+    return _by_element(sheet, request, dates, column, (presumed, flagged), np.where(kept, elements, ""))
 
 
 def read_long(sheet: Sheet, request: Request) -> tuple[Series, Series]:
     _check_request(sheet, request, (1, sheet.title(1)))
-    columns = sheet.columns([0, 1, 2, 3, 5], _ELEMENTS)
+    columns = sheet.columns([0, 1, 2, 3, 4, 5], _ELEMENTS)
     elements = np.char.upper(columns[2].texts())
     snow = np.isin(elements, _ELEMENTS)
     if not snow.any():
         raise ValueError(f"{sheet.name} has neither WESD nor SNWD")
-    stations, dates, _, values, flags = (column.only(snow) for column in columns)
+    stations, dates, _, values, measurement, quality = (column.only(snow) for column in columns)
     wanted = rows_of_station(sheet, [stations.texts()], request.station)
     return _by_element(
-        sheet, dates.times(local=True), values, flags.texts() != "", np.where(wanted, elements[snow], "")
+        sheet,
+        request,
+        dates.times(local=True),
+        values,
+        (measurement.texts() == "P", quality.texts() != ""),
+        np.where(wanted, elements[snow], ""),
     )

@@ -7,7 +7,9 @@ Names are regular expressions for a column's name in lower case, with one space 
 import dataclasses
 
 _LENGTH = "(?P<unit>mm|cm|m|in)"
-_SNOTEL_STATION = r"(?:(?P<station>.+ [a-z]*\d+[a-z]*) )?"
+#: A station's id has a digit, or stood in brackets, for which `columns` writes " id ".
+_SNOTEL_STATION = r"(?:(?P<station>.+ (?:[a-z]*\d+[a-z]*|id \w+)) )?"
+_QUALIFIER = "(?: obs| observed| daily| value)?"
 _SNOTEL_TIMING = "(?: (?:start|end) of day values)?"
 
 
@@ -25,6 +27,8 @@ class Publisher:
     flags: str | None = None
     #: The flags that mean a failed check.
     rejected: str | None = None
+    #: The flags that mean a value which nobody observed.
+    presumed: str | None = None
     missing: tuple[float, ...] = ()
     #: Codes for bare or patchy ground.
     bare: tuple[float, ...] = ()
@@ -32,7 +36,8 @@ class Publisher:
 
 # GHCN-Daily readme.txt. Its archive has tenths of a millimetre of water and millimetres of depth, and orders from
 # Climate Data Online have inches or millimetres under the same names. The attributes are the measurement, quality and
-# source flags, and any quality flag is a failed check. Older orders write 9999 for a missing value.
+# source flags, and any quality flag is a failed check. The measurement flag P is "missing, presumed zero". Older orders
+# write 9999 for a missing value.
 NOAA = Publisher(
     "NOAA",
     water=("wesd", None),
@@ -40,6 +45,7 @@ NOAA = Publisher(
     snowfall="snow|wesf",
     flags="{} attributes",
     rejected=r"[^,]*, *[A-Za-z].*",
+    presumed="P(?:,.*)?",
     missing=(9999,),
 )
 
@@ -101,7 +107,8 @@ PUBLISHERS = (
 ANYONE = Publisher(
     "",
     water=(
-        r"(?:swe|wteq|(?:snow )?water equivalent|snow load)(?: (?P<unit>mm|cm|m|in|kpa|pa|psf|kg m2|kn m2))?",
+        rf"(?:swe|wteq|(?:snow (?:depth )?)?water(?: equivalent| content)?|snow load){_QUALIFIER}"
+        r"(?: (?P<unit>mm|cm|m|in|kpa|pa|psf|kg m2|kn m2))?",
         None,
     ),
     depth=(f"(?:(?:snow ?)?depth|snwd|hs|snow on ground|surface snow thickness)(?: {_LENGTH})?", None),
@@ -110,6 +117,9 @@ ANYONE = Publisher(
 
 #: A missing value, whoever published it.
 MISSING = (-9999, -999)
+#: A column of quality flags whose legend is not known, and one that gives the unit of each row.
+FLAGS = r"(?:(?:data|quality|qc|qa) )?(?:flags?|quality|qc)"
+UNITS = "units?"
 #: Columns that name the station. Those that identify it come first.
 STATIONS = (
     "station (?:id|no|nr|number|code|triplet)|stationtriplet|stationsnummer|num poste|"

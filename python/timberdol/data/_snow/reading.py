@@ -6,20 +6,17 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
-import numpy as np
-
 from timberdol._basics import checks as check
 from timberdol.data._tables import Sheet, open_sheet
 
-from . import ghcn, layers, screening, units
+from . import ghcn, layers, plausibility, screening, units
 from .columns import known_columns
 from .daily_table import read_daily_table
 from .days import Days
+from .plausibility import UnitError
 from .record import SnowRecord
 from .series import Request, Series
 
-#: In millimetres of water. A record whose usual day of snow has more is in another unit.
-_ABSURD_SNOW = 3000
 #: Values that are usually more days apart than this cannot show how long a load lasts.
 _WIDEST_SPACING = 4
 
@@ -81,6 +78,8 @@ def read_snow(
     screen: bool = True,
     missing_is_bare: bool = False,
     first_month: int = 8,
+    depth_unit: str | None = None,
+    daily: Literal["max", "mean"] | None = None,
     **options: Any,
 ) -> SnowRecord:
     """Read a daily snow record, and set aside the values and winters that cannot be trusted.
@@ -96,7 +95,8 @@ def read_snow(
         The column of the water equivalent or load, or with `density` of the depth.
     unit : str, optional
         The unit of that column, if the table does not prove it: "kPa", "kN/m2", "Pa", "psf", "kg/m2", or a length of
-        water such as "mm water". A depth is in "mm", "cm", "m", "in" or "ft".
+        water such as "mm water". A depth is in "mm", "cm", "m", "in" or "ft". It covers both the water and the depth,
+        where their titles have no unit. It beats a publisher's habit, with a warning.
     density : "layers" or float, optional
         The load then comes from the depth. "layers" follows the pack as it settles. If the table also has water
         equivalents and no `column` is named, they serve for the winters that have them. A number is one density in
@@ -115,6 +115,10 @@ def read_snow(
         Whether a day without a value is bare ground, as in a record that lists only the days with snow.
     first_month : int
         The month in which a winter starts. 2 suits the southern hemisphere.
+    depth_unit : str, optional
+        The unit of the depth, where that differs from `unit`.
+    daily : {"max", "mean"}, optional
+        What stands for a day that has several readings. If it is left out, the largest does, with a warning.
     **options
         The options of `timberdol.data`, which settle what a table leaves open.
 
@@ -146,8 +150,19 @@ def read_snow(
         list(drop_winters),
     )
     request = Request(
-        column, None if unit is None else units.checked(unit), date, station, density is not None
+        column,
+        None if unit is None else units.checked(unit),
+        date,
+        station,
+        by_depth=density is not None,
+        depth_unit=depth_unit
+        and check.choice("depth_unit", units.named(depth_unit) or depth_unit, units.LENGTHS),
+        daily=daily and check.choice("daily", daily, ("max", "mean")),
     )
+    if depth_unit and density is None and not _knows_depth(sheet, request):
+        raise ValueError(
+            f"{sheet.name} has no known column of depth: leave out depth_unit, got {depth_unit!r}"
+        )
     if density == "layers" and column is None:
         return _from_both(sheet, request, rules)
     record = _record(sheet, request, density, rules)
@@ -173,7 +188,7 @@ def _from_both(sheet: Sheet, request: Request, rules: _Rules) -> SnowRecord:
         try:
             measured = _record(sheet, of_water, None, rules)
         except ValueError as error:
-            if rules.keep or rules.drop:
+            if rules.keep or rules.drop or isinstance(error, UnitError):
                 raise
             notes.append(f"no water equivalent is used, since {str(error).removesuffix(_ONLY_DEPTH)}")
     sheet.notes[:] = notes
@@ -184,11 +199,24 @@ def _from_both(sheet: Sheet, request: Request, rules: _Rules) -> SnowRecord:
     try:
         modelled = _record(sheet, request, "layers", on_depth)
     except ValueError as error:
+        if isinstance(error, UnitError):
+            warnings.warn(f"no depth is used, since {error}", stacklevel=3)
         return measured._with_notes([*measured._notes, f"no depth is used, since {error}"])
     kept = {winter: daily for winter, daily in modelled.winters.items() if winter not in rules.drop_winters}
     return layers.joined(
         measured, dataclasses.replace(modelled, winters=kept)._with_notes(modelled._notes), rules.first_month
     )
+
+
+def _check_plausible(sheet: Sheet, request: Request, water: Series, depth: Series | None) -> None:
+    doubt, remedy = plausibility.doubt_of_size(water), "unit"
+    if depth and not doubt:
+        doubt, remedy = plausibility.doubt_of_density(water, depth), "unit or depth_unit"
+    if doubt:
+        raise UnitError(
+            f"{sheet.name} {doubt} ({sheet.notes[0]}): give {remedy} to say what it is in, got {request.unit!r}. "
+            "If it is read rightly, give screen=False"
+        )
 
 
 def _record(sheet: Sheet, request: Request, density: Any, rules: _Rules) -> SnowRecord:
@@ -201,11 +229,8 @@ def _record(sheet: Sheet, request: Request, density: Any, rules: _Rules) -> Snow
         sheet.notes.append(
             "depth to load by settling layers (HS2SWE)" if layered else f"depth to load at {density:g} kg/m³"
         )
-    snowy = water.values[water.values > 0]
-    if screen and snowy.size and np.median(snowy) > _ABSURD_SNOW:
-        raise ValueError(
-            f"{sheet.name} has {np.median(snowy):,.0f} mm of water on a usual day: check unit, got {request.unit!r}"
-        )
+    if screen:
+        _check_plausible(sheet, request, water, depth)
     days = Days(water, depth, rules.first_month)
     if days.spacing > _WIDEST_SPACING and not rules.missing_is_bare:
         raise ValueError(f"{sheet.name} is not a daily record: its values are {days.spacing:g} days apart")

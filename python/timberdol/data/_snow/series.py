@@ -14,6 +14,8 @@ from timberdol.data._tables import Column, Sheet
 from timberdol.data._tables.column import Times
 from timberdol.data._tables.table import words
 
+PRESUMED = "values that are missing, and only presumed to be zero, are"
+
 
 @dataclasses.dataclass(frozen=True)
 class Request:
@@ -23,6 +25,9 @@ class Request:
     station: str | None
     #: Whether the load is to come from the depth.
     by_depth: bool
+    depth_unit: str | None = None
+    #: What stands for a day with several readings.
+    daily: str | None = None
 
 
 @dataclasses.dataclass
@@ -36,22 +41,51 @@ class Series:
     blank: Times
 
     @classmethod
-    def of(cls, dates: Times, values: Array, flagged: Any, source: Column, notes: list[str]) -> "Series":
+    def of(
+        cls, dates: Times, values: Array, flagged: Any, source: Column, sheet: Sheet, daily: str | None
+    ) -> "Series":
         """In the order of time. `source` has a cell for each value, to name in an error."""
-        days = dates.astype("datetime64[D]")
         order = np.flatnonzero(~np.isnan(values))
-        order = order[np.argsort(days[order], kind="stable")]
-        again = days[order][1:] == days[order][:-1]
-        for index in order[1:][again & (np.diff(values[order]) != 0)][:1]:
-            problem = (
-                f"but {days[index]} already has another value: this is not a daily record of one station"
+        order = order[np.argsort(dates[order], kind="stable")]
+        again = dates[order][1:] == dates[order][:-1]
+        clashes = order[1:][again & (np.diff(values[order]) != 0)]
+        if clashes.size and daily is None:
+            raise source.error(
+                clashes[0],
+                f"but {dates[clashes[0]].astype('datetime64[D]')} already has another value. If the table has several "
+                "stations or sensors, give station or where. If it has several readings a day, give daily='max'",
             )
-            raise source.error(index, problem)
-        order = np.delete(order, np.flatnonzero(again) + 1)
+        repeats = again & (np.diff(values[order]) == 0) if daily is None else np.zeros(len(again), bool)
+        order = np.delete(order, np.flatnonzero(repeats) + 1)
+        days = dates.astype("datetime64[D]")
         blank = np.unique(days[~are_among(days, days[order])])
-        for count, kind in (again.sum(), "repeat a day, and are left out"), (blank.size, "have no value"):
-            notes += [f"{count:,} rows of {source.name} {kind}"] if count else []
-        return cls(days[order], values[order], np.broadcast_to(flagged, values.shape)[order], blank)
+        for count, kind in (repeats.sum(), "repeat a day, and are left out"), (blank.size, "have no value"):
+            if count:
+                sheet.note(f"{count:,} rows of {source.name} {kind}")
+        found = cls(days[order], values[order], np.broadcast_to(flagged, values.shape)[order], blank)
+        if np.any(found.dates[1:] == found.dates[:-1]):
+            if daily is None:
+                sheet.warn(
+                    f"{source.name} has several readings a day, of which the largest counts: see daily"
+                )
+            else:
+                sheet.note(f"each day of {source.name} is the {daily} of its readings")
+            return found._by_day(daily or "max")
+        return found
+
+    def _by_day(self, daily: str) -> "Series":
+        days, day = np.unique(self.dates, return_inverse=True)
+        # A flagged or negative reading counts only on a day that has no other.
+        sound = ~self.flagged & (self.values >= 0)
+        has_sound = np.bincount(day, sound) > 0
+        counted = sound | ~has_sound[day]
+        starts = np.flatnonzero(np.diff(day[counted], prepend=-1))
+        values = self.values[counted]
+        if daily == "max":
+            values = np.maximum.reduceat(values, starts)
+        else:
+            values = np.add.reduceat(values, starts) / np.bincount(day[counted])
+        return Series(days, values, np.logical_or.reduceat(self.flagged[counted], starts), self.blank)
 
 
 def are_among(days: Times, others: Times) -> NDArray[np.bool_]:
@@ -63,7 +97,9 @@ def is_station(wanted: object, label: str) -> bool:
     """Whether `label`, such as "Birch (2)" or "00044", is the station wanted, by its name or its number."""
     asked, whole = (re.sub(r"\b0+(?=\d)", "", words(str(each))) for each in (wanted, label))
     name, _, number = whole.rpartition(" ")
-    return asked == whole or (any(map(str.isdigit, number)) and asked in (name, number))
+    return asked == whole or (
+        (label.endswith(")") or any(map(str.isdigit, number))) and asked in (name, number)
+    )
 
 
 def rows_of_station(sheet: Sheet, columns: list[Any], wanted: str | None) -> Any:

@@ -20,7 +20,15 @@ LOADS |= (
     | {TENTHS: 0.1}
 )
 SIZES = LOADS | LENGTHS
-_ALIASES = {"inch": "in", "inches": "in", "meter": "m", "metre": "m", "feet": "ft"}
+_ALIASES = {
+    "inch": "in",
+    "inches": "in",
+    "meter": "m",
+    "metre": "m",
+    "meters": "m",
+    "metres": "m",
+    "feet": "ft",
+}
 
 #: No station has had this many inches of snow, or this many millimetres of water.
 _DEEPEST_INCHES, _HEAVIEST_MM = 480, 7000
@@ -42,6 +50,12 @@ def named(unit: object) -> str | None:
 
 def checked(unit: object) -> str:
     return named(unit) or check.choice("unit", unit, SIZES)
+
+
+def as_length(unit: str | None) -> str | None:
+    """The unit that a depth has, where the water is in `unit`."""
+    length = "mm" if unit == TENTHS else str(unit).removesuffix(" water")
+    return length if length in LENGTHS else None
 
 
 def in_name(name: str) -> str | None:

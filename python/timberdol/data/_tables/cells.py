@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from timberdol._basics import checks as check
+
 #: An empty cell is an empty string.
 Cell: TypeAlias = str | float | datetime.datetime | datetime.timedelta
 #: A line number and its cells.
@@ -35,7 +37,7 @@ _WEEKDAY = r"(?:[a-z]{3,6}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?"
 _BREAK = r"(?:st|nd|rd|th)?[-/., ]{1,2}"
 _DAY = r"(\d{1,4}|[a-z]{3,9})" + _BREAK + r"(\d{1,2}|[a-z]{3,9})" + _BREAK + r"(\d{1,4})"
 _DATE = re.compile(_WEEKDAY + _DAY + _CLOCK, re.I | re.A)
-_PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?()()()", re.A)
+_PACKED = re.compile(r"([12]\d{3})([01]\d)([0-3]\d)(?:[T ]?(\d\d):?(\d\d)?:?(\d\d)?)?()()()", re.A)
 
 
 def cell_of(value: Any) -> Cell:
@@ -57,6 +59,7 @@ def cell_of(value: Any) -> Cell:
         return (
             datetime.datetime.combine(datetime.date.min, value.replace(tzinfo=None)) - datetime.datetime.min
         )
+    check.refuse_units("each value of the table", value)
     return "" if value is None else str(value)
 
 
@@ -101,6 +104,15 @@ def date_parts(cell: Cell) -> tuple[str, ...] | None:
         if value.is_integer() and (value < 1e8 or "e" not in cell.lower()):
             match = match or _PACKED.fullmatch(f"{value:.0f}")
     return match.groups() if match else None
+
+
+def formatted_date(cell: Cell, date_format: str) -> datetime.datetime | None:
+    if isinstance(cell, datetime.datetime):
+        return cell
+    try:
+        return datetime.datetime.strptime(text_of(cell), date_format)
+    except ValueError:
+        return None
 
 
 def elapsed(cell: Cell) -> datetime.timedelta | None:

@@ -16,6 +16,7 @@ from timberdol._basics.checks import Array
 from . import cells as cell_types
 from . import dates
 from .cells import Cell
+from .options import Codes
 
 Times: TypeAlias = NDArray[np.datetime64]
 
@@ -37,6 +38,9 @@ class Column:
     day_first: bool | None = None
     #: What the user counts to find a value: a "line" of a file, or a "row" of a frame.
     counted: str = "line"
+    #: The user's codes for a missing value.
+    missing: Codes = dataclasses.field(default_factory=Codes)
+    date_format: str | None = None
 
     @property
     def cells(self) -> list[Cell]:
@@ -66,18 +70,50 @@ class Column:
 
     def numbers(self) -> Array:
         """NaN where a value is missing."""
+        values = self._written_numbers()
+        values[np.isin(values, self.missing.numbers)] = np.nan
+        return values
+
+    def holds(self, codes: Codes) -> NDArray[np.bool_]:
+        def is_code(cell: Cell) -> bool:
+            value = cell_types.number(cell, self.decimal or ".") if isinstance(cell, str) else cell
+            return value in codes.numbers or cell_types.text_of(cell).casefold() in codes.words
+
+        cells = self.cells
+        found = {cell: is_code(cell) for cell in set(cells)}
+        return np.array([found[cell] for cell in cells], dtype=bool)
+
+    def code_of_nines(self, values: Array) -> float | None:
+        """A value such as 999.9 or -99 that lies far outside the rest of `values`, which are this column's."""
+        levels = np.unique(values[~np.isnan(values)])
+        if len(levels) < 3:
+            return None
+        for end, rest in (levels[-1], levels[:-1]), (levels[0], levels[1:]):
+            is_apart = end > 1.5 * rest.max() or end < min(0, 1.5 * rest.min())
+            if is_apart and re.fullmatch(r"-99|-?9{2,}\.9+|-?9{3,}|32767|-32768|65535", f"{end:.12g}"):
+                return float(end)
+        return None
+
+    def refusal_of_code(self, values: Array, code: float) -> ValueError:
+        remedy = f"give missing={code:.12g}, or missing=[] if it is a real value"
+        return self.error(np.argmax(values == code), f"which looks like a code for a missing value: {remedy}")
+
+    def _written_numbers(self) -> Array:
         if self.values.dtype.kind == "f":
             for index in np.flatnonzero(np.isinf(self.values))[:1]:
                 raise self.error(index, "which is not a number")
             return self.values.astype(float)
         # Long records hold few different values.
         cells = self.cells
-        distinct = [cell for cell in dict.fromkeys(cells) if not cell_types.is_missing(cell)]
+        present = (cell for cell in dict.fromkeys(cells) if not cell_types.is_missing(cell))
+        distinct = [cell for cell in present if str(cell).casefold() not in self.missing.words]
         decimal, values = self._decimal([cell for cell in distinct if isinstance(cell, str)]), {}
         for cell in distinct:
             value = cell_types.number(cell, decimal) if isinstance(cell, str) else cell
             if not (isinstance(value, float) and math.isfinite(value)):
                 hint = f" with the decimal mark {decimal!r}" if cell_types.decimal_marks(cell) else ""
+                if not re.search(r"\d", str(cell)):
+                    hint = ": if it stands for no value, give it as missing"
                 raise self._refusal(cell, f"which is not a number{hint}")
             values[cell] = value
         return np.array([values.get(cell, math.nan) for cell in cells], dtype=float)
@@ -128,6 +164,14 @@ class Column:
         if self.values.dtype.kind == "M" and not np.isnat(self.values).any():
             return self.values.astype("datetime64[ms]")
         cells = self.cells
+        if self.date_format:
+            moments = {
+                cell: cell_types.formatted_date(cell, self.date_format) for cell in dict.fromkeys(cells)
+            }
+            unread = [cell for cell, moment in moments.items() if moment is None]
+            if unread:
+                raise self._refusal(unread[0], f"which is not a date in the date_format {self.date_format!r}")
+            cells = [moments[cell] or "" for cell in cells]
         # Long records have plain days, which NumPy reads far sooner. Any fault is left for the search below to name.
         if set(map(type, cells)) == {str} and _PLAIN_DAYS.fullmatch("\n".join(map(str, cells)) + "\n"):
             with contextlib.suppress(ValueError):
@@ -144,8 +188,13 @@ class Column:
                 times[cell] = dates.milliseconds(parts[cell], day_first, local)
             except (KeyError, ValueError, OverflowError):
                 serial = cell_types.text_of(cell).isdigit()
-                hint = ": if it is a spreadsheet's count of days, format it as a date there" * serial
-                raise self._refusal(cell, f"which is not a date such as 2024-02-01{hint}") from None
+                hint = (
+                    ", or if it is a spreadsheet's count of days, format it as a date there" if serial else ""
+                )
+                problem = (
+                    f"which is not a date such as 2024-02-01: give date_format, such as '%d/%m/%Y'{hint}"
+                )
+                raise self._refusal(cell, problem) from None
         counts = [
             dates.milliseconds_of(cell, local) if isinstance(cell, datetime.datetime) else times[cell]
             for cell in cells

@@ -19,9 +19,7 @@ def _refuse_year_first(parts: Parts, refusal: Refusal) -> None:
     if parts and all(len(each[0]) == len(each[2]) == 2 and each[1].isdigit() for each in parts.values()):
         firsts, seconds, thirds = ([int(each[k]) for each in parts.values()] for k in range(3))
         if max(seconds) <= 12 and max(thirds) <= 31 and len(set(thirds)) >= len(set(firsts)):
-            problem = (
-                "whose year may come first: write it with four digits, or give day_first if it comes last"
-            )
+            problem = "whose year may come first: give date_format, such as '%y-%m-%d', or day_first if it comes last"
             raise refusal(next(iter(parts)), problem)
 
 

@@ -20,6 +20,7 @@ _MAX_CELLS = 50_000_000
 
 def _typed(values: Any) -> NDArray[Any]:
     """Numbers, times and durations stay arrays of their type. Anything else becomes an array of cells."""
+    check.refuse_units("each column of the table", values)
     if not isinstance(values, np.ndarray | list | tuple | range):
         import narwhals.stable.v2 as nw
 
@@ -49,7 +50,23 @@ def _of_pandas(source: Any) -> list[tuple[Any, Any]]:
     return [(name, column.rename("column")) for name, column in frame.items()]
 
 
+def _of_xarray(source: Any) -> list[tuple[Any, Any]]:
+    if not hasattr(source, "data_vars"):
+        source = source.to_dataset(name="value" if source.name is None else source.name)
+    for each in source.data_vars.values():
+        check.refuse_units("each column of the table", each.data)
+    titles = {
+        name: f"{name} ({x.attrs['units']})" for name, x in source.data_vars.items() if "units" in x.attrs
+    }
+    frame = source.to_dataframe().rename(columns=titles)
+    # A dimension with no coordinate only numbers the rows.
+    return _of_pandas(frame if set(source.dims) & set(source.coords) else frame.reset_index(drop=True))
+
+
 def _named_columns(source: Any) -> list[tuple[Any, Any]] | None:
+    check.refuse_units("the table", source)
+    if hasattr(type(source), "dims") and hasattr(source, "to_dataframe"):
+        return _of_xarray(source)
     if hasattr(source, "reset_index") and hasattr(source, "ndim"):
         return _of_pandas(source)
     if isinstance(source, Mapping):
@@ -115,8 +132,8 @@ class FrameSheet(Sheet):
         self.header = (
             [str(name).strip() for name in names] if any(isinstance(name, str) for name in names) else []
         )
-        self.width, self._rows = len(columns), len(columns[0][1])
-        self._column = functools.cache(lambda index: _typed(columns[index][1]))
+        self.width, self._rows = len(columns), min(len(columns[0][1]), options.get("last_line", _MAX_CELLS))
+        self._column = functools.cache(lambda index: _typed(columns[index][1])[: self._rows])
         tops = [
             _typed(values.iloc[:HEAD] if hasattr(values, "iloc") else values[:HEAD]) for _, values in columns
         ]

@@ -24,9 +24,13 @@ class RowSheet(Sheet):
     def __init__(self, name: str, rows: Rows, options: dict[str, Any]) -> None:
         super().__init__(name, options)
         self._rows, self._delimiter = rows, ""
+        if "last_line" in options:
+            self._rows = lambda words: itertools.takewhile(
+                lambda row: row[0] <= options["last_line"], rows(words)
+            )
         if isinstance(rows, TextRows):
             self.text, self._delimiter = rows.text, rows.delimiter
-        filled = (row for row in rows(None) if any(cell != "" for cell in row[1]))
+        filled = (row for row in self._rows(None) if any(cell != "" for cell in row[1]))
         head = list(itertools.islice((row for row in filled if not self._is_remark(row[1])), HEAD))
         if not head:
             raise ValueError(f"{name} holds no data")

@@ -1,7 +1,6 @@
 """What every table can do, wherever it came from: find columns by name, and hand them out."""
 
 import abc
-import collections
 import itertools
 import re
 import unicodedata
@@ -18,15 +17,10 @@ from . import cells as cell_types
 from .cells import Cell
 from .column import Column
 from .comments import commented_out
+from .options import Codes
 
 #: The rows that are searched for the header, the delimiter and the decimal mark.
 HEAD = 300
-#: The name of a summary is sought in so many columns before those that are read.
-_LABEL_COLUMNS = 3
-_SUMMARY = re.compile(
-    r"(grand |sub ?)?(total|sum|mean|average|avg|median|min|max|sd|s d|std|stdev|cov|count|std dev|standard deviation"
-    r"|minimum|maximum|mittelwert|standardabweichung|summe|moyenne)(s| values?)?"
-)
 
 
 def words(name: str) -> str:
@@ -47,20 +41,6 @@ def _lower_row(name: str) -> str:
     return key(name.partition(" (")[2])
 
 
-def _refuse_summaries(labels: list[Column]) -> None:
-    for column in (each for each in labels if each.values.dtype == object):
-        cells = column.cells
-        for cell, count in collections.Counter(
-            x for x in cells if isinstance(x, str) and x[:1].isalpha()
-        ).items():
-            # A word that labels many rows, such as the state SD, is no summary.
-            rare = count <= max(1, len(cells) / 20)
-            if rare and _SUMMARY.fullmatch(words(re.split(r"[(\[]", str(cell))[0])):
-                raise column.error(
-                    cells.index(cell), "which starts a summary, not a measurement: remove the row"
-                )
-
-
 class Sheet(abc.ABC):
     #: Empty if the table has none.
     header: list[str]
@@ -77,12 +57,7 @@ class Sheet(abc.ABC):
         self.name, self.options = name, options
         #: The rows left out so far, for the reader's result to print.
         self.notes: list[str] = []
-        if "decimal" in options:
-            check.choice("decimal", options["decimal"], ".,")
-        if "day_first" in options:
-            check.flag("day_first", options["day_first"])
-        if options.get("comment", False) is not False and options["comment"] != "#":
-            raise ValueError(f"comment must be '#' or False, got {options['comment']!r}")
+        self._missing = Codes.of("missing", options.get("missing", ()))
 
     @abc.abstractmethod
     def _read(
@@ -123,12 +98,24 @@ class Sheet(abc.ABC):
 
     def dated(self) -> list[int]:
         """The columns that hold dates."""
+        written = self.options.get("date_format")
+
+        def is_date(cell: Cell) -> bool:
+            return bool(cell_types.formatted_date(cell, written) if written else cell_types.is_date(cell))
+
         return [
             index
             for index in range(self.width)
-            if sum(cell_types.is_date(row[index]) for row in self.body if index < len(row))
-            > len(self.body) / 2
+            if sum(is_date(row[index]) for row in self.body if index < len(row)) > len(self.body) / 2
         ]
+
+    def unread(self, read: Iterable[int | None]) -> list[int]:
+        """The other columns that hold anything. The result's notes name them."""
+        chosen_by = [self.find("column of where", name) for name in self.options.get("where", {})]
+        others = sorted(self._first_cells().keys() - {*read, *chosen_by})
+        if others:
+            self.note(f"columns that are not used: {check.brief([self.title(index) for index in others])}")
+        return others
 
     def title(self, index: int) -> str:
         return self.header[index] if index < len(self.header) and self.header[index] else f"column {index}"
@@ -172,37 +159,59 @@ class Sheet(abc.ABC):
             )
         return found
 
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.notes:
+            warnings.warn(f"{self.name}: {text}", stacklevel=4)
+        self.note(text)
+
     def leave_out(self, column: Column, rows: Any, reason: str, *, aloud: bool = False) -> None:
         """Notes that these rows of `column` are not used."""
         if count := int(np.sum(rows)):
-            self.notes.append(
-                f"{count:,} {reason} left out, the first on {column.place(int(np.argmax(rows)))}"
-            )
-            if aloud:
-                warnings.warn(f"{self.name}: {self.notes[-1]}", stacklevel=4)
+            say = self.warn if aloud else self.note
+            say(f"{count:,} {reason} left out, the first on {column.place(int(np.argmax(rows)))}")
 
     def columns(self, indices: Iterable[int], containing: tuple[str, str] | None = None) -> list[Column]:
         """`containing` allows rows that hold neither of two words to be passed over, for speed."""
         indices = list(indices)
-        labelling = range(max(min([*indices, _LABEL_COLUMNS]), 1))
-        wanted = list(dict.fromkeys([*labelling, *indices]))
+        where = {
+            self.find("column of where", name): kept for name, kept in self.options.get("where", {}).items()
+        }
+        wanted = list(dict.fromkeys([0, *indices, *where]))
         values, lines = self._read(wanted, containing)
         if not len(lines):
             raise ValueError(f"{self.name} holds no rows of the data wanted")
         decimal = self.options.get("decimal")
-        reading = (
-            decimal or self._implied_decimal(),
-            bool(decimal),
-            self.options.get("day_first"),
-            self._counted,
-        )
+        reading: dict[str, Any] = {
+            "decimal": decimal or self._implied_decimal(),
+            "decided": bool(decimal),
+            "day_first": self.options.get("day_first"),
+            "counted": self._counted,
+            "missing": self._missing,
+            "date_format": self.options.get("date_format"),
+        }
         found = {
-            index: Column(self.name, self.title(index), each, lines, *reading)
+            index: Column(self.name, self.title(index), each, lines, **reading)
             for index, each in zip(wanted, values, strict=True)
         }
-        _refuse_summaries([found[index] for index in labelling])
-        kept = self._rows_of_data(found[0], 0 in indices)
-        return [found[index].only(kept) for index in indices]
+        kept = np.zeros(len(lines), bool)
+        kept[self._rows_of_data(found[0], 0 in indices)] = True
+        for index, codes in where.items():
+            kept = self._rows_where(found[index], codes, kept)
+        return [found[index] if kept.all() else found[index].only(kept) for index in indices]
+
+    def _rows_where(self, column: Column, codes: Any, kept: Any) -> Any:
+        chosen = kept & column.holds(Codes.of("each value of where", codes))
+        if not chosen.any():
+            held = check.brief(sorted(set(column.only(kept).texts().tolist())))
+            raise ValueError(
+                f"{self.name}: where must name a value of {column.name}, one of {held}, got {codes!r}"
+            )
+        self.leave_out(column, kept & ~chosen, f"rows with another {column.name} are")
+        return chosen
 
     def _rows_of_data(self, first: Column, is_read: bool) -> Any:
         labels = (

@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+import warnings
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -17,6 +18,8 @@ _MAX_LINE = 1 << 17
 _MAX_PLAIN = 1 << 21
 #: In place of a delimiter, for a file of one column.
 _NONE = "\n"
+#: In a header of settings, as in the SMET format, this starts the line that names the columns.
+_FIELDS = re.compile(r"^#? *(?:fields|columns) *= *(.+)\n(?:(?:.*=.*|#? *\[\w+\] *|)\n)*", re.M | re.I)
 _COMMA_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d{3})*(?:,\d+(?:[eE][-+]?\d+)?)?")
 
 
@@ -42,9 +45,25 @@ def is_remark(line: str) -> bool:
     return cell_types.has_comment_mark(line.lstrip('"')) and not re.match(r'"?#("?[,;\t]\s*"?\w|\d)', line)
 
 
+def _with_fields_as_header(text: str, name: str) -> str:
+    """The same lines, with the settings around a line of fields as remarks."""
+    found = _FIELDS.search(text, 0, _MAX_LINE)
+    if not found:
+        return text
+    scaled = re.search(
+        r"units_(?:multiplier *=(?! *(?:1(?:\.0*)?[ ,]*)+$)|offset *=.*[1-9]).*", text[: found.end()], re.M
+    )
+    if scaled:
+        warnings.warn(
+            f"{name}: the line {scaled[0]!r} is not applied: check the unit of what is read", stacklevel=6
+        )
+    above, below = text[: found.start()].split("\n")[:-1], found[0].split("\n")[1:-1]
+    return "".join(f"# {line}\n" for line in above + below) + found[1] + "\n" + text[found.end() :]
+
+
 class TextRows:
     def __init__(self, text: str, name: str, delimiter: str | None, decimal: str | None) -> None:
-        self.text, self._name = text, name
+        self.text, self._name = _with_fields_as_header(text, name), name
         lines = (line.strip(" ") for _, line in self._lines(None))
         head = list(itertools.islice((line for line in lines if not is_remark(line)), HEAD))
         if any(len(line) > _MAX_LINE for line in head):
