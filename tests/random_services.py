@@ -94,7 +94,13 @@ def comparisons(seed, lifetimes):
         return {}
     error = min(each[1] for each in plain.values())
     found = td.assess.further_service(
-        structure, phi, limit_state=state, beta_se=error, max_histories=8 * lifetimes + 8192, rng=seed, **asked
+        structure,
+        phi,
+        limit_state=state,
+        beta_se=error,
+        max_histories=8 * lifetimes + 8192,
+        rng=seed,
+        **asked,
     )
     ours = {
         "period": (found.beta, found.beta_se),

@@ -163,7 +163,7 @@ def test_slips_of_unit_and_of_kind_are_named(roof, tmp_path):
         ),
         "survives the past.*unit": lambda: td.assess.further_service(roof, 1, past={"snow": stress}, rng=1),
         "strength must be in the unit": lambda: td.plot.damage_paths(stress, roof.damage),
-        "check unit, got 'm'": lambda: td.data.read_snow(
+        "give unit.*got 'm'": lambda: td.data.read_snow(
             {"date": days, "depth": [40] * 59}, unit="m", density=300
         ),
         "must end in .toml": lambda: td.save(roof, tmp_path / "roof.json"),

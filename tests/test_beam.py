@@ -19,14 +19,16 @@ MODULUS, AREA, LINE = 45 * 195**2 / 6, 45 * 195, 0.6
 def test_stresses_by_hand(support, moment, force):
     beam = replace(RAFTER, support=support)
     assert beam.unit_stress() == pytest.approx(moment * LINE * 4200**2 / MODULUS)
-    assert beam.unit_stress("shear") == pytest.approx(1.5 * force * LINE * 4200 / AREA)
+    assert beam.unit_stress("shear") == pytest.approx(1.5 * force * LINE * 4200 / (0.67 * AREA))
 
 
 def test_a_pitch_by_the_load_normal_to_the_sloping_length():
     steep = replace(RAFTER, pitch=60)
     for direction, across in ("plan", 0.25), ("slope", 0.5), ("normal", 1):
         assert steep.unit_stress("bending", direction) == pytest.approx(across * LINE * 8400**2 / 8 / MODULUS)
-        assert steep.unit_stress("shear", direction) == pytest.approx(1.5 * across * LINE * 4200 / AREA)
+        assert steep.unit_stress("shear", direction) == pytest.approx(
+            1.5 * across * LINE * 4200 / (0.67 * AREA)
+        )
     weights = [load.weight for load in steep.scenario(loads=LOADS).loads]
     assert weights == pytest.approx([2 * RAFTER.unit_stress(), 0.8 * RAFTER.unit_stress()])
 

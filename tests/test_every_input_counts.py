@@ -283,8 +283,8 @@ def test_a_class_has_the_codes_crack_factor():
 
 
 def test_a_code_calibration_checks_permanent_load_alone():
-    grid = {"loads": ["snow"], "variable_shares": [0.2, 0.8], "self_weight_shares": [0.8]}
+    grid = {"loads": ["snow"], "variable_shares": [0, 0.2, 0.8], "self_weight_shares": [0.8]}
     found = td.studies.code_calibration(**grid, rng=1)
-    for share, row in zip((0.2, 0.8), found.cases.rows, strict=True):
+    for share, row in zip((0, 0.2, 0.8), found.cases.rows, strict=True):
         by_code = td.presets.eurocode(variable_share=share, k_mod={"permanent": 0.6, "snow": 0.8})
         assert row["beta_before"] == pytest.approx(td.reliability(by_code, 1 / 1.3, rng=2).beta, abs=0.03)

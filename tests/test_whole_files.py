@@ -83,9 +83,13 @@ def test_a_column_of_unknown_codes_is_not_passed_over(codes):
 def test_counts():
     tests = quietly(creep, case("counts.csv"), stress="stress")
     assert (tests.time.size, tests.survived.sum()) == (20, 14)
-    assert read_column({"MOR": [30, 40], "Frequency": [1, 3]}).tolist() == [30, 40, 40, 40]
+    with pytest.warns(UserWarning, match="as often as the column Count"):
+        assert read_column({"MOR": [30, 40], "Count": [3, 1]}).tolist() == [30, 30, 30, 40]
+    assert quietly(read_column, {"MOR": [41, 35, 47], "Frequency": [560, 612, 587]}, "MOR").size == 3
+    with pytest.warns(UserWarning, match="'Kpl' is not used"):
+        read_column({"MOR": [30, 40, 50, 60], "Kpl": [2, 15, 7, 3]}, "MOR")
     table = pd.read_csv(case("counts.csv"))
-    with pytest.raises(ValueError, match="'n' may say how many"):
+    with pytest.warns(UserWarning, match="'n' is not used: if it counts"):
         creep(table.rename(columns={"count": "n"}))
     with pytest.warns(UserWarning, match="'Stück' is not used: if it counts"):
         creep(named := table.rename(columns={"count": "Stück"}))
@@ -138,6 +142,8 @@ def test_a_unit_covers_the_depth_too():
 def test_a_depth_is_no_load_while_another_column_may_be(pack):
     with pytest.raises(ValueError, match="give column"):
         read_snow(pack.rename(columns={"swe": "Wasserwert"}), unit="mm water")
+    with pytest.warns(UserWarning, match="although its title says depth"):
+        read_snow(pack[["date", "depth"]], unit="mm water")
 
 
 def test_a_unit_beats_a_publishers_habit():
@@ -314,3 +320,64 @@ def test_places_of_stations(file):
     assert (row["latitude"], row["longitude"], row["elevation"]) == (-33.4, -70.6, None)
     with pytest.warns(UserWarning, match="'Height of mast' is not understood"):
         assert "elevation" not in listed_stations(file("file,Height of mast\na.csv,12\n"))[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Series,Id,MOR\nA,1,41\nA,2,35\nA,3,47\nA,Mean,41\nB,1,30\nB,2,38\nB,3,34\nB,Mean,34\n",
+        "MOR,id\n41,A1\n38,A2\n52,A3\n131,Total\n",
+        "id,MOR\n1,41\n2,38\n3,52\n5% fractile,29\n",
+        "id,MOR\nMean MOR,43.7\n1,41\n2,38\n3,52\n",
+        "MOR\n41\n38\n52\n47\n33\n\n33\n52\n42.2\n",
+    ],
+)
+def test_a_summary_is_found_wherever_it_stands(file, text):
+    with pytest.raises(ValueError, match="summary"):
+        read_column(file(text), "MOR")
+
+
+def test_a_gap_in_another_column_is_no_summary():
+    for other in [121, 118, 124, 130, 112, None], [1, 2, 3, 4, None, 6]:
+        assert read_column({"other": other, "MOR": [41, 42, 45, 33, 36, 39]}, "MOR").size == 6
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        {"broken (x = not broken)": ["", "", "", "x"]},
+        {"failure": ["S", "C", "S", "C"]},
+        {"failed": [1, 1, 1, 0], "survived": [0, 0, 1, 1]},
+    ],
+)
+def test_a_status_in_doubt_is_refused(status):
+    with pytest.raises(ValueError, match=r"survived_if|another column"):
+        creep({"time": [5, 80, 900, 8760]} | status)
+
+
+def test_signs_and_words_for_survivors():
+    graded = {"time": [5, 80, 900], "mark": ["B-", "B-", "B+"]}
+    assert creep(graded, survived_if="B+").survived.tolist() == [0, 0, 1]
+    tests = creep({"time": [5, 80, "run-out"]}, end="100 h")
+    assert (tests.time[-1], tests.survived.tolist()) == (100, [0, 0, 1])
+
+
+def test_a_year_of_two_digits_is_not_in_the_future():
+    history = read_history({"Date": ["01/02/60", "01/02/79"], "S": [4, 4]}, date_format="%d/%m/%y")
+    assert history.duration.sum() == pytest.approx(19 * 365.25, abs=1)
+
+
+def test_daily_does_not_blend_stations_in_silence(pack):
+    both = pd.concat([pack.assign(Ort="Alp"), pack.assign(Ort="Tal", swe=pack.swe / 2)]).drop(columns="depth")
+    with pytest.warns(UserWarning, match="several Ort"):
+        read_snow(both.sort_values("date", ignore_index=True), unit="mm", daily="mean")
+
+
+def test_no_statement_of_a_unit_is_passed_over(pack):
+    german = {"date": pack.date, "SH_TAG": pack.depth, "WASH_6": pack.swe / 10}
+    with pytest.warns(UserWarning, match="habit of DWD"):
+        assert load_50(read_snow(german, unit="cm")) == pytest.approx(6.94, abs=0.005)
+    with pytest.raises(ValueError, match="mend one of them"):
+        read_snow({"date": pack.date, "swe (mm)": pack.swe, "units": ["cm"] * len(pack)})
+    with pytest.raises(ValueError, match="kg/m³"):
+        read_snow({"date": pack.date, "swe (cm)": pack.swe, "depth (cm)": pack.depth, "HS (cm)": pack.depth})

@@ -39,6 +39,8 @@ class AccuracyWarning(UserWarning):
 
 def refuse_units(field: str, value: Any) -> None:
     """A quantity of pint, astropy, unyt or forallpeople would lose its unit as a plain number."""
+    if type(value).__name__ == "DataArray":
+        value = value.data
     kind = type(value)
     if kind.__module__.partition(".")[0] in ("builtins", "numpy", "pandas", "xarray", "polars", "pyarrow"):
         return
@@ -151,12 +153,12 @@ def stress_ratios(field: str, values: Any) -> Array:
     return ratios
 
 
-def _refuse_units_within(field: str, values: Any) -> None:
+def refuse_units_within(field: str, values: Any) -> None:
     items = values.ravel() if isinstance(values, np.ndarray) else values
     for item in {type(each): each for each in items}.values():
         refuse_units(field, item)
         if isinstance(item, list | tuple):
-            _refuse_units_within(field, item)
+            refuse_units_within(field, item)
 
 
 def array(
@@ -167,7 +169,7 @@ def array(
         raise ValueError(f"{field} must have no masked values, got {values.mask.sum()}")
     refuse_units(field, values)
     if isinstance(values, list | tuple) or getattr(values, "dtype", None) == np.dtype(object):
-        _refuse_units_within(field, values)
+        refuse_units_within(field, values)
     try:
         given = np.asarray(values)
         if given.size > MAX_VALUES:

@@ -103,6 +103,7 @@ def hours(field: str, value: object, *, may_be_zero: bool = False) -> float:
 
 def hours_array(field: str, values: Any, time_unit: str | None) -> Array:
     """Durations, or numbers in `time_unit`."""
+    check.refuse_units(field, values)
     given = np.asarray(values)
     if given.dtype.kind == "m":
         return check.array(field, given / np.timedelta64(1, "h"), 0)

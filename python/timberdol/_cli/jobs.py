@@ -60,6 +60,9 @@ def _reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
     options = {
         key.strip().replace("-", "_"): text for key, _, text in (each.partition("=") for each in pairs)
     }
+    if "where" in options and not options["where"].startswith("{"):
+        column, _, values = options["where"].partition("=")
+        options["where"] = f"{{ {json.dumps(column)} = {json.dumps(values.split(','))} }}"
     # These are names, also where they look like numbers.
     return {
         k: v.strip("'\"") if k in ("sheet", "member", "station", "date_format") else typed(v)

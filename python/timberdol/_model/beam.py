@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import operator
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
@@ -32,6 +33,8 @@ _DIRECTIONS = {"plan": 0, "slope": 1, "normal": 2}
 _SLENDERNESS = (1, 200)
 #: The crack factor that EN 1995-1-1 recommends for solid timber and glulam.
 _K_CR = 0.67
+#: In pascals. Structural timber has far less strength in shear.
+_MOST_SHEAR = 20e6
 _NOT_CHECKED = "Not checked: buckling, axial force, bearing, joints and deflection."
 
 
@@ -111,6 +114,9 @@ class Beam(Record):
                     f"strength must be one of wood in {self.stress_unit}: give stress_unit, got a median of "
                     f"{median(self.strength):.4g}"
                 )
+            if self.mode == "shear" and median(self.strength) * pascals > _MOST_SHEAR:
+                message = f"strength is the one in shear, and {median(self.strength):.3g} {self.stress_unit} is more"
+                warnings.warn(f"{message} like one in bending", stacklevel=3)
 
     @property
     def _k_cr(self) -> float:

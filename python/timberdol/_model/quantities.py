@@ -56,7 +56,9 @@ def quantity(field: str, value: object) -> float | Distribution:
 
 def refuse_negative_load(field: str, value: float | Distribution) -> None:
     """A value under zero counts as no load, so a load that acts the other way would vanish."""
-    if median(value) < 0:
+    # A long upper tail may stand for the peaks of many events, of which half are no load.
+    reach = value.ppf([0.1, 0.9]).sum() if isinstance(value, Distribution) else value
+    if median(value) < 0 and reach < 0:
         raise ValueError(
             f"{field} must not be mostly negative, since a value under zero counts as no load. For a load that acts "
             "the other way, such as suction, give its size as a positive number, in a scenario of its own for that "

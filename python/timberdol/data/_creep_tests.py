@@ -11,8 +11,9 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.result import Result, result
 
-from . import _specimens, _statuses
+from . import _counts, _statuses
 from ._fates import Fates
+from ._summaries import refuse_summaries
 from ._tables import Column, Sheet, open_sheet
 from ._tables.column import objects
 from ._time_columns import lengths, unit_in_name
@@ -182,10 +183,14 @@ def _time_candidates(sheet: Sheet, taken: list[int]) -> list[int]:
     return free if named is None else [named, *rivals] if not unit_in_name(sheet.title(named)) else [named]
 
 
-def _without_bounds(column: Column) -> tuple[Column, Any]:
-    """The times without the signs of ">8760" and "8760+", and which had one."""
+def _without_bounds(column: Column, end: float | None) -> tuple[Column, Any]:
+    """The times without the signs of ">8760" and "8760+", and which had one. A word for a survivor stands for `end`."""
     cells = column.cells
     bare = [re.sub(r"^(?:>=?|≥) *| *\+$", "", cell) if isinstance(cell, str) else cell for cell in cells]
+    for index in [k for k, cell in enumerate(cells) if _statuses.means_survival(cell)]:
+        if end is None:
+            raise column.error(index, "which has no time: give the length of the test as end")
+        bare[index] = end
     bounded = np.array([old != new for old, new in zip(cells, bare, strict=True)])
     return dataclasses.replace(column, values=objects(bare)) if bounded.any() else column, bounded
 
@@ -270,20 +275,23 @@ def read_creep_tests(
     taken = [
         index for index in (level, None if time is None else sheet.find("time", time)) if index is not None
     ]
-    counted = _specimens.count_column(sheet, count, taken)
+    counted = _counts.count_column(sheet, count, taken)
     taken += [] if counted is None else [counted]
-    statuses = _statuses.status_columns(sheet, survived, failed, survived_if, taken)
+    # A column of times may have a word for each survivor.
+    timing = [i for i in sheet.used() if i == sheet.lookup("time") or unit_in_name(sheet.title(i))]
+    statuses = _statuses.status_columns(sheet, survived, failed, survived_if, taken + timing)
     taken += [status.index for status in statuses]
     timed = sheet.find("time", time, lambda: _time_candidates(sheet, taken))
     read = [timed, *taken]
     columns = dict(zip(read, sheet.columns(read), strict=True))
-    columns[timed], bounded = _without_bounds(columns[timed])
+    last = None if end is None else units.hours("end", end) / units.unit_hours("time_unit", time_unit)
+    columns[timed], bounded = _without_bounds(columns[timed], last)
     times = lengths(columns[timed], time_unit, time_unit)
-    _specimens.refuse_summaries(sheet, min(read), columns[timed], times)
+    refuse_summaries(sheet, min(read), columns[timed], times)
     if not times.all():
         raise columns[timed].error(np.argmin(times), "but must be positive")
     stresses = stress if level is None else columns[level].positive_numbers()
-    rows = _specimens.repeats(sheet, counted, len(times))
+    rows = _counts.repeats(sheet, counted, len(times))
     columns = {index: column.only(rows) for index, column in columns.items()}
     tests = CreepTests(time=times, stress=stresses, ramp_rate=ramp_rate, time_unit=time_unit)
     tests = dataclasses.replace(tests, time=times[rows], stress=tests.stress[rows], survived=False)
@@ -291,14 +299,13 @@ def read_creep_tests(
 
     fates = Fates(columns[timed], tests.time, tests.stress, time_unit)
     if bounded.any():
-        fates.mark(bounded[rows], "a time that is written as a bound")
-    for status in statuses:
-        _statuses.read_marks(columns[status.index], status, fates)
+        fates.mark(bounded[rows], "a time that is written as a bound or a word")
+    _statuses.read_marks([(columns[status.index], status) for status in statuses], fates)
     if end is not None:
         fates.stop_at(end)
     unread = sheet.unread(read)
     if count is None and counted is None:
-        _specimens.question_other_counts(sheet, unread)
+        _counts.question_other_counts(sheet, unread, times)
     if survived is not False:
         fates.refuse_endless_tests()
         if not statuses and not bounded.any():

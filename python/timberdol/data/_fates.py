@@ -54,6 +54,12 @@ class Fates:
         self.survived, self._marked = self.survived | alive, self._marked or is_complete
         self.notes.append(f"{alive.sum()} survivors by {how}")
 
+    def check_against(self, failed: Any, column: Column) -> None:
+        """`failed` are the specimens that `column` says outright have failed."""
+        both = failed & self.survived
+        if both.any():
+            raise column.error(np.argmax(both), "but another column says that this specimen survived")
+
     def _true_end(self, named: float) -> float:
         """The time at which the table shows that the test ended, if that is a little short of the one named."""
         day = 24 / units.unit_hours("time_unit", self._unit)
@@ -70,7 +76,8 @@ class Fates:
             raise self._column.error(
                 int(np.argmax(self.times == short[0])),
                 f"and no specimen reaches end, {named:g} {self._unit}, but {len(short)} stop just short of it. If "
-                f"they survived, give end='{np.floor(short[0]):.0f} {self._unit}'",
+                f"they survived, give end='{np.floor(short[0]):.0f} {self._unit}', or survived "
+                "with a column that marks them",
             )
         return named
 

@@ -11,10 +11,11 @@ from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import Array
 
-from ._specimens import refuse_summaries
+from ._summaries import refuse_summaries
 from ._tables import Column, Sheet, open_sheet
-from ._tables.cells import cell_of, formatted_date
+from ._tables.cells import cell_of
 from ._tables.column import objects
+from ._tables.options import refuse
 from ._tables.table import words
 from ._time_columns import has_own_unit, lengths, numbers_unit, unit_in_name
 
@@ -71,6 +72,8 @@ def read_history(
     """
     sheet = open_sheet(source, options, has_dates=True)
     history = _read(sheet, column, time, until, duration, end, time_unit)
+    if not sheet.dated():
+        refuse(sheet.options, "a table with no dates that are written so", "date_format")
     return history._with_notes(sheet.notes)
 
 
@@ -263,7 +266,7 @@ def _until_end(end: Any, start: float, column: Column, row: int, clock: _Clock) 
     given = Column(
         "end", "end", objects([cell_of(end)]), np.ones(1, np.intp), ".", day_first=column.day_first
     )
-    if column.date_format and formatted_date(cell_of(end), column.date_format):
+    if not re.match(r"\d{4}-\d\d-\d\d", str(end)):
         given.date_format = column.date_format
     length = float(clock.times(given)[0] - start) / clock.ticks
     if length < 0:

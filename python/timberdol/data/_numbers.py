@@ -7,10 +7,21 @@ from typing import Any, Literal
 
 import numpy as np
 
+from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 
-from . import _specimens
-from ._tables import open_sheet
+from . import _counts
+from ._summaries import refuse_summaries
+from ._tables import Sheet, open_sheet
+
+
+def _question_mixed_units(sheet: Sheet) -> None:
+    if (index := sheet.lookup("unit", "units", "einheit")) is not None:
+        written = sorted({text.casefold() for text in sheet.columns([index])[0].texts().tolist()} - {""})
+        if len(written) > 1:
+            sheet.warn(
+                f"the column {sheet.title(index)!r} holds {check.brief(written)}: give where, to keep one unit"
+            )
 
 
 def read_column(
@@ -31,7 +42,7 @@ def read_column(
     column : str or int, optional
         The name of the column, or its number counted from 0. It is not needed if only one column holds numbers.
     count : str, int or False, optional
-        A column that says how many specimens each row stands for. One that is named count or frequency is found
+        A column that says how many specimens each row stands for. One that is named count is found
         without it. False says that there is none.
     **options
         The options of `timberdol.data`, which settle what a table leaves open.
@@ -48,11 +59,14 @@ def read_column(
     """
     sheet = open_sheet(source, options, has_dates=False)
     named = [] if column is None else [sheet.find("column", column)]
-    counted = _specimens.count_column(sheet, count, named) if sheet.width > 1 else None
+    counted = _counts.count_column(sheet, count, named)
     index = sheet.find("column", column, lambda: [i for i in sheet.used() if i != counted])
     (cells,) = sheet.columns([index])
     values = cells.numbers()
-    _specimens.refuse_summaries(sheet, index, cells, values)
+    refuse_summaries(sheet, index, cells, values)
+    _question_mixed_units(sheet)
+    if count is None and counted is None:
+        _counts.question_other_counts(sheet, [i for i in sheet.used() if i != index], values)
     if "missing" not in sheet.options and (code := cells.code_of_nines(values)) is not None:
         raise cells.refusal_of_code(values, code)
     missing = np.isnan(values)
@@ -65,7 +79,7 @@ def read_column(
         warnings.warn(
             f"{sheet.name}: empty cells are left out, the first after {cells.place(gaps[0])}", stacklevel=2
         )
-    values = values[_specimens.repeats(sheet, counted, len(values))]
+    values = values[_counts.repeats(sheet, counted, len(values), aloud=count is None)]
     return np.asarray(values[~np.isnan(values)])
 
 
@@ -78,7 +92,12 @@ def read_matrix(source: Any, names: Sequence[Sequence[str]]) -> Array:
     if indices and len(indices) < len(names):
         absent = [spellings[0] for spellings, index in zip(names, named, strict=True) if index is None]
         raise ValueError(f"{sheet.name} must have the columns {order}, and lacks {', '.join(absent)}")
-    columns = [column.complete_numbers() for column in sheet.columns(indices or sheet.used())]
+    read = sheet.columns(indices or sheet.used())
+    columns = [column.complete_numbers() for column in read]
+    if read:
+        refuse_summaries(sheet, 0, read[0], np.full(len(columns[0]), np.nan))
+    if indices and (weights := sheet.lookup("weight", "weights", "count")) is not None:
+        sheet.warn(f"the column {sheet.title(weights)!r} is not used: every row counts once")
     if len(columns) == len(names) + 1:
         # R and pandas write row names first.
         counted = np.all(np.diff(columns[0]) == 1) and columns[0][0] in (0, 1)

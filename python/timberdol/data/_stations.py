@@ -36,6 +36,8 @@ _FOOT = 0.3048
 
 
 def _column(sheet: Sheet, *names: str) -> int | None:
+    if (exact := sheet.lookup(*names)) is not None:
+        return exact
     first_words = [[*words(title).split(), ""][0] for title in sheet.header]
     return next((first_words.index(name) for name in names if name in first_words), None)
 

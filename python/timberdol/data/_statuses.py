@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _NEUTRAL_TITLES = ("status", "state", "outcome", "result", "fate")
 #: Failed; survived, censored, run-out.
 _INITIALS = {"f": False, "s": True, "c": True, "r": True}
 _YES, _NO = ("1", "true", "yes", "y", "x", "ja"), ("0", "false", "no", "n", "nein")
+#: What may stand in brackets after a title without changing its meaning.
+_PLAIN_REMARKS = ("", "x", "y n", "yes no", "0 1", "1 0", "true false", "ja nein")
 _LEGEND = r"\b([01]) *[=:] *([^\d,;)\]]+)"
 #: A column with more different cells than this is no code for what became of a specimen.
 _MOST_CODES = 3
@@ -46,8 +49,13 @@ class Status:
 
 
 def _plain(cell: object) -> str:
-    text = re.sub(r"(?<=\d)[.,]0*$", "", str(cell).strip())
-    return text if text[:1] == "-" and text[1:].isdigit() else words(text) or text
+    """In lower case, with one space between words. Signs stay, so that B+ is not B-."""
+    text = re.sub(r"(?<=\d)[.,]0*$", "", unicodedata.normalize("NFKC", str(cell)).strip().casefold())
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", text).removesuffix(".")
+
+
+def means_survival(cell: object) -> bool:
+    return _MEANINGS.get(_plain(cell), False)
 
 
 def _texts(sheet: Sheet, index: int) -> set[str]:
@@ -62,7 +70,8 @@ def _yes_survives(title: str) -> bool | None:
     """By a column's title. A legend in it, such as "(0 = censored)", comes first."""
     legend = re.findall(_LEGEND, title)
     if not legend:
-        return _MEANINGS.get(_bare(title))
+        remark = words("".join(re.split(r"[(\[]", title)[1:]))
+        return _MEANINGS.get(_bare(title)) if remark in _PLAIN_REMARKS else None
     known = {_MEANINGS[words(text)] is (code == "1") for code, text in legend if words(text) in _MEANINGS}
     return known.pop() if len(known) == 1 else None
 
@@ -70,7 +79,7 @@ def _yes_survives(title: str) -> bool | None:
 def _says_what_became(sheet: Sheet, index: int) -> bool:
     """Whether a column is about survival: by its title and its codes, or by its words alone."""
     texts, title = _texts(sheet, index) - {""}, sheet.title(index)
-    named = _yes_survives(title) is not None or _bare(title) in _NEUTRAL_TITLES or re.search(_LEGEND, title)
+    named = _bare(title) in (*_MEANINGS, *_NEUTRAL_TITLES) or re.search(_LEGEND, title)
     coded = texts & {*_YES, *_NO, *_INITIALS} and len(texts) <= _MOST_CODES + 1
     return bool((named and coded) or texts & _MEANINGS.keys())
 
@@ -138,7 +147,9 @@ def _survivors(column: Column, status: Status, fates: Fates) -> tuple[Any, str]:
         failures = check.brief(sorted(held - set(status.survived_if)))
         return np.isin(texts, status.survived_if), f", where {failures} are failures"
     meanings, rule = dict(_MEANINGS), ""
-    if held <= _INITIALS.keys() and ("f" in held or "s" in held):
+    if held <= _INITIALS.keys() and (
+        "f" in held or (held == {"s"} and _bare(column.name) in _NEUTRAL_TITLES)
+    ):
         meanings = _INITIALS
     elif held & {*_YES, *_NO}:
         yes_survives = _polarity(column, status, np.isin(texts, _YES), fates)
@@ -155,9 +166,16 @@ def _survivors(column: Column, status: Status, fates: Fates) -> tuple[Any, str]:
     return np.array([meanings[text] for text in texts]), rule
 
 
-def read_marks(column: Column, status: Status, fates: Fates) -> None:
-    alive, rule = _survivors(column, status, fates)
-    fates.mark(alive, f"the column {column.name}{rule}", is_complete=status.named_by_user)
+def read_marks(marked: list[tuple[Column, Status]], fates: Fates) -> None:
+    failures = []
+    for column, status in marked:
+        alive, rule = _survivors(column, status, fates)
+        fates.mark(alive, f"the column {column.name}{rule}", is_complete=status.named_by_user)
+        # A 0 under "withdrawn" does not say that the specimen failed.
+        is_outright = np.isin([_plain(text) for text in column.texts()], (*_YES, *_MEANINGS))
+        failures.append((~alive & is_outright, column))
+    for failed, column in failures:
+        fates.check_against(failed, column)
 
 
 def question_other_codes(sheet: Sheet, unread: list[int], rows: Any, fates: Fates) -> None:

@@ -197,7 +197,7 @@ def _permanent_ratio(scenario: Scenario) -> float:
         for names in (weights, permanent)
     )
     has_own_k_mod = any(each.k_mod != 1 for each in scenario.combinations)
-    return math.inf if has_own_k_mod or alone in (0, whole) else whole / alone
+    return math.inf if has_own_k_mod or not alone else whole / alone
 
 
 def code_calibration(
@@ -270,7 +270,12 @@ def code_calibration(
     table = Table._of(
         {**case.labels, "weight": case.weight, "combination": case.scenario.combination} for case in cases
     )
-    ratios = np.array([_permanent_ratio(case.scenario) for case in cases])
+    ratios = np.array(
+        [
+            math.inf if case.labels["load"] == "permanent" else _permanent_ratio(case.scenario)
+            for case in cases
+        ]
+    )
     k_mods, gammas, errors, limits = _best_factors(
         table, (long, short), ratios, find, target_beta, of_material
     )

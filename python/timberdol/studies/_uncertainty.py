@@ -346,7 +346,7 @@ def uncertainty(
 
 
 def _within_reach(
-    jobs: list[tuple[int, str | None]], answers: list[Any], count: int
+    jobs: Sequence[tuple[int, str | None]], answers: list[Any], count: int
 ) -> tuple[list[int], list[dict[str, float]]]:
     """The draws that have an answer, and the rows of their jobs."""
     errors = {

@@ -51,12 +51,14 @@ class ColumnUnits:
             return None
         column = self._sheet.columns(indices)[0].only(self._rows)
         written = sorted(set(column.texts().tolist()) - {""})
-        found = {units.named(each) for each in written}
+        found = {units.in_name(f"({each})") for each in written}
         if len(found) > 1:
             raise UnitError(
                 f"{self._sheet.name} has the units {check.brief(written)} in {column.name}: give where, to keep one"
             )
         unit = next(iter(found), None)
+        if written and not unit:
+            self._sheet.warn(f"the unit {written[0]!r} in {column.name} is not understood, and not used")
         return units.Proof(unit, f"the column {column.name} says so") if unit else None
 
     def _stated(self, column: SnowColumn) -> units.Proof | None:
@@ -73,12 +75,19 @@ class ColumnUnits:
             return request.depth_unit
         stated = self._stated(column)
         others = [each for each in self._known if each.role != column.role and each.station == column.station]
-        is_for_another = any(not ((own := self._stated(each)) and own.firm) for each in others)
+        is_for_another = request.column is None and any(
+            not ((own := self._stated(each)) and own.firm) for each in others
+        )
         if stated and stated.firm and (is_for_another or not is_main):
             return None
         # A unit that only repeats that of the other column does not speak against this one's.
         theirs = [own.unit for own in map(self._stated, others) if own]
-        if stated and request.unit and any(_are_alike(request.unit, each) for each in theirs):
+        if (
+            stated
+            and request.unit
+            and (request.is_joint or not is_main)
+            and any(_are_alike(request.unit, each) for each in theirs)
+        ):
             return None
         if column.role == "depth" and (others or not is_main):
             return units.as_length(request.unit)
@@ -100,7 +109,13 @@ class ColumnUnits:
 
     def of_main(self, column: SnowColumn) -> str:
         sheet, name = self._sheet, self._sheet.title(column.index)
-        unit = self._unit(column, self._stated(column) or self._in_a_column(), self._asked(column, True))
+        stated, listed = self._stated(column), self._in_a_column()
+        if stated and stated.firm and listed and not _are_alike(stated.unit, listed.unit):
+            raise UnitError(
+                f"{sheet.name}: {name} is in {stated.unit}, since {stated.reason}, and in {listed.unit}, since "
+                f"{listed.reason}: mend one of them"
+            )
+        unit = self._unit(column, listed or stated, self._asked(column, True))
         allowed = units.LENGTHS if column.role == "depth" else units.SIZES
         if not unit:
             option = "depth_unit" if self._request.unit else "unit"

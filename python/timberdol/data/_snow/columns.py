@@ -129,6 +129,11 @@ def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn
             f"{sheet.name} has no water equivalent in {sheet.title(index)}, only the depth of snow, which is not a "
             "load: give density='layers'"
         )
+    if main.role == "depth" and not request.by_depth:
+        sheet.warn(
+            f"{sheet.title(index)} is read as a load in {request.unit}, although its title says depth: if it is the "
+            "depth of the snow, give a length as unit, and density='layers'"
+        )
     if main.role == "water" and request.by_depth:
         raise ValueError(
             f"{sheet.name} has no depth of snow in {sheet.title(index)}, but its water equivalent: leave out density"
@@ -136,7 +141,7 @@ def choose(sheet: Sheet, request: Request, taken: list[int]) -> tuple[SnowColumn
     depths = [each for each in known if each.role == "depth" and each.index != index and not request.by_depth]
     if asked is None and main.publisher is publishers.ANYONE and main.is_known:
         _question_namesakes(sheet, main)
-    judge = depths[0] if len(depths) == 1 else None
+    judge = depths[0] if depths else None
     return dataclasses.replace(main, role="depth" if request.by_depth else "water"), judge
 
 

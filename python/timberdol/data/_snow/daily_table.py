@@ -10,6 +10,7 @@ from timberdol._basics.checks import Array
 from timberdol.data._tables import Column, Sheet
 from timberdol.data._tables.cells import is_date, is_missing, is_name, text_of
 from timberdol.data._tables.column import Times
+from timberdol.data._tables.options import refuse
 from timberdol.data._tables.table import words
 
 from . import columns as snow_columns
@@ -76,7 +77,7 @@ def _worded_columns(sheet: Sheet) -> list[int]:
     return [index for row in sheet.body[:1] for index, cell in enumerate(row) if is_name(cell)]
 
 
-def _question_other_columns(sheet: Sheet, main: SnowColumn, read: list[int], rows: Any) -> None:
+def _question_other_columns(sheet: Sheet, main: SnowColumn, read: list[int], rows: Any, dates: Times) -> None:
     """Flags that are not understood, and labels that may tell one station from another."""
     unread = set(sheet.unread(read))
     stem = " ".join(words(sheet.title(main.index)).split()[:1])
@@ -84,13 +85,17 @@ def _question_other_columns(sheet: Sheet, main: SnowColumn, read: list[int], row
     flags = set(snow_columns.matching(sheet, own_flags)) if main.flags is None else set()
     of_others = set(snow_columns.matching(sheet, r".*\b(flags?|qc|attributes|quality|indicateur)\b.*"))
     labels = set(_worded_columns(sheet) + snow_columns.matching(sheet, "id|code")) - of_others
-    indices = sorted(unread & (flags | labels))
+    indices, moments = sorted(unread & (flags | labels)), dates.astype(np.int64).tolist()
     for index, column in zip(indices, sheet.columns(indices) if indices else [], strict=True):
         cells = column.only(rows).cells
         changes = [k for k in range(1, len(cells)) if cells[k] != cells[k - 1]]
         if changes and index in flags:
             sheet.warn(
                 f"the flags in {column.name} are not understood, and not used: give where, to keep the sound rows"
+            )
+        elif changes and len(set(zip(moments, cells, strict=True))) > len(set(moments)):
+            sheet.warn(
+                f"one moment has rows with several {column.name}: if these are stations, give station or where"
             )
         elif 0 < len(changes) == len(set(cells)) - 1 < _MOST_BLOCKS:
             first, second = (text_of(cells[changes[0] + step]) for step in (-1, 0))
@@ -174,6 +179,8 @@ def _without_codes(sheet: Sheet, cells: Column, values: Array, flagged: Any) -> 
 def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | None]:
     """The series that the load comes from, and the depth to judge it by."""
     dated, stations = _date_columns(sheet, request.date), _station_columns(sheet, request.station)
+    if len(dated) > 1:
+        refuse(sheet.options, "dates in three columns", "date_format")
     main, judge = snow_columns.choose(sheet, request, dated + stations)
     snow = [main, judge] if judge else [main]
     indices = [*dated, *stations, *(i for each in snow for i in (each.index, each.flags) if i is not None)]
@@ -211,8 +218,12 @@ def read_daily_table(sheet: Sheet, request: Request) -> tuple[Series, Series | N
         f", judged against {sheet.title(judge.index)}, read as {depth_unit}" if judge and depth_unit else ""
     )
     sheet.notes.insert(0, f"{whose}{sheet.title(main.index)}, read as {unit}{judged}")
-    others = [each.index for each in snow_columns.known_columns(sheet) if each.role != main.role]
+    others = [
+        each.index
+        for each in snow_columns.known_columns(sheet)
+        if request.is_joint and each.role != main.role
+    ]
     _question_other_columns(
-        sheet, main, indices + others + snow_columns.matching(sheet, publishers.UNITS), rows
+        sheet, main, indices + others + snow_columns.matching(sheet, publishers.UNITS), rows, dates
     )
     return series(main, unit), series(judge, depth_unit) if judge and depth_unit else None

@@ -118,7 +118,7 @@ ANYONE = Publisher(
 #: A missing value, whoever published it.
 MISSING = (-9999, -999)
 #: A column of quality flags whose legend is not known, and one that gives the unit of each row.
-FLAGS = r"(?:(?:data|quality|qc|qa) )?(?:flags?|quality|qc)"
+FLAGS = r"(?:(?:data|quality|qc|qa) )?(?:flags?|quality|qc|qualität|qualité|kvalitet)"
 UNITS = "units?"
 #: Columns that name the station. Those that identify it come first.
 STATIONS = (

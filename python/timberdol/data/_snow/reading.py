@@ -164,7 +164,7 @@ def read_snow(
             f"{sheet.name} has no known column of depth: leave out depth_unit, got {depth_unit!r}"
         )
     if density == "layers" and column is None:
-        return _from_both(sheet, request, rules)
+        return _from_both(sheet, dataclasses.replace(request, is_joint=True), rules)
     record = _record(sheet, request, density, rules)
     if density not in (None, "layers"):
         warnings.warn(_ONE_DENSITY, stacklevel=2)

@@ -28,6 +28,8 @@ class Request:
     depth_unit: str | None = None
     #: What stands for a day with several readings.
     daily: str | None = None
+    #: Whether both the water and the depth are read, in turn.
+    is_joint: bool = False
 
 
 @dataclasses.dataclass

@@ -110,9 +110,12 @@ def formatted_date(cell: Cell, date_format: str) -> datetime.datetime | None:
     if isinstance(cell, datetime.datetime):
         return cell
     try:
-        return datetime.datetime.strptime(text_of(cell), date_format)
+        moment = datetime.datetime.strptime(text_of(cell), date_format)
     except ValueError:
         return None
+    # A record holds no future.
+    is_late = "%y" in date_format and moment.year > datetime.date.today().year
+    return moment.replace(year=moment.year - 100) if is_late else moment
 
 
 def elapsed(cell: Cell) -> datetime.timedelta | None:

@@ -194,6 +194,8 @@ class Column:
                 problem = (
                     f"which is not a date such as 2024-02-01: give date_format, such as '%d/%m/%Y'{hint}"
                 )
+                if not re.search(r"\d", str(cell)):
+                    problem = "which is not a date: if the data end above it, give last_line"
                 raise self._refusal(cell, problem) from None
         counts = [
             dates.milliseconds_of(cell, local) if isinstance(cell, datetime.datetime) else times[cell]

@@ -53,8 +53,7 @@ def _of_pandas(source: Any) -> list[tuple[Any, Any]]:
 def _of_xarray(source: Any) -> list[tuple[Any, Any]]:
     if not hasattr(source, "data_vars"):
         source = source.to_dataset(name="value" if source.name is None else source.name)
-    for each in source.data_vars.values():
-        check.refuse_units("each column of the table", each.data)
+    check.refuse_units_within("each column of the table", [each.data for each in source.data_vars.values()])
     titles = {
         name: f"{name} ({x.attrs['units']})" for name, x in source.data_vars.items() if "units" in x.attrs
     }
@@ -70,6 +69,7 @@ def _named_columns(source: Any) -> list[tuple[Any, Any]] | None:
     if hasattr(source, "reset_index") and hasattr(source, "ndim"):
         return _of_pandas(source)
     if isinstance(source, Mapping):
+        check.refuse_units_within("each column of the table", list(source.values()))
         return list(source.items()) if all(np.ndim(column) == 1 for column in source.values()) else None
     if isinstance(source, np.ndarray):
         if source.dtype.names:
@@ -110,6 +110,8 @@ def _is_null(value: Any) -> bool:
 
 
 def rows_of_array(source: Any) -> Rows:
+    if isinstance(source, list | tuple):
+        check.refuse_units_within("each value of the table", source)
     values = np.asarray(source, dtype=object)
     if values.ndim not in (1, 2):
         raise TypeError(f"source must be a path, a table or an array, got {check.brief(source)}")

@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import numbers
+import re
 from typing import Any
 
 from timberdol._basics import checks as check
@@ -53,7 +54,7 @@ class Codes:
 def _check_date_format(given: Any) -> None:
     try:
         is_whole = datetime.datetime.strptime(_SOME_DAY.strftime(given), given).date() == _SOME_DAY.date()
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, re.error):
         is_whole = False
     if not is_whole:
         raise ValueError(f"date_format must give a year and a day, as '%d/%m/%Y' does, got {given!r}")

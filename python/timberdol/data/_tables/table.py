@@ -17,7 +17,7 @@ from . import cells as cell_types
 from .cells import Cell
 from .column import Column
 from .comments import commented_out
-from .options import Codes
+from .options import Codes, listed
 
 #: The rows that are searched for the header, the delimiter and the decimal mark.
 HEAD = 300
@@ -205,10 +205,11 @@ class Sheet(abc.ABC):
 
     def _rows_where(self, column: Column, codes: Any, kept: Any) -> Any:
         chosen = kept & column.holds(Codes.of("each value of where", codes))
-        if not chosen.any():
+        absent = [x for x in listed(codes) if not column.holds(Codes.of("each value of where", x)).any()]
+        if absent or not chosen.any():
             held = check.brief(sorted(set(column.only(kept).texts().tolist())))
             raise ValueError(
-                f"{self.name}: where must name a value of {column.name}, one of {held}, got {codes!r}"
+                f"{self.name}: where must name a value of {column.name}, one of {held}, got {(absent or [codes])[0]!r}"
             )
         self.leave_out(column, kept & ~chosen, f"rows with another {column.name} are")
         return chosen
