@@ -1,6 +1,7 @@
 """Bayesian fits of damage models, and the gamma process."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -254,7 +255,12 @@ def assert_k_mod_is_recovered(found, truth, scenario, count):
 
     right, draws = k_mod(truth), [k_mod(each) for each in found.draws(16, rng=1)]
     assert abs(k_mod(found.model) - right) < 3.5 * np.hypot(np.std(draws, ddof=1), 0.004)
-    assert count < 1000 or abs(k_mod(found.model) - right) < 0.04
+    # Tests of one year leave the threshold of the Canadian model open, however many they are.
+    is_open = count < 1000 or found.name == "canadian"
+    assert is_open or abs(k_mod(found.model) - right) < 0.04
+    assert abs(k_mod(found.model) - right) < 0.08 or re.search(
+        "cannot tell k_mod|say nothing|threshold of", str(found)
+    )
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -102,9 +102,9 @@ class BayesianFit(Result):
     def _left_open(self) -> list[str]:
         """Why the tests cannot tell k_mod, if they cannot."""
         found = _open_questions.of_failures(_test_groups.failures_in_hold(self.groups))
-        if found or POPULATIONS[self.name].sets_strength:
+        if found:
             return found
-        if self.name != "gerhards":
+        if self.name in ("barrett_foschi", "foschi_yao"):
             centre = self._models(np.median(self._flat, axis=0)[None])[0]
             found = _open_questions.of_threshold(centre, self.setting.threshold)
         some = np.random.default_rng(self.seed).choice(self._flat, _PREDICTIVE_DRAWS)
