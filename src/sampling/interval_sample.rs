@@ -33,6 +33,16 @@ impl Tier<'_> {
         self.runs[0].histories()
     }
 
+    /// The points that each replicate gains next. Many runs grow in finer steps, since one too many costs more.
+    fn next_points(&self) -> usize {
+        let first = if self.follows.is_some() { FIRST_FOLLOWING_POINTS } else { FIRST_POINTS };
+        let usual = self.runs[0].next_points(first);
+        match (self.runs.len(), self.histories()) {
+            (1, _) | (_, 0) => usual,
+            _ => (self.runs[0].next_points(2) / 2).max(2),
+        }
+    }
+
     /// Those of all its runs.
     pub fn work(&self) -> usize {
         self.runs.len() * self.histories()
@@ -137,16 +147,13 @@ impl<'a> IntervalSample<'a> {
 
     /// Grows the tiers that are `wanted`. False if that would pass `most` histories.
     pub fn grow(&mut self, wanted: &[bool], most: usize, control: &Control) -> Result<bool> {
-        let added = |(tier, &wanted): (&Tier, &bool)| {
-            let first = if tier.follows.is_some() { FIRST_FOLLOWING_POINTS } else { FIRST_POINTS };
-            if wanted { tier.runs[0].next_points(first) } else { 0 }
-        };
+        let added = |(tier, &wanted): (&Tier, &bool)| if wanted { tier.next_points() } else { 0 };
         let mut added: Vec<usize> = self.tiers.iter().zip(wanted).map(added).collect();
         for (index, tier) in self.tiers.iter().enumerate() {
             let reached = tier.histories() + added[index] * REPLICATES;
             // Anchors never have fewer points than their followers.
             if let Some(anchors) = tier.follows.filter(|&k| self.tiers[k].histories() < reached) {
-                added[anchors] = self.tiers[anchors].runs[0].next_points(FIRST_POINTS);
+                added[anchors] = self.tiers[anchors].next_points();
             }
         }
         let work = |(tier, added): (&Tier, &usize)| tier.runs.len() * added * REPLICATES;
