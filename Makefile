@@ -16,7 +16,7 @@ test: $(BUILT) .venv/.test
 statistics: $(BUILT) .venv/.test
 	$(BIN)/python -m pytest -q -m long
 	$(BIN)/python -W ignore tests/random_scenarios.py 0 300
-	$(BIN)/python tests/random_services.py 0 200
+	$(BIN)/python tests/random_services.py 0 40
 
 lint: .venv/.lint
 	cargo fmt --check

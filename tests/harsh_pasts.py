@@ -1,6 +1,6 @@
 """Members whose past was harsher than their future, each with its β by quadrature.
 
-Pulses of three seconds do next to no damage, so the member fails by overload.
+Pulses of a hundredth of a second do next to no damage, so the member fails by overload.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _STRENGTHS = np.exp(STRENGTH.mu + STRENGTH.sigma * _SCORES)
 
 
 def short_pulses(weight, schedule=None):
-    pulses = td.loads.BernoulliPulses(annual_max=PEAK, pulses_per_year=1, season="3 s")
+    pulses = td.loads.BernoulliPulses(annual_max=PEAK, pulses_per_year=1, season="0.01 s")
     return td.Load("pulses", pulses, weight=weight, schedule=schedule)
 
 

@@ -45,6 +45,7 @@ def test_after_a_harsh_past(name):
         <= np.mean([low <= truth <= high for low, high in (x.confidence_interval for x in found)])
         <= 0.99
     )
+    assert all(abs(x.beta - truth) < 6 * x.beta_se for x in found)
 
 
 @pytest.mark.parametrize(

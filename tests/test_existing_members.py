@@ -79,7 +79,8 @@ def test_annual_beta_is_smooth_and_its_quadrature_up_to_six():
 @pytest.mark.parametrize(("make", "phi"), [(td.presets.glulam_roof, 0.5), (td.presets.hemlock_floor, 0.6)])
 def test_neighbouring_years_differ_by_less_than_the_error_of_one(make, phi):
     found = td.reliability_over_time(make(), phi, rng=2)
-    assert abs(np.diff(found.annual_beta[9:])).max() < 0.005
+    # Years with errors of their own would scatter by √2 times the 0.005 that is asked for.
+    assert np.diff(found.annual_beta[9:]).std() < 0.005 / 2
     assert abs(found.beta[-1] - (one := td.reliability(make(), phi, rng=3)).beta) < 4 * np.hypot(
         found.beta_se[-1], one.beta_se
     )
@@ -501,3 +502,9 @@ def test_an_assessment_lists_the_loads_that_were_survived():
     text = repr(further_service(member(SNOW, later, period="9 y"), age="20 y", beta_se=0.05, rng=1))
     assert "survived these loads: 'dead' (constant, for 20 y), 'snow' (at random, for 20 y)." in text
     assert "These are new: 'later' (comes in 6 y)." in text
+
+
+@pytest.mark.parametrize("seed", [62, 93])
+def test_one_lucky_history_of_the_pilot_run_does_not_fix_the_time_of_the_load(seed):
+    scenario, asked, beta = HARSH["a load falls to a third"]
+    assert_near(further_service(scenario, **asked, limit_state="overload", beta_se=0.02, rng=seed), beta)

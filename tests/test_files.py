@@ -33,7 +33,7 @@ def test_a_result_is_saved_whole_and_can_be_repeated(tmp_path, roof, kind):
     assert len(found.to_frame()) == {"curve": 2, "assessment": 2, "form": 3}.get(
         kind, getattr(found, "failures", 1)
     )
-    assert len(repr(found).splitlines()) <= 6
+    assert len(repr(found).splitlines()) <= (7 if kind == "assessment" else 6)
 
 
 def test_a_bound_is_saved_too(tmp_path, roof):

@@ -110,7 +110,9 @@ impl Pilot<'_> {
             let mean: f64 = weighted().map(|(z, weight)| weight * z).sum();
             let variance: f64 = weighted().map(|(z, weight)| weight * (z - mean).powi(2)).sum();
             if matches!(self.engine.dimensions.get(axis), Some(Dimension::Time(_))) && variance < NARROW {
-                return (mean, (variance / NARROW).sqrt().max(NARROWEST));
+                // The time of one lucky point would draw the next stage to itself, and so seem to be proved.
+                let is_known = size >= LEAST_GROUP as f64;
+                return if is_known { (mean, (variance / NARROW).sqrt().max(NARROWEST)) } else { (0.0, 1.0) };
             }
             let kept = (1.0 - variance / (size * mean * mean)).max(0.0);
             (
