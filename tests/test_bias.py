@@ -195,7 +195,7 @@ def judged_existing(lifetimes=2_000_000):
 def walked_existing():
     """The same by the plain path, for random members and systems with ages, pasts, proof loads and harsh pasts."""
     seeds = seeds_where(
-        lambda case: random_scenarios.is_quick(case) and not random_scenarios.is_steep(case), 130
+        lambda case: random_scenarios.is_quick(case) and not random_scenarios.is_steep(case), 165
     )
     return [random_services.comparisons(seed, 40_000) for seed in seeds]
 
