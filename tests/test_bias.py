@@ -105,7 +105,13 @@ def with_quick_laws():
 
 
 def with_gusts_formula_or_nielsen():
-    return walked(seeds_where(lambda case: not random_scenarios.is_quick(case), 60), 40_000)
+    """These are chosen for their speed alone. Most such scenarios would take many minutes each."""
+    gusts = (1097, 1134, 1146, 1166, 1211, 1216, 1299, 1366, 1369, 1467, 1469, 1489)
+    formula, nielsen = (1031, 1157, 1273, 1383), (1147, 1225, 2000, 2041, 2099, 2257)
+    assert not any(
+        random_scenarios.is_quick(random_scenarios.scenario(x)[0]) for x in gusts + formula + nielsen
+    )
+    return walked(gusts + formula + nielsen, 56_000)
 
 
 def by_sampling(scenario, phi, state, error, seed):
