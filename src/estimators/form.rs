@@ -41,13 +41,16 @@ impl Engine {
     /// The design point against overload at `phi`.
     pub fn form(&self, phi: f64) -> Result<DesignPoint> {
         check_phi(phi)?;
+        if self.checks.is_some() {
+            return invalid("FORM cannot follow checks: use reliability(limit_state='overload')");
+        }
         if self.timeline.matters {
             return invalid("FORM cannot follow a schedule: use reliability(limit_state='overload')");
         }
         if self.sources.iter().any(|source| source.offset < 0.0) {
             return invalid("FORM cannot follow a time_of_year: use reliability(limit_state='overload')");
         }
-        if self.sources.len() > 1 || self.sources.iter().any(|source| !source.process.peaks_at_largest()) {
+        if self.sources.len() > 1 || self.sources.iter().any(|source| !source.outline.peaks_at_largest) {
             let names: Vec<_> = self.sources.iter().map(|source| &source.name).collect();
             return invalid(format!(
                 "FORM needs the largest load as one variable, and {names:?} have no such maximum in closed form: \

@@ -19,8 +19,9 @@ impl Engine {
     /// For each load, about the largest value of a typical lifetime, over its nominal value.
     pub fn typical_peaks(&self) -> Vec<f64> {
         let control = Control::default();
-        let (member, mut superposition) =
+        let (mut member, mut superposition) =
             (Member::new(self, &control), Superposition::new(self, None, &control));
+        member.bear_every_load();
         superposition.open(&member, 0, true);
         let mut peaks = member.steady.clone();
         for (source, top) in

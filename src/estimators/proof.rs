@@ -17,22 +17,24 @@ impl Engine {
         if let Some(strength) = &self.strength {
             member.strength = self.strength_factor * strength.at(Tail::below(0.05));
         }
+        member.weaken_properties(self, Tail::below(0.05));
         // Only known loads act during a test.
         for (source, path) in self.sources.iter().zip(&mut superposition.paths) {
-            if source.process.dimensions() == 0 {
+            if source.outline.dimensions == 0 {
                 source.process.draw_plain(&mut Stream::new(0), path);
             }
         }
-        let mut recorder = Recorder { spans: Vec::new(), limit: usize::MAX };
-        superposition.play_during(start..end, &member, Truncation::NONE, &mut recorder);
-        let law = member.law(self, member.strength);
-        let mut passage = FirstPassage::new(
-            &law,
-            member.criterion(LimitState::Either),
-            check_phi(phi)? / member.strength,
-            &control,
-        );
-        recorder.spans.into_iter().for_each(|span| passage.span(span));
-        control.check().map(|()| if passage.failure.is_some() { 1.0 } else { passage.damage() })
+        let (law, scale) =
+            (member.law(self, member.strength).into_owned(), check_phi(phi)? / member.strength);
+        let mut most = 0f64;
+        for check in 0..self.check_count() {
+            member.select(self, check);
+            let mut recorder = Recorder { spans: Vec::new(), limit: usize::MAX };
+            superposition.play_during(start..end, &member, Truncation::NONE, &mut recorder);
+            let mut passage = FirstPassage::new(&law, member.criterion(LimitState::Either), scale, &control);
+            recorder.spans.into_iter().for_each(|span| passage.span(span));
+            most = most.max(if passage.failure.is_some() { 1.0 } else { passage.damage() });
+        }
+        control.check().map(|()| most)
     }
 }

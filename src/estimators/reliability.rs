@@ -1,12 +1,14 @@
 //! The reliability index in windows of time, at one φ or many, to a stated error.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::windows::Reading;
 use crate::control::Control;
 use crate::error::{Result, invalid, positive};
 use crate::response::Query;
-use crate::sampling::{ImportanceDensity, IntervalSample, Series};
+use crate::sampling::{ImportanceDensity, IntervalSample, Problem, Series};
 use crate::scenario::{Engine, LimitState, check_phis};
 
 /// With fewer effective histories than this, the standard error is itself not to be trusted.
@@ -92,9 +94,10 @@ impl Engine {
         positive("beta_se", tolerance)?;
         let (plain, query) = (self.plain_density(sampling)?, [Query { limit_state, phis: phis.to_vec() }]);
         let patient = plain.is_some();
+        let whole: Arc<dyn Problem> = Arc::new(self.clone());
         let series = match plain {
-            Some(original) => vec![Series::plain(self, original)],
-            None => Series::fitted(self, &query[0], largest_pulses, seed, control)?,
+            Some(original) => vec![Series::plain(&whole, original)],
+            None => Series::fitted(&whole, &query[0], largest_pulses, seed, control)?,
         };
         let mut sample = IntervalSample::new(&series, &query, largest_pulses, !seed, control)?;
         let windows = &self.timeline.asked;

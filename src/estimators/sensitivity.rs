@@ -13,7 +13,7 @@ use crate::error::{Result, invalid};
 use crate::numerics::random::branch;
 use crate::numerics::special::{normal_pdf, normal_ppf};
 use crate::response::{DemandSolver, Outcome, Outcomes, Query, Realisation};
-use crate::sampling::{Goal, ImportanceDensity, Pilot, REPLICATES};
+use crate::sampling::{Fitted, ImportanceDensity, REPLICATES};
 use crate::scenario::{Engine, LimitState, check_phis};
 
 /// One replicate of one scenario. Its probabilities are given survival until the period starts.
@@ -58,14 +58,15 @@ impl Engine {
         for (state, phis) in [LimitState::Overload, limit_state].into_iter().zip(phis) {
             check_phis(&phis)?;
             let fit = |engine: &Cow<Self>| {
-                Ok(Pilot::run(engine, &[state], Goal::Phis(&phis[..1]), None, seed, control)?.1)
+                let query = Query { limit_state: state, phis: phis[..1].to_vec() };
+                Ok(Fitted::new(None, &**engine, &query, (None, seed), control)?.density)
             };
             densities.push(base.iter().map(fit).collect::<Result<Vec<_>>>()?);
             queries.push(Query { limit_state: state, phis });
         }
         for (engine, like) in eras.iter().flat_map(|own| own.iter().zip(base)) {
             engine.check_fast(limit_state)?;
-            if engine.system.is_some() || engine.sampled_dimensions() != like.sampled_dimensions() {
+            if engine.system.is_some() || engine.axes.count != like.axes.count {
                 return invalid("sensitivities need one member, and variants with the same random variables");
             }
         }
@@ -86,7 +87,7 @@ impl Engine {
         control.plan(eras.len() * REPLICATES * points);
         let of_engine = |engines: &Vec<Cow<Self>>| {
             let adapt = |own: &Vec<ImportanceDensity>| {
-                own.iter().zip(engines).map(|(a, b)| a.for_variant(b)).collect()
+                own.iter().zip(engines).map(|(a, b)| a.for_variant(&**b)).collect()
             };
             let densities: Vec<Vec<_>> = densities.iter().map(adapt).collect();
             let replicate = |index: usize| {
@@ -152,7 +153,7 @@ impl Engine {
                 // A strength that integrates out has its mean below the score that fails it, and a constant above.
                 let terms = if self.model_with_free_strength().is_some() && axis == self.dimensions.len() {
                     edges
-                } else if axis < self.member_axes() {
+                } else if axis < self.axes.member {
                     [fails, survives].map(|chance| chance * drawn.z[axis])
                 } else {
                     edges.map(|edge| -edge)

@@ -3,16 +3,15 @@
 use rayon::prelude::*;
 use serde::Deserialize;
 
+use super::screen::{BATCH, Screen};
 use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Span, Superposition, Truncation};
-use crate::loads::GustField;
 use crate::numerics::random::{Stream, branch};
 use crate::response::{Accumulator, Failure, FirstPassage, Query, SystemSolver};
-use crate::sampling::{BATCH, Screen};
-use crate::scenario::{Engine, Era, LimitState, Member, check_phi};
+use crate::scenario::{Engine, LimitState, Member, check_phi};
 
 /// The blocks that run between two gatherings of their failures.
 const WAVE: usize = 1024;
@@ -63,12 +62,15 @@ impl Engine {
         let options = SimulationOptions { plain: options.plain || !self.has_fast_path(), ..options };
         let threshold = options.pulse_threshold;
         require("pulse_threshold", threshold, threshold > 0.0 && threshold < 1.0, "between 0 and 1")?;
-        let pieces: f64 = self.sources.iter().map(|source| source.process.pieces()).sum();
+        let pieces: f64 = self.sources.iter().map(|source| source.outline.pieces).sum();
         let size = ((if options.plain { PLAIN_BLOCK_PIECES } else { BLOCK_PIECES }) / (pieces + 1.0))
             .clamp(1.0, LARGEST_BLOCK) as usize;
         let blocks = options.lifetimes.div_ceil(size);
         control.plan(options.lifetimes);
-        let worth_it = !options.plain && self.system.is_none() && options.lifetimes >= WORTH_A_SCREEN;
+        let worth_it = !options.plain
+            && self.system.is_none()
+            && self.checks.is_none()
+            && options.lifetimes >= WORTH_A_SCREEN;
         let screen = worth_it.then(|| Screen::new(self, options.phi, options.limit_state, control)).flatten();
         let run = |block: usize| {
             let count = size.min(options.lifetimes - block * size);
@@ -169,6 +171,22 @@ impl<'a> Block<'a> {
         if self.member.strength <= 0.0 {
             return Some(Failure { time: 0.0, overload: true, pulses: 1 });
         }
+        match self.options.plain {
+            true => self.superposition.draw_plain(&mut self.stream),
+            false => self.superposition.open(&self.member, self.stream.bits(), false),
+        }
+        let mut first = self.failure_in_check();
+        for check in 1..self.engine.check_count() {
+            self.member.select(self.engine, check);
+            self.superposition.weigh(&self.member);
+            first = first.into_iter().chain(self.failure_in_check()).min_by(|a, b| a.time.total_cmp(&b.time));
+        }
+        first
+    }
+
+    /// That of the check which the member has selected, in the lifetime that is open.
+    #[inline]
+    fn failure_in_check(&mut self) -> Option<Failure> {
         let (options, control, member) = (self.options, self.control, &self.member);
         let try_member = |superposition: &mut Superposition, law: &Law, truncation| {
             let mut passage = FirstPassage::new(
@@ -182,7 +200,6 @@ impl<'a> Block<'a> {
             (passage.failure, passage.accumulator.usage, passage.accumulator.linear_residual_strength())
         };
         if options.plain {
-            self.superposition.draw_plain(&mut self.stream);
             return try_member(
                 &mut self.superposition,
                 &member.law_under(self.engine, options.limit_state),
@@ -192,9 +209,7 @@ impl<'a> Block<'a> {
         }
         let (criterion, scale) =
             (self.member.criterion(self.options.limit_state), self.options.phi / self.member.strength);
-        self.superposition.open(&self.member, self.stream.bits(), false);
-        let ceiling = self.member.base
-            + self.superposition.gusty_tops(Era::Window, GustField::extreme_factor).sum::<f64>();
+        let ceiling = self.superposition.ceiling(member).max(0.0);
         let bounded = scale * ceiling <= criterion.overload_ratio();
         if bounded && scale * ceiling <= self.member.threshold(self.engine) {
             return None;

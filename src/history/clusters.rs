@@ -183,7 +183,7 @@ impl Clusters {
         let first = trains().max_by_key(|each| sharing(each.1).count())?.1;
         let sources: Vec<_> =
             sharing(first).map(|(index, train)| Source::new(engine, index, train)).collect();
-        let adds = |source: &Source| engine.sources[source.index].process.closeness() > 0.0;
+        let adds = |source: &Source| engine.sources[source.index].outline.closeness > 0.0;
         let meet = sources.len() > 1 || sources.iter().any(adds);
         let loaded = sources.iter().all(|source| source.sizes.iter().any(|cell| cell.value > 0.0));
         (meet && loaded && sources.iter().map(|source| source.depth).sum::<f64>() < DEEPEST)
@@ -327,7 +327,7 @@ mod tests {
         let (tilt, mut census, runs) = (clusters.first_tilt(), Census::default(), 100_000);
         let mut terms = [Vec::new(), Vec::new()];
         for run in 0..runs {
-            let mut z: Vec<f64> = (0..engine.sampled_dimensions()).map(|_| stream.normal()).collect();
+            let mut z: Vec<f64> = (0..engine.axes.count).map(|_| stream.normal()).collect();
             clusters.draw(&engine, &mut z, run, Some(&tilt).filter(|_| run % 2 == 0), &mut census);
             let weight = 2.0 / (1.0 + tilt.ratio(&census.sums));
             let meetings = census.marks.windows(3).filter(|three| three[2][0] - three[0][0] < 64.0).count();

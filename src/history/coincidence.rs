@@ -22,8 +22,8 @@ pub struct Meeting {
 
 impl Engine {
     pub(crate) fn pulses_can_meet(&self) -> bool {
-        let pulsed = self.sources.iter().filter(|source| source.process.is_pulsed());
-        pulsed.map(|source| 1 + usize::from(source.process.closeness() > 0.0)).sum::<usize>() > 1
+        let pulsed = self.sources.iter().filter(|source| source.outline.is_pulsed);
+        pulsed.map(|source| 1 + usize::from(source.outline.closeness > 0.0)).sum::<usize>() > 1
     }
 
     pub(crate) fn rare_meeting(
@@ -42,14 +42,14 @@ impl Engine {
             })
         };
         let (source, largest, top) = pieces()
-            .filter(|each| each.1.event != 0 && self.sources[each.0].process.is_pulsed())
+            .filter(|each| each.1.event != 0 && self.sources[each.0].outline.is_pulsed)
             .max_by(|a, b| a.2.total_cmp(&b.2))?;
-        let closeness = self.sources[source].process.closeness();
+        let closeness = self.sources[source].outline.closeness;
         let others = || {
             let can_meet = move |index: usize, piece: &Piece| {
                 let planted = census.has(source) && census.has(index);
                 !planted
-                    && ((index != source && self.sources[index].process.is_pulsed())
+                    && ((index != source && self.sources[index].outline.is_pulsed)
                         || (closeness > 0.0 && piece.event != largest.event))
             };
             pieces().filter(move |&(index, piece, _)| piece.event != 0 && can_meet(index, piece))

@@ -24,7 +24,7 @@ pub struct Background {
 impl Background {
     #[inline]
     pub fn add(&mut self, piece: &Piece, scale: f64, modulated: bool) {
-        self.stress += scale * piece.top();
+        self.stress += (scale * piece.from).max(scale * piece.to);
         self.steady &= piece.from == piece.to;
         self.in_event |= piece.event != 0;
         if modulated && piece.from > 0.0 {
@@ -84,7 +84,7 @@ impl Cursor {
         self.next_change(path, time);
         for piece in &path.pieces[self.index..] {
             let (from, to) = (stress + scale * piece.from, stress + scale * piece.to);
-            let in_doubt = !steady && (modulation.is_some() || modulator.keeps(from.max(to)));
+            let in_doubt = !steady && (modulation.is_some() || modulator.keeps(from.max(to).max(stress)));
             if piece.end >= until || in_doubt || modulator.has_enough() {
                 break;
             }

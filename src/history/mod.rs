@@ -14,6 +14,7 @@ mod superposition;
 mod truncation;
 
 pub(crate) use clusters::{Census, Clusters, Tilt};
+pub(crate) use coincidence::Meeting;
 use modulation::{ModulationScratch, Modulator};
 pub use spans::Span;
 pub(crate) use spans::{Recorder, Repeat, Sink, Step};

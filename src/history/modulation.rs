@@ -75,14 +75,35 @@ impl<'a, S: Sink> Modulator<'a, S> {
     pub fn span(&mut self, span: Span) {
         if self.keeps(span.from.max(span.to)) {
             self.announce_event();
-            let level = self.truncation.level;
-            self.sink.span(if span.from.min(span.to) < level { part_above(span, level) } else { span });
+            match (self.truncation.level, span.from.min(span.to)) {
+                (level, least) if least >= level.max(0.0) => self.sink.span(span),
+                (level, _) if level >= 0.0 => self.sink.span(part_above(span, level)),
+                _ => self.reversed(span),
+            }
         }
+    }
+
+    /// Hands on a span that goes under zero, where it counts as no stress.
+    #[cold]
+    fn reversed(&mut self, span: Span) {
+        let none = Span { from: 0.0, to: 0.0, ..span };
+        if span.from.max(span.to) <= 0.0 {
+            return self.sink.span(none);
+        }
+        let above = part_above(span, 0.0);
+        let hours = span.hours - above.hours;
+        let parts = match span.to > span.from {
+            true => [Span { hours, ..none }, above],
+            false => [above, Span { start: span.start + above.hours, hours, ..none }],
+        };
+        parts.into_iter().for_each(|part| self.sink.span(part));
     }
 
     /// Hands on `rest` with a modulation of the size `level` on top. Its cycles count from time 0.
     pub fn modulation(&mut self, rest: Span, modulation: &Modulation, level: f64, seed: u64) {
-        if let Some(length) = self.fill_pattern(modulation, level, rest.from.max(rest.to), seed) {
+        if level == 0.0 {
+            self.span(rest);
+        } else if let Some(length) = self.fill_pattern(modulation, level, rest.from.max(rest.to), seed) {
             self.lay_over(rest, length, level);
         }
     }
@@ -99,12 +120,12 @@ impl<'a, S: Sink> Modulator<'a, S> {
             }
             Modulation::Gusts(field) => {
                 let Truncation { level: harmless, gust, single_gust, slight_gust, .. } = self.truncation;
-                if under + level * field.telling_factor() <= gust
+                if field.under_telling(under) + level * field.telling_factor() <= gust
                     && under + level * field.likely_factor() <= harmless
                 {
                     return None;
                 }
-                let spread = level * (field.factor(1.0) - 1.0) / (under + level);
+                let spread = level * (field.factor(1.0) - 1.0) / (under + level).abs();
                 let cut = if spread < SLIGHT_GUSTS { slight_gust.max(single_gust) } else { single_gust };
                 match LesserGusts::under(field.speed_for((cut - under) / level)) {
                     Some(lesser) if spread < FAINT_GUSTS && !lesser.may_be_passed(seed) => pattern.extend(
@@ -143,7 +164,8 @@ impl<'a, S: Sink> Modulator<'a, S> {
         let (mut first, mut last) =
             ((rest.start / length - ROUNDING).ceil(), (end / length + ROUNDING).floor());
         let slopes = rest.from != rest.to;
-        if slopes && (rest.to - rest.from).abs() > STAIR * rest.from.max(rest.to) * rest.hours / length {
+        if slopes && (rest.to - rest.from).abs() > STAIR * rest.from.max(rest.to).abs() * rest.hours / length
+        {
             // So steep that a stair would be shorter than a cycle.
             (first, last) = (0.0, 0.0);
         }
@@ -157,7 +179,7 @@ impl<'a, S: Sink> Modulator<'a, S> {
 
     /// The cycles from `first` to `last`, on stairs that follow the slope of `rest`.
     fn staircase(&mut self, rest: Span, length: f64, level: f64, mut first: f64, last: f64) {
-        let stairs = ((rest.to - rest.from).abs() / (STAIR * (rest.from.max(rest.to) + level))).ceil();
+        let stairs = ((rest.to - rest.from).abs() / (STAIR * (rest.from.max(rest.to) + level).abs())).ceil();
         let tread = ((last - first) / stairs.max(1.0)).ceil();
         while first < last {
             // The cycle at the upper end holds the peak, so it is a stair of its own.
@@ -192,7 +214,7 @@ impl<'a, S: Sink> Modulator<'a, S> {
     fn repeat(&mut self, start: f64, length: f64, times: u64, under: f64) {
         let ModulationScratch { pattern, kept, .. } = self.scratch;
         kept.clear();
-        let raised = pattern.iter().map(|step| Step { level: step.level + under, ..*step });
+        let raised = pattern.iter().map(|step| Step { level: (step.level + under).max(0.0), ..*step });
         kept.extend(raised.filter(|step| step.level > self.truncation.level));
         if kept.len() > if times > 1 { MOST_REPEATED_STEPS } else { MOST_STEPS }
             && self.truncation.gust > f64::NEG_INFINITY

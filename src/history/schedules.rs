@@ -39,7 +39,7 @@ impl ScheduledSpan {
             .map(|factor| factor.line(self.middle(), &member.scalars).over(engine.strength_factor));
         self.shares.clear();
         for (term, &stress) in member.steady.iter().enumerate() {
-            if stress > 0.0 && start >= engine.terms[term].absent_until {
+            if stress != 0.0 && start >= engine.terms[term].absent_until {
                 self.add(engine, member, term, stress, stress);
             }
         }
@@ -102,8 +102,8 @@ impl ScheduledSpan {
         let ((start, (from, early)), (end, (to, late))) = (first, last);
         let middle = (0.5 * (start + end), self.at(0.5 * (start + end)));
         let (stress, level) = middle.1;
-        let bent = (stress - 0.5 * (from + to)).abs() > CHORD_ERROR * from.max(to);
-        if depth < MAX_HALVINGS && (bent || (late - early).abs() > MODULATION_STEP * (stress + level)) {
+        let bent = (stress - 0.5 * (from + to)).abs() > CHORD_ERROR * from.abs().max(to.abs());
+        if depth < MAX_HALVINGS && (bent || (late - early).abs() > MODULATION_STEP * (stress.abs() + level)) {
             self.halve(first, middle, depth + 1, hand_on);
             self.halve(middle, last, depth + 1, hand_on);
         } else {

@@ -20,6 +20,8 @@ pub struct Superposition<'a> {
     pub tops: Vec<f64>,
     /// For a focused engine: about the same in its past, and in its window.
     era_tops: [Vec<f64>; 2],
+    /// All three in the unit of each source.
+    unit_tops: Vec<[f64; 3]>,
     /// Whether the source had to be drawn whole to find that.
     whole: Vec<bool>,
     /// The source with the most pieces. It is drawn last, and only where the others leave it little room.
@@ -40,8 +42,9 @@ impl<'a> Superposition<'a> {
             paths: std::iter::repeat_with(SamplePath::default).take(count).collect(),
             tops: vec![0.0; count],
             era_tops: [vec![0.0; count], vec![0.0; count]],
+            unit_tops: vec![[0.0; 3]; count],
             whole: vec![false; count],
-            busiest: (0..count).max_by_key(|&i| engine.sources[i].process.pieces() as u64),
+            busiest: (0..count).max_by_key(|&i| engine.sources[i].outline.pieces as u64),
             cursors: vec![Cursor::default(); count],
             scratch: ModulationScratch::default(),
             scheduled: ScheduledSpan::default(),
@@ -65,7 +68,7 @@ impl<'a> Superposition<'a> {
     #[inline]
     pub fn open_around(&mut self, member: &Member, seed: u64, tight: bool, census: &Census) {
         self.seed = seed;
-        for (i, VaryingLoad { process, term, lingering, .. }) in self.engine.sources.iter().enumerate() {
+        for (i, VaryingLoad { process, lingering, .. }) in self.engine.sources.iter().enumerate() {
             let place = member.largest_events[i].largest;
             let mut top = process.ceiling(place);
             self.whole[i] = top == f64::INFINITY || census.has(i);
@@ -93,8 +96,28 @@ impl<'a> Superposition<'a> {
             if self.engine.timeline.presence.is_some() {
                 top = self.bound_eras(i, member, top);
             }
-            self.tops[i] = member.scales[*term] * if self.whole[i] { top } else { top + lingering };
+            self.unit_tops[i][0] = if self.whole[i] { top } else { top + lingering };
         }
+        self.weigh(member);
+    }
+
+    /// Bounds the stress of each source in the check that `member` has selected.
+    #[inline]
+    pub fn weigh(&mut self, member: &Member) {
+        for (i, (source, unit_tops)) in self.engine.sources.iter().zip(&self.unit_tops).enumerate() {
+            let scale = member.scales[source.term].max(0.0);
+            [self.tops[i], self.era_tops[0][i], self.era_tops[1][i]] = unit_tops.map(|top| scale * top);
+        }
+    }
+
+    /// A stress that the open lifetime never passes.
+    #[inline]
+    pub fn ceiling(&self, member: &Member) -> f64 {
+        let sources = self.engine.sources.iter().zip(&self.tops);
+        member.base
+            + sources
+                .map(|(source, top)| top * source.gusts().map_or(1.0, GustField::extreme_factor))
+                .sum::<f64>()
     }
 
     /// Sets the tops of source `i` in the two eras, given that of its window. Returns a bound for both.
@@ -109,7 +132,7 @@ impl<'a> Superposition<'a> {
             let time = engine.time_of(era);
             let top = if self.whole[i] { self.paths[i].top_between(time.start, time.end) } else { top };
             let presence = engine.presence_in(era).map_or(1.0, |presence| presence.sources[i]);
-            self.era_tops[k][i] = member.scales[source.term] * presence * top;
+            self.unit_tops[i][k + 1] = presence * top;
         }
         top.max(earlier)
     }
@@ -139,13 +162,23 @@ impl<'a> Superposition<'a> {
         top: impl Fn(usize) -> f64,
     ) -> (f64, f64) {
         let sources = &self.engine.sources;
+        let scale = member.scales[sources[i].term];
+        if scale <= 0.0 {
+            // Relief matters wherever the other loads do.
+            let level = if scale < 0.0 { f64::NEG_INFINITY } else { f64::INFINITY };
+            return (level, f64::INFINITY);
+        }
         let (mut room, mut gust_room) = (truncation.level - member.base, truncation.gust - member.base);
+        if member.base < 0.0
+            && let Some(field) = sources.iter().find_map(VaryingLoad::gusts)
+        {
+            gust_room = truncation.gust - field.under_telling(member.base);
+        }
         for &other in &self.engine.timeline.companions[i] {
             let top = top(other);
             room -= top;
             gust_room -= top * sources[other].gusts().map_or(1.0, GustField::telling_factor);
         }
-        let scale = member.scales[sources[i].term];
         match sources[i].gusts() {
             Some(_) => (room / scale, gust_room / scale),
             None => (room.min(gust_room) / scale, f64::INFINITY),
@@ -168,7 +201,9 @@ impl<'a> Superposition<'a> {
             let (level, gust_level) = self.room(i, member, truncation, |other| self.tops[other]);
             let between = |start: f64, end: f64| {
                 let (start, end) = (start + sources[i].offset, end + sources[i].offset);
-                let top = |k: usize| member.scales[sources[k].term] * self.paths[k].top_between(start, end);
+                let top = |k: usize| {
+                    member.scales[sources[k].term].max(0.0) * self.paths[k].top_between(start, end)
+                };
                 self.room(i, member, truncation, top)
             };
             let between = (Some(i) == self.busiest).then_some(&between as &dyn Fn(f64, f64) -> (f64, f64));
@@ -213,6 +248,8 @@ impl<'a> Superposition<'a> {
         let Self { engine, control, paths, cursors, scratch, scheduled, .. } = self;
         let (mut modulator, timeline) = (Modulator::new(sink, truncation, scratch), &engine.timeline);
         let (mut start, mut limit) = (time.start, time.start);
+        // With schedules the first sum is only a bound, which must not count on relief.
+        let least_scale = if timeline.rescales { 0.0 } else { f64::NEG_INFINITY };
         for ((cursor, path), source) in cursors.iter_mut().zip(&*paths).zip(&engine.sources) {
             *cursor = match start > 0.0 {
                 true => Cursor::reaching(path, start, source.acts_at(start.next_down())),
@@ -248,7 +285,7 @@ impl<'a> Superposition<'a> {
                 };
                 let (changes, continues) = cursor.enter(piece, start);
                 (changed, same_event) = (changed | changes, same_event | continues);
-                let scale = member.scales[source.term];
+                let scale = member.scales[source.term].max(least_scale);
                 if i != leader {
                     others.add(piece, scale, source.modulation.is_some());
                 }
@@ -297,7 +334,11 @@ impl<'a> Superposition<'a> {
             if end < others.until && truncation.level > f64::NEG_INFINITY {
                 let source = &engine.sources[leader];
                 if !timeline.matters || source.acts_at(start) {
-                    let load = (&paths[leader], member.scales[source.term], source.modulation.as_ref());
+                    let load = (
+                        &paths[leader],
+                        member.scales[source.term].max(least_scale),
+                        source.modulation.as_ref(),
+                    );
                     start = cursors[leader].run(load, start, others, &mut modulator);
                 }
             }

@@ -36,6 +36,8 @@ pub struct Truncation {
 
 impl Truncation {
     pub const NONE: Self = Self::at(f64::NEG_INFINITY);
+    /// The time under no stress.
+    pub const UNLOADED: Self = Self::at(0.0);
     pub const ALL: Self = Self::at(f64::INFINITY);
 
     const fn at(stress: f64) -> Self {
@@ -133,7 +135,7 @@ impl HarmlessRatios {
         let gusty = engine.sources.iter().find(|source| source.gusts().is_some());
         let [gust, single_gust] = [NEGLIGIBLE_GUST, LESSER_GUST].map(|share| {
             gusty.map_or(f64::INFINITY, |source| {
-                let hours = GUST_STEP * source.process.record_repeats() / (care * share);
+                let hours = GUST_STEP * source.outline.record_repeats / (care * share);
                 law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours }).max(level)
             })
         });

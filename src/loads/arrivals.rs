@@ -2,7 +2,7 @@
 
 use super::layout::Pulse;
 use super::peaks::{Calendar, Count};
-use super::{Detail, LargestEvent, Process, PulseTrain, Rider, SamplePath};
+use super::{Detail, LargestEvent, PulseTrain, Rider, SamplePath};
 use crate::distributions::{Distribution, Tail};
 use crate::numerics::random::Stream;
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::focus::Row;
 use super::lingering::Lingering;
 use super::peaks::Calendar;
-use super::{Detail, Focus, Handover, LargestEvent, Overlap, Piece, Process, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Outline, Overlap, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{QuantileTable, Quantity, Tail};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -86,6 +86,10 @@ impl Slots {
 }
 
 impl Process for Slots {
+    fn outline(&self) -> Outline {
+        Outline::of_pulses(self.row.all() as f64)
+    }
+
     fn largest(&self, place: Tail) -> Option<f64> {
         Some(self.row.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
@@ -104,10 +108,6 @@ impl Process for Slots {
 
     fn take_over(&mut self, handover: Handover) -> f64 {
         self.lingering.insert(handover.pulse()).load
-    }
-
-    fn peaks_at_largest(&self) -> bool {
-        true
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
@@ -135,9 +135,5 @@ impl Process for Slots {
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
         Some(self.piece(self.row.earlier + (share * self.row.count as f64) as usize, 0.0).start)
-    }
-
-    fn pieces(&self) -> f64 {
-        self.row.all() as f64
     }
 }

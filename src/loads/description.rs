@@ -101,7 +101,7 @@ impl Description {
             Self::ResampledWinters(given) => Box::new(Winters::new(given, period)?),
             Self::Storms(given) => Box::new(StormTrain::new(given, period)?),
         };
-        let pieces = process.pieces().round();
+        let pieces = process.outline().pieces.round();
         require(
             "the number of load steps in the period",
             pieces,

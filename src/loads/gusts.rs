@@ -158,6 +158,12 @@ impl GustField {
         self.telling_factor() / self.factor(if strict { unlikely.max(FREAK_GUST) } else { unlikely })
     }
 
+    /// What a stress under the gusts counts for beside a telling gust. The margin does not serve for relief.
+    #[inline]
+    pub fn under_telling(&self, stress: f64) -> f64 {
+        if stress < 0.0 { self.margin(true) * stress } else { stress }
+    }
+
     /// A lifetime's largest pressure over its largest mean: a guess on the high side.
     pub fn likely_factor(&self) -> f64 {
         self.factor(self.telling + 0.2)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Detail, Focus, LargestEvent, Piece, Process, SamplePath};
+use super::{Detail, Focus, LargestEvent, Outline, Piece, Process, SamplePath};
 use crate::distributions::Tail;
 use crate::error::{Result, invalid, non_negative};
 use crate::numerics::random::Stream;
@@ -107,8 +107,8 @@ fn top_of(pieces: &[Piece]) -> f64 {
 }
 
 impl Process for KnownSteps {
-    fn dimensions(&self) -> usize {
-        0
+    fn outline(&self) -> Outline {
+        Outline { dimensions: 0, is_pulsed: false, ..Outline::of_pulses(self.pieces.len() as f64) }
     }
 
     fn largest(&self, _place: Tail) -> Option<f64> {
@@ -134,10 +134,6 @@ impl Process for KnownSteps {
         self.earlier_top
     }
 
-    fn peaks_at_largest(&self) -> bool {
-        true
-    }
-
     fn draw(
         &self,
         _largest_event: LargestEvent,
@@ -153,13 +149,5 @@ impl Process for KnownSteps {
 
     fn draw_plain(&self, _stream: &mut Stream, path: &mut SamplePath) {
         path.pieces.extend_from_slice(&self.pieces);
-    }
-
-    fn is_pulsed(&self) -> bool {
-        false
-    }
-
-    fn pieces(&self) -> f64 {
-        self.pieces.len() as f64
     }
 }

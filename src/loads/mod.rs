@@ -34,6 +34,7 @@ pub use layout::{Overlap, Shape};
 pub(crate) use lingering::Handover;
 pub(crate) use pulses::PulseTrain;
 pub use pulses::{Pulses, Timing};
+pub(crate) use renewal::Renewals;
 pub use renewal::{Cycle, Renewal};
 pub(crate) use sample_path::{Piece, SamplePath};
 pub use seasons::ScaledSeasons;
@@ -141,11 +142,55 @@ pub(crate) enum Modulation {
     Gusts(GustField),
 }
 
-pub(crate) trait Process: Send + Sync {
+/// What is known of a process without drawing it.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    /// The pieces to expect in a lifetime.
+    pub pieces: f64,
     /// 2 if it reads the duration of its [`LargestEvent`], 1 if only the size, and 0 if nothing in it is random.
-    fn dimensions(&self) -> usize {
-        1
+    pub dimensions: usize,
+    /// How long before a window an event can begin and still be likely to act in it.
+    pub lead: f64,
+    /// Whether every lifetime's maximum is [`Process::largest`].
+    pub peaks_at_largest: bool,
+    /// Whether its pieces are events, with no load between them.
+    pub is_pulsed: bool,
+    /// How often two of its events add up, over how often they would at independent times. 0 if they never do.
+    pub closeness: f64,
+    /// Whether it has few values, each for long, and reads [`LargestEvent::at_anchor`].
+    pub is_sustained: bool,
+    /// Whether it reads [`LargestEvent::rider`].
+    pub has_riders: bool,
+    /// How often a piece repeats its record of gusts.
+    pub record_repeats: f64,
+}
+
+impl Outline {
+    /// That of pulses which never add up.
+    fn of_pulses(pieces: f64) -> Self {
+        Self {
+            pieces,
+            dimensions: 1,
+            lead: 0.0,
+            peaks_at_largest: true,
+            is_pulsed: true,
+            closeness: 0.0,
+            is_sustained: false,
+            has_riders: false,
+            record_repeats: 1.0,
+        }
     }
+}
+
+pub(crate) trait Process: Send + Sync {
+    fn outline(&self) -> Outline;
+
+    /// Draws one lifetime, leaving out what `detail` allows. With the same `largest_event` and stream, more detail
+    /// gives the same lifetime.
+    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath);
+
+    /// Draws one whole lifetime in the order of time, with no shortcut.
+    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath);
 
     /// The magnitude of the largest event, if that is known without drawing the rest.
     fn largest(&self, place: Tail) -> Option<f64>;
@@ -157,44 +202,12 @@ pub(crate) trait Process: Send + Sync {
     /// window.
     fn focused(&self, focus: Focus) -> Box<dyn Process>;
 
-    /// How long before a window an event can begin and still be likely to act in it.
-    fn lead(&self) -> f64 {
-        0.0
-    }
-
     /// A level that the events before the window never pass, where [`Self::ceiling`] is finite.
-    fn earlier_largest(&self, _place: Tail) -> f64 {
-        0.0
-    }
+    fn earlier_largest(&self, place: Tail) -> f64;
 
     /// Makes the load with which a known past ends stay until the process changes it, and returns that load.
     fn take_over(&mut self, _handover: Handover) -> f64 {
         0.0
-    }
-
-    /// Whether every lifetime's maximum is [`Self::largest`].
-    fn peaks_at_largest(&self) -> bool;
-
-    /// Draws one lifetime, leaving out what `detail` allows. With the same `largest_event` and stream, more detail
-    /// gives the same lifetime.
-    fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath);
-
-    /// Draws one whole lifetime in the order of time, with no shortcut.
-    fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath);
-
-    /// Whether its pieces are events, with no load between them.
-    fn is_pulsed(&self) -> bool {
-        true
-    }
-
-    /// How often two of its events add up, over how often they would at independent times. 0 if they never do.
-    fn closeness(&self) -> f64 {
-        0.0
-    }
-
-    /// Itself, if its pulses are a marked Poisson process in which more can be planted.
-    fn poisson_train(&self) -> Option<&PulseTrain> {
-        None
     }
 
     /// When the largest event acts, if [`LargestEvent::time`] decides that.
@@ -202,35 +215,17 @@ pub(crate) trait Process: Send + Sync {
         None
     }
 
-    /// Whether it has few values, each for long, and reads [`LargestEvent::at_anchor`].
-    fn is_sustained(&self) -> bool {
-        false
-    }
-
-    /// Whether it reads [`LargestEvent::wait`].
-    fn changes_at_random(&self) -> bool {
-        false
-    }
-
-    /// If so, when its largest value starts and ends, unless the anchor moves it.
-    fn spell_of_largest(&self, _event: LargestEvent) -> (f64, f64) {
-        (0.0, 0.0)
-    }
-
-    /// Whether it reads [`LargestEvent::rider`].
-    fn has_riders(&self) -> bool {
-        false
-    }
-
-    /// The pieces to expect in a lifetime.
-    fn pieces(&self) -> f64;
-
     fn modulation(&self) -> Option<&Modulation> {
         None
     }
 
-    /// How often a piece repeats its record of gusts.
-    fn record_repeats(&self) -> f64 {
-        1.0
+    /// Itself, if its pulses are a marked Poisson process in which more can be planted.
+    fn poisson_train(&self) -> Option<&PulseTrain> {
+        None
+    }
+
+    /// Itself, if it has few values that change at Poisson times, and so reads [`LargestEvent::wait`].
+    fn random_changes(&self) -> Option<&Renewals> {
+        None
     }
 }

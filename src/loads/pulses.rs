@@ -12,7 +12,7 @@ use super::focus::LONGER_THAN_LEAD;
 use super::layout::{Overlap, Pulse, Shape};
 use super::lingering::Lingering;
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Outline, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive};
 use crate::numerics::random::Stream;
@@ -236,9 +236,36 @@ impl PulseTrain {
     }
 }
 
+impl PulseTrain {
+    /// Whether every lifetime's maximum is its largest pulse.
+    pub(crate) fn peaks_at_largest(&self) -> bool {
+        self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
+    }
+
+    /// The pieces to expect in a lifetime.
+    pub(crate) fn pieces(&self) -> f64 {
+        let wait = self.wait.mean().min(2.0 * self.wait.distribution.median());
+        let length = self.duration.mean() * if self.proportional { self.magnitude.mean().abs() } else { 1.0 };
+        let length = length.min(self.calendar.period);
+        // Untangling costs a pass over the pulses that overlap.
+        let depth = if self.alternating { 1.0 } else { 1.0 + length / wait };
+        self.calendar.since_new().open_hours() / wait
+            * depth
+            * self.step.map_or(1.0, |step| 1.0 + length / step)
+    }
+}
+
 impl Process for PulseTrain {
-    fn dimensions(&self) -> usize {
-        if self.duration.is_fixed() || self.poisson.is_none() { 1 } else { 2 }
+    fn outline(&self) -> Outline {
+        let long = Tail::above(LONGER_THAN_LEAD);
+        Outline {
+            dimensions: if self.duration.is_fixed() || self.poisson.is_none() { 1 } else { 2 },
+            lead: self.pulse(0.0, self.magnitude.at(long), self.duration.at(long)).hours,
+            peaks_at_largest: self.peaks_at_largest(),
+            has_riders: self.poisson.is_some() && !self.peaks_at_largest() && self.calendar.season == YEAR,
+            closeness: self.closeness,
+            ..Outline::of_pulses(self.pieces())
+        }
     }
 
     fn largest(&self, place: Tail) -> Option<f64> {
@@ -257,11 +284,6 @@ impl Process for PulseTrain {
         Box::new(Self { calendar, earlier: Some((earlier, focus.start)), ..self.clone() })
     }
 
-    fn lead(&self) -> f64 {
-        let long = Tail::above(LONGER_THAN_LEAD);
-        self.pulse(0.0, self.magnitude.at(long), self.duration.at(long)).hours
-    }
-
     fn earlier_largest(&self, place: Tail) -> f64 {
         self.earlier
             .map_or(0.0, |(calendar, _)| self.level(Count::Poisson(self.count(calendar)).top_rank(place)))
@@ -269,10 +291,6 @@ impl Process for PulseTrain {
 
     fn take_over(&mut self, handover: Handover) -> f64 {
         self.lingering.insert(handover.pulse()).load
-    }
-
-    fn peaks_at_largest(&self) -> bool {
-        self.poisson.is_some() && self.overlap == Overlap::Max && !self.alternating
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
@@ -314,24 +332,5 @@ impl Process for PulseTrain {
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
         self.poisson.map(|_| self.calendar.time(self.calendar.open_hours() * share))
-    }
-
-    fn has_riders(&self) -> bool {
-        self.poisson.is_some() && !self.peaks_at_largest() && self.calendar.season == YEAR
-    }
-
-    fn closeness(&self) -> f64 {
-        self.closeness
-    }
-
-    fn pieces(&self) -> f64 {
-        let wait = self.wait.mean().min(2.0 * self.wait.distribution.median());
-        let length = self.duration.mean() * if self.proportional { self.magnitude.mean().abs() } else { 1.0 };
-        let length = length.min(self.calendar.period);
-        // Untangling costs a pass over the pulses that overlap.
-        let depth = if self.alternating { 1.0 } else { 1.0 + length / wait };
-        self.calendar.since_new().open_hours() / wait
-            * depth
-            * self.step.map_or(1.0, |step| 1.0 + length / step)
     }
 }

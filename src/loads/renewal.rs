@@ -12,7 +12,7 @@ use super::gusts::{GustField, Gusts, RECORD};
 use super::lingering::Lingering;
 use super::many_values::Stretch;
 use super::peaks::{Count, rank_bound};
-use super::{Detail, Focus, Handover, LargestEvent, Modulation, Piece, Process, SamplePath};
+use super::{Detail, Focus, Handover, LargestEvent, Modulation, Outline, Piece, Process, SamplePath};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, positive, require};
 use crate::numerics::random::Stream;
@@ -50,7 +50,7 @@ pub struct Renewal {
 }
 
 #[derive(Clone)]
-pub(super) struct Renewals {
+pub struct Renewals {
     magnitude: Variable,
     interval: Variable,
     pressure: Option<f64>,
@@ -355,7 +355,33 @@ impl Renewals {
     }
 }
 
+impl Renewals {
+    /// When its largest value starts and ends, unless the anchor moves it.
+    pub(crate) fn spell_of_largest(&self, event: LargestEvent) -> (f64, f64) {
+        let during = self.window..self.period;
+        let top = self.top_rank_in(&during, event.largest);
+        let (start, mean_wait) = self.start_of_largest(&during, top, event.time.unwrap_or(0.0));
+        (start, (start - mean_wait * event.wait.unwrap_or(Tail::MEDIAN).sf().ln()).min(self.period))
+    }
+}
+
 impl Process for Renewals {
+    fn outline(&self) -> Outline {
+        let interval = self.interval.mean().min(2.0 * self.interval.distribution.median());
+        let pieces = 1.0
+            + self.period / interval
+            + self.unrolled.map_or(0.0, |cycle| 2.0 * self.period / cycle.length);
+        let in_window = pieces * (1.0 - self.window / self.period);
+        Outline {
+            peaks_at_largest: self.count().is_some()
+                && !matches!(self.modulation, Some(Modulation::Gusts(_))),
+            is_pulsed: false,
+            is_sustained: self.modulation.is_none() && in_window < MOST_SUSTAINED_VALUES,
+            record_repeats: (self.interval.mean().min(self.period) / RECORD).max(1.0),
+            ..Outline::of_pulses(pieces)
+        }
+    }
+
     fn largest(&self, place: Tail) -> Option<f64> {
         self.top_rank(place).map(|rank| self.level(rank))
     }
@@ -391,10 +417,6 @@ impl Process for Renewals {
         self.lingering.map_or(0.0, |value| value.load)
     }
 
-    fn peaks_at_largest(&self) -> bool {
-        self.count().is_some() && !matches!(self.modulation, Some(Modulation::Gusts(_)))
-    }
-
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         match (self.row(), self.count()) {
             (Some(row), _) if row.all() as f64 >= MOST_SUSTAINED_VALUES && self.unrolled.is_none() => {
@@ -417,36 +439,11 @@ impl Process for Renewals {
         self.finish(path);
     }
 
-    fn is_sustained(&self) -> bool {
-        let in_window = self.pieces() * (1.0 - self.window / self.period);
-        self.modulation.is_none() && in_window < MOST_SUSTAINED_VALUES
-    }
-
-    fn changes_at_random(&self) -> bool {
-        matches!(self.count(), Some(Count::Poisson(mean)) if mean < MOST_SUSTAINED_VALUES)
-    }
-
-    fn spell_of_largest(&self, event: LargestEvent) -> (f64, f64) {
-        let during = self.window..self.period;
-        let top = self.top_rank_in(&during, event.largest);
-        let (start, mean_wait) = self.start_of_largest(&during, top, event.time.unwrap_or(0.0));
-        (start, (start - mean_wait * event.wait.unwrap_or(Tail::MEDIAN).sf().ln()).min(self.period))
-    }
-
-    fn is_pulsed(&self) -> bool {
-        false
-    }
-
-    fn pieces(&self) -> f64 {
-        let interval = self.interval.mean().min(2.0 * self.interval.distribution.median());
-        1.0 + self.period / interval + self.unrolled.map_or(0.0, |cycle| 2.0 * self.period / cycle.length)
+    fn random_changes(&self) -> Option<&Renewals> {
+        matches!(self.count(), Some(Count::Poisson(mean)) if mean < MOST_SUSTAINED_VALUES).then_some(self)
     }
 
     fn modulation(&self) -> Option<&Modulation> {
         self.modulation.as_ref()
-    }
-
-    fn record_repeats(&self) -> f64 {
-        (self.interval.mean().min(self.period) / RECORD).max(1.0)
     }
 }

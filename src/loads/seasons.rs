@@ -8,7 +8,7 @@ use super::focus::Row;
 use super::layout::{Overlap, Pulse};
 use super::lingering::Lingering;
 use super::pulses::{PulseTrain, Pulses};
-use super::{Detail, Focus, Handover, LargestEvent, Piece, Process, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Outline, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, require};
 use crate::numerics::random::Stream;
@@ -89,6 +89,10 @@ fn year(index: usize, peak: f64, stream: &mut Stream) -> Pulse {
 }
 
 impl Process for Seasons {
+    fn outline(&self) -> Outline {
+        Outline::of_pulses(self.years.all() as f64 * (1.0 + self.season.pieces()))
+    }
+
     fn largest(&self, place: Tail) -> Option<f64> {
         Some(self.years.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
@@ -107,10 +111,6 @@ impl Process for Seasons {
 
     fn take_over(&mut self, handover: Handover) -> f64 {
         self.lingering.insert(handover.pulse()).load
-    }
-
-    fn peaks_at_largest(&self) -> bool {
-        true
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
@@ -134,9 +134,5 @@ impl Process for Seasons {
         }
         self.lay_out(path, PulseTrain::draw_plain);
         path.overlay(pack, Overlap::Max);
-    }
-
-    fn pieces(&self) -> f64 {
-        self.years.all() as f64 * (1.0 + self.season.pieces())
     }
 }

@@ -10,7 +10,7 @@ use super::focus::LONGER_THAN_LEAD;
 use super::gusts::{GustField, Gusts, RECORD};
 use super::layout::{Overlap, Pulse};
 use super::peaks::{Calendar, Count, rank_bound};
-use super::{Detail, Focus, LargestEvent, Modulation, Piece, Process, SamplePath};
+use super::{Detail, Focus, LargestEvent, Modulation, Outline, Piece, Process, SamplePath};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, non_negative, positive, require};
 use crate::numerics::random::{Stream, branch};
@@ -146,8 +146,16 @@ impl StormTrain {
 }
 
 impl Process for StormTrain {
-    fn dimensions(&self) -> usize {
-        if self.duration.is_fixed() { 1 } else { 2 }
+    fn outline(&self) -> Outline {
+        let long = Tail::above(LONGER_THAN_LEAD);
+        let pieces =
+            self.count(self.calendar.since_new()) * (1.0 + self.duration.mean() * self.peak.mean() / RECORD);
+        Outline {
+            dimensions: if self.duration.is_fixed() { 1 } else { 2 },
+            lead: self.duration.at(long) * self.peak.at(long),
+            peaks_at_largest: false,
+            ..Outline::of_pulses(pieces)
+        }
     }
 
     fn largest(&self, place: Tail) -> Option<f64> {
@@ -163,18 +171,9 @@ impl Process for StormTrain {
         Box::new(Self { calendar, earlier: Some((earlier, focus.start)), ..self.clone() })
     }
 
-    fn lead(&self) -> f64 {
-        let long = Tail::above(LONGER_THAN_LEAD);
-        self.duration.at(long) * self.peak.at(long)
-    }
-
     fn earlier_largest(&self, place: Tail) -> f64 {
         self.earlier
             .map_or(0.0, |(calendar, _)| self.level(Count::Poisson(self.count(calendar)).top_rank(place)))
-    }
-
-    fn peaks_at_largest(&self) -> bool {
-        false
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
@@ -205,10 +204,6 @@ impl Process for StormTrain {
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
         Some(self.calendar.time(self.calendar.open_hours() * share))
-    }
-
-    fn pieces(&self) -> f64 {
-        self.count(self.calendar.since_new()) * (1.0 + self.duration.mean() * self.peak.mean() / RECORD)
     }
 
     fn modulation(&self) -> Option<&Modulation> {

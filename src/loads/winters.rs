@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::focus::Row;
 use super::lingering::Lingering;
-use super::{Detail, Focus, Handover, LargestEvent, Overlap, Piece, Process, SamplePath, YEAR};
+use super::{Detail, Focus, Handover, LargestEvent, Outline, Overlap, Piece, Process, SamplePath, YEAR};
 use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::numerics::random::Stream;
@@ -170,6 +170,15 @@ impl Winters {
 }
 
 impl Process for Winters {
+    fn outline(&self) -> Outline {
+        let total: usize = self.winters.iter().map(|winter| winter.pieces.len()).sum();
+        let pieces = (self.years.all() * total) as f64 / self.winters.len() as f64;
+        Outline {
+            peaks_at_largest: self.annual_max.is_some() && self.has_whole_years,
+            ..Outline::of_pulses(pieces)
+        }
+    }
+
     fn largest(&self, place: Tail) -> Option<f64> {
         Some(self.years.top_rank(place).map_or(0.0, |rank| self.level(rank)))
     }
@@ -188,10 +197,6 @@ impl Process for Winters {
 
     fn take_over(&mut self, handover: Handover) -> f64 {
         self.lingering.insert(handover.pulse()).load
-    }
-
-    fn peaks_at_largest(&self) -> bool {
-        self.annual_max.is_some() && self.has_whole_years
     }
 
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
@@ -224,10 +229,5 @@ impl Process for Winters {
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {
         Some((self.years.earlier as f64 + (share * self.years.count as f64).floor()) * YEAR)
-    }
-
-    fn pieces(&self) -> f64 {
-        let total: usize = self.winters.iter().map(|winter| winter.pieces.len()).sum();
-        (self.years.all() * total) as f64 / self.winters.len() as f64
     }
 }

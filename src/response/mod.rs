@@ -10,6 +10,7 @@ mod first_passage;
 mod known_history;
 mod outcome;
 mod plain;
+mod scout;
 mod stored_history;
 mod system;
 
@@ -20,5 +21,6 @@ pub(crate) use first_passage::FirstPassage;
 pub use known_history::{DamagePath, accumulate};
 pub(crate) use outcome::{Demand, Outcome, Outcomes, Query, Realisation};
 pub(crate) use plain::PlainOutcomes;
+pub(crate) use scout::{Scout, Sighting};
 use stored_history::StoredHistory;
 pub(crate) use system::SystemSolver;

@@ -30,14 +30,23 @@ impl Outcomes for PlainOutcomes<'_> {
         superposition.draw_plain(&mut Stream::new(*seed));
         let mut times = Vec::new();
         for Query { limit_state, phis } in *queries {
-            let law = member.law_under(engine, *limit_state);
+            let law = member.law_under(engine, *limit_state).into_owned();
             for phi in phis {
-                let mut passage =
-                    FirstPassage::new(&law, member.criterion(*limit_state), phi / member.strength, control);
-                passage.stepwise = true;
-                superposition.play(member, Truncation::NONE, &mut passage);
-                let time = passage.failure.map_or(f64::INFINITY, |failure| failure.time);
-                times.push(if member.strength > 0.0 { time } else { 0.0 });
+                let mut first = if member.strength > 0.0 { f64::INFINITY } else { 0.0 };
+                for check in 0..engine.check_count() {
+                    member.select(engine, check);
+                    let mut passage = FirstPassage::new(
+                        &law,
+                        member.criterion(*limit_state),
+                        phi / member.strength,
+                        control,
+                    );
+                    passage.stepwise = true;
+                    superposition.play(member, Truncation::NONE, &mut passage);
+                    let failure = passage.failure.filter(|failure| failure.time < engine.end_of_check(check));
+                    first = failure.map_or(first, |failure| first.min(failure.time));
+                }
+                times.push(first);
             }
         }
         Outcome::add_for_times(&engine.timeline.intervals, &times, outcomes);

@@ -93,14 +93,15 @@ impl<'a> SystemSolver<'a> {
         self.superposition.open_around(&self.member, *seed, true, census);
         self.superposition.reveal(&self.member, Truncation::NONE);
         let (count, mut stream) = (self.system.members, Stream::new(branch(!seed, 2)));
-        let [delivery, distance, steered @ ..] = &z[z.len() - self.engine.system_axes()..] else { return };
+        let Some(axes) = &self.engine.axes.system else { return };
+        let (delivery, distance, steered) = (z[axes.delivery], z[axes.distance], &z[axes.weakest.clone()]);
         let mut places: Vec<usize> = (0..count).collect();
         (1..count).for_each(|k| places.swap(k, stream.index(k + 1)));
         if count > 2 {
             // The sort is stable, so equal distances stay in their random order.
             let (weakest, mut by_distance) = (places[0], (1..count).collect::<Vec<_>>());
             by_distance.sort_by_key(|&k| places[k].abs_diff(weakest));
-            let chosen = (Tail::from_normal(*distance).cdf() * (count - 1) as f64) as usize;
+            let chosen = (Tail::from_normal(distance).cdf() * (count - 1) as f64) as usize;
             places.swap(1, by_distance[chosen.min(count - 2)]);
             (3..count).for_each(|k| places.swap(k, 2 + stream.index(k - 1)));
         }
@@ -112,7 +113,7 @@ impl<'a> SystemSolver<'a> {
             hazard += spacing / (count - rank) as f64;
             scores[place] = -Tail::from_ln_cdf(-hazard).to_normal();
         }
-        self.build(&scores, *delivery, places[0], false, &mut stream);
+        self.build(&scores, delivery, places[0], false, &mut stream);
     }
 
     /// Draws a system and its history with no steering. The plain path leaves out no stress either.

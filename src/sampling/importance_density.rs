@@ -2,24 +2,16 @@
 
 use std::sync::Arc;
 
+use super::{Problem, TUNING};
 use crate::distributions::{Tail, standard_normal};
 use crate::history::{Clusters, Tilt};
 use crate::numerics::random::{Stream, branch};
 use crate::response::Realisation;
-use crate::scenario::Engine;
 
 /// A component's share is a whole number of these, so that each gets a balanced set of Sobol points.
 const SLOTS: usize = 64;
-/// The slots of the original density. They bound every weight by 8.
-const DEFENSIVE_SLOTS: usize = 8;
-const MAX_COMPONENTS: usize = 28;
 /// The length of one scrambled sequence.
 const SEQUENCE: usize = 1 << 16;
-
-/// Tilts are as far apart as normal means, if the logarithms of their levels are this many times closer.
-const TILT_SCALE: f64 = 4.0;
-/// Components whose means are closer than this, in standard deviations, are one.
-const SAME_COMPONENT: f64 = 0.6;
 
 /// Independent normals, and perhaps a planted cluster of pulses.
 #[derive(Clone)]
@@ -54,7 +46,7 @@ impl Component {
     pub fn distance(&self, other: &Self) -> f64 {
         let tilts = match (&self.tilt, &other.tilt) {
             (None, None) => 0.0,
-            (Some(own), Some(other)) => TILT_SCALE * (own.level / other.level).ln(),
+            (Some(own), Some(other)) => TUNING.tilt_scale * (own.level / other.level).ln(),
             _ => f64::INFINITY,
         };
         let axes = self.mean.iter().zip(&self.sd).zip(other.mean.iter().zip(&other.sd));
@@ -66,7 +58,7 @@ impl Component {
 
 /// Adds a component, or its weight to one that is much the same.
 pub fn merge(parts: &mut Vec<(Component, f64)>, component: Component, weight: f64) {
-    match parts.iter_mut().find(|part| part.0.distance(&component) < SAME_COMPONENT) {
+    match parts.iter_mut().find(|part| part.0.distance(&component) < TUNING.same_component) {
         Some(part) => part.1 += weight,
         None => parts.push((component, weight)),
     }
@@ -85,9 +77,9 @@ impl ImportanceDensity {
     /// A mixture of `parts`, roughly in proportion to their weights, and of the original density.
     pub fn new(dimensions: usize, mut parts: Vec<(Component, f64)>) -> Self {
         parts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        parts.truncate(MAX_COMPONENTS);
+        parts.truncate(TUNING.most_components);
         let mut counts = vec![1; parts.len()];
-        for _ in parts.len()..SLOTS - DEFENSIVE_SLOTS {
+        for _ in parts.len()..SLOTS - TUNING.defensive_slots {
             let claim = |&k: &usize| parts[k].1 / (counts[k] as f64 + 0.5);
             if let Some(k) = (0..parts.len()).max_by(|a, b| claim(a).total_cmp(&claim(b))) {
                 counts[k] += 1;
@@ -134,8 +126,8 @@ impl ImportanceDensity {
     }
 
     /// The same density for a scenario whose parameters or window differ.
-    pub fn for_variant(&self, engine: &Engine) -> Self {
-        let clusters = self.is_tilted().then(|| Clusters::new(engine)).flatten().map(Arc::new);
+    pub fn for_variant(&self, problem: &dyn Problem) -> Self {
+        let clusters = self.is_tilted().then(|| problem.clusters()).flatten().map(Arc::new);
         let mut components = self.components.clone();
         for (component, _) in &mut components {
             component.tilt = component
@@ -149,12 +141,12 @@ impl ImportanceDensity {
 
     /// Sets `drawn` to a point of the replicate that `seed` decides, and returns its weight.
     #[inline]
-    pub fn draw(&self, engine: &Engine, seed: u64, index: usize, drawn: &mut Realisation) -> f64 {
+    pub fn draw(&self, problem: &dyn Problem, seed: u64, index: usize, drawn: &mut Realisation) -> f64 {
         drawn.z.resize(self.dimensions, 0.0);
         let tilt;
         (drawn.seed, tilt) = self.point(seed, index, &mut drawn.z);
         if let Some(clusters) = &self.clusters {
-            clusters.draw(engine, &mut drawn.z, drawn.seed, tilt, &mut drawn.census);
+            problem.draw_clusters(clusters, tilt, drawn);
         }
         1.0 / self.ratio(&drawn.z, &drawn.census.sums)
     }

@@ -6,17 +6,11 @@
 use rayon::prelude::*;
 
 use super::replicates::FIRST_POINTS;
-use super::{REPLICATES, Replicates, Series};
+use super::{REPLICATES, Replicates, Series, TUNING};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::random::branch;
 use crate::response::Query;
-
-/// The points of each replicate with which the runs that follow anchors start.
-const FIRST_FOLLOWING_POINTS: usize = 4;
-/// A history of a run that follows the anchors counts so many times toward its effective sample, because most of its
-/// error cancels.
-const FOLLOWING_CREDIT: f64 = 4.0;
 
 /// Runs that have the same points, and grow together.
 pub struct Tier<'a> {
@@ -35,7 +29,7 @@ impl Tier<'_> {
 
     /// The points that each replicate gains next. Many runs grow in finer steps, since one too many costs more.
     fn next_points(&self) -> usize {
-        let first = if self.follows.is_some() { FIRST_FOLLOWING_POINTS } else { FIRST_POINTS };
+        let first = if self.follows.is_some() { TUNING.first_following_points } else { FIRST_POINTS };
         let usual = self.runs[0].next_points(first);
         match (self.runs.len(), self.histories()) {
             (1, _) | (_, 0) => usual,
@@ -107,7 +101,7 @@ impl<'a> IntervalSample<'a> {
         for (index, Series { runs, anchors, thorough, .. }) in all.iter().enumerate() {
             let seed = branch(seed, index as u64);
             let replicates =
-                |k: usize| Replicates::new(&runs[k].engine, query, &runs[k].density, most_pulses, seed);
+                |k: usize| Replicates::new(&*runs[k].problem, query, &runs[k].density, most_pulses, seed);
             let (tier, thorough) = (tiers.len(), *thorough);
             tiers.push(Tier {
                 runs: anchors.iter().copied().map(replicates).collect(),
@@ -213,7 +207,7 @@ impl<'a> IntervalSample<'a> {
             let spread = weight * spread(known.effective(survival));
             Support { tier: anchor.tier, spread, least_error: weight * scale * known.least_error() }
         };
-        let spread = spread(FOLLOWING_CREDIT * own.effective(survival));
+        let spread = spread(TUNING.following_credit * own.effective(survival));
         guides.iter().map(of_guide).chain([Support { tier: place.tier, spread, least_error: 0.0 }]).collect()
     }
 

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{ImportanceDensity, Tally};
+use super::{ImportanceDensity, Problem, Tally};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::random::branch;
-use crate::response::{DemandSolver, Outcomes, PlainOutcomes, Query, Realisation, SystemSolver};
-use crate::scenario::Engine;
+use crate::response::{Query, Realisation};
 
 /// Enough that the standard error is itself good to an eighth.
 pub const REPLICATES: usize = 32;
@@ -25,7 +24,7 @@ const WAVE: usize = 16;
 type Piece = (usize, Range<usize>);
 
 pub struct Replicates<'a> {
-    engine: &'a Engine,
+    problem: &'a dyn Problem,
     queries: &'a [Query],
     density: &'a ImportanceDensity,
     most_pulses: Option<usize>,
@@ -42,18 +41,17 @@ pub struct Replicates<'a> {
 
 impl<'a> Replicates<'a> {
     pub fn new(
-        engine: &'a Engine,
+        problem: &'a dyn Problem,
         queries: &'a [Query],
         density: &'a ImportanceDensity,
         most: Option<usize>,
         seed: u64,
     ) -> Self {
-        let cells =
-            engine.timeline.intervals.len() * queries.iter().map(|query| query.phis.len()).sum::<usize>();
+        let cells = problem.intervals().len() * queries.iter().map(|query| query.phis.len()).sum::<usize>();
         let totals = vec![Tally::default(); cells];
         let tallies = vec![totals.clone(); REPLICATES];
         Self {
-            engine,
+            problem,
             queries,
             density,
             most_pulses: most,
@@ -112,30 +110,15 @@ impl<'a> Replicates<'a> {
         Ok(())
     }
 
-    fn run_job(&self, job: &[Piece], control: &Control) -> Result<Vec<(Vec<Tally>, f64)>> {
-        let Self { engine, queries, most_pulses, .. } = *self;
-        if let Some(system) = &engine.system {
-            self.run(SystemSolver::new(engine, system, queries, most_pulses, control), job, control)
-        } else if queries.iter().any(|query| engine.needs_plain_path(query.limit_state)) {
-            self.run(PlainOutcomes::new(engine, queries, control), job, control)
-        } else {
-            self.run(DemandSolver::new(engine, queries, most_pulses, control), job, control)
-        }
-    }
-
     /// For each piece: its tallies, and the weight of its members that are out of domain.
-    fn run(
-        &self,
-        mut method: impl Outcomes,
-        job: &[Piece],
-        control: &Control,
-    ) -> Result<Vec<(Vec<Tally>, f64)>> {
+    fn run_job(&self, job: &[Piece], control: &Control) -> Result<Vec<(Vec<Tally>, f64)>> {
+        let mut method = self.problem.outcomes(self.queries, self.most_pulses, control);
         let (mut drawn, mut outcomes) = (Realisation::default(), Vec::new());
         let tally_piece = |(replicate, points): &Piece| {
             let (mut tallies, mut out_of_domain) = (vec![Tally::default(); self.totals.len()], 0.0);
             let seed = branch(self.seed, *replicate as u64);
             for index in points.clone() {
-                let weight = self.density.draw(self.engine, seed, index, &mut drawn);
+                let weight = self.density.draw(self.problem, seed, index, &mut drawn);
                 outcomes.clear();
                 out_of_domain += if method.realise(&drawn, &mut outcomes) { weight } else { 0.0 };
                 control.check()?;

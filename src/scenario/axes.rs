@@ -5,6 +5,9 @@
 //! sustained value; the value that each sustained load has at the time of the *anchor*,
 //! which is the largest pulse of the leading train; and that time.
 
+use std::ops::Range;
+
+use super::member::share;
 use super::{Dimension, Engine, Member};
 use crate::distributions::Tail;
 use crate::loads::{LargestEvent, Rider};
@@ -27,7 +30,7 @@ impl EventAxes {
         LargestEvent {
             largest: place(self.largest).unwrap_or(Tail::MEDIAN),
             duration: place(self.duration).unwrap_or(Tail::MEDIAN),
-            time: place(self.time).map(super::member::share),
+            time: place(self.time).map(share),
             earlier: place(self.earlier).unwrap_or(Tail::MEDIAN),
             ..LargestEvent::default()
         }
@@ -42,102 +45,141 @@ impl EventAxes {
     }
 }
 
-#[derive(Clone)]
-pub struct Anchor {
+/// The coordinates of the largest value of a load with random changes.
+#[derive(Clone, Copy)]
+struct Spell {
     source: usize,
-    /// The sources that are steered at its time.
-    sustained: Vec<usize>,
+    wait: usize,
+    time: usize,
 }
 
-/// The train that has a rider, and the place among the changing sources of the one that it rides on.
 #[derive(Clone, Copy)]
-pub struct Riding {
+struct Riding {
     train: usize,
-    carrier: usize,
+    carrier: Spell,
+    size: usize,
+}
+
+#[derive(Clone)]
+struct Anchor {
+    source: usize,
+    /// The sources that are steered at its time, each with the coordinate of its value then.
+    sustained: Vec<(usize, usize)>,
+    time: usize,
+}
+
+/// The coordinates of a system.
+#[derive(Clone)]
+pub struct SystemAxes {
+    /// What the members of a delivery share.
+    pub delivery: usize,
+    /// The distance between the two weakest members.
+    pub distance: usize,
+    /// The strengths of the weakest members.
+    pub weakest: Range<usize>,
+}
+
+#[derive(Clone, Default)]
+pub struct Axes {
+    /// How many of the first coordinates set a member, whose strength integrates out if it can.
+    pub member: usize,
+    pub count: usize,
+    pub system: Option<SystemAxes>,
+    spells: Vec<Spell>,
+    riding: Option<Riding>,
+    anchor: Option<Anchor>,
+}
+
+impl Axes {
+    /// `changing` are the sources whose largest value lasts for a steered time.
+    pub(super) fn new(engine: &Engine, changing: &[usize]) -> Self {
+        let has_own_strengths = engine.system.is_some() && engine.random_strength().is_some();
+        let member = engine.dimension_count()
+            - usize::from(engine.integrable_strength().is_some() || has_own_strengths);
+        let mut axes = Self { member, count: member, ..Self::default() };
+        axes.spells =
+            changing.iter().map(|&source| Spell { source, wait: axes.add(), time: axes.add() }).collect();
+        axes.riding = axes.add_riding(engine);
+        axes.anchor = axes.add_anchor(engine);
+        axes.system = engine.system.as_ref().map(|system| SystemAxes {
+            delivery: axes.add(),
+            distance: axes.add(),
+            weakest: axes.add_many(system.members.min(STEERED_MEMBERS)),
+        });
+        axes
+    }
+
+    fn add(&mut self) -> usize {
+        self.add_many(1).start
+    }
+
+    fn add_many(&mut self, count: usize) -> Range<usize> {
+        self.count += count;
+        self.count - count..self.count
+    }
+
+    fn add_riding(&mut self, engine: &Engine) -> Option<Riding> {
+        let train = engine.leading(|source| engine.sources[source].outline.has_riders)?;
+        let spell_of = |source: usize| self.spells.iter().copied().find(|spell| spell.source == source);
+        let carrier = spell_of(engine.leading(|source| spell_of(source).is_some())?)?;
+        Some(Riding { train, carrier, size: self.add() })
+    }
+
+    fn add_anchor(&mut self, engine: &Engine) -> Option<Anchor> {
+        let source =
+            engine.leading(|source| engine.sources[source].process.time_of_largest(0.0).is_some())?;
+        let sustained =
+            (0..engine.sources.len()).filter(|&source| engine.sources[source].outline.is_sustained);
+        let sustained: Vec<_> = sustained.map(|source| (source, self.add())).collect();
+        (!sustained.is_empty()).then(|| Anchor { source, sustained, time: self.add() })
+    }
 }
 
 impl Engine {
-    /// Of these sources, the one whose largest event gives most stress.
-    fn leading(&self, sources: impl Iterator<Item = usize>) -> Option<usize> {
+    /// Of the sources that are `chosen`, the one whose largest event gives most stress.
+    fn leading(&self, chosen: impl Fn(usize) -> bool) -> Option<usize> {
         let effect = |i: usize| {
             let largest = self.sources[i].process.largest(Tail::above(0.01));
             self.terms[self.sources[i].term].coefficient * largest.unwrap_or(0.0)
         };
-        sources.max_by(|&a, &b| effect(a).total_cmp(&effect(b)))
-    }
-
-    pub(super) fn find_anchor(&self) -> Option<Anchor> {
-        let sources = || 0..self.sources.len();
-        let sustained: Vec<_> = sources().filter(|&i| self.sources[i].process.is_sustained()).collect();
-        let source =
-            self.leading(sources().filter(|&i| self.sources[i].process.time_of_largest(0.0).is_some()))?;
-        (!sustained.is_empty()).then_some(Anchor { source, sustained })
-    }
-
-    pub(super) fn find_riding(&self) -> Option<Riding> {
-        let train =
-            self.leading((0..self.sources.len()).filter(|&i| self.sources[i].process.has_riders()))?;
-        let carrier = self.leading(self.changing.iter().copied())?;
-        Some(Riding { train, carrier: self.changing.iter().position(|&each| each == carrier)? })
+        (0..self.sources.len()).filter(|&i| chosen(i)).max_by(|&a, &b| effect(a).total_cmp(&effect(b)))
     }
 
     /// The coordinate of the rider, if `source` has one.
     pub(crate) fn rider_axis(&self, source: usize) -> Option<usize> {
-        self.riding.filter(|each| each.train == source).map(|_| self.member_axes() + 2 * self.changing.len())
+        self.axes.riding.filter(|each| each.train == source).map(|each| each.size)
     }
 
-    /// Adds how long it lasts, and when it comes, to the largest value of the changing source in this place.
-    fn with_spell(&self, place: usize, event: LargestEvent, z: &[f64]) -> LargestEvent {
-        let first = self.member_axes() + 2 * place;
-        let time = match self.dimensions.contains(&Dimension::Time(self.changing[place])) {
+    /// Adds how long it lasts, and when it comes, to the largest value of a changing source.
+    fn with_spell(&self, spell: Spell, event: LargestEvent, z: &[f64]) -> LargestEvent {
+        let time = match self.dimensions.contains(&Dimension::Time(spell.source)) {
             true => event.time,
-            false => Some(super::member::share(Tail::from_normal(z[first + 1]))),
+            false => Some(share(Tail::from_normal(z[spell.time]))),
         };
-        LargestEvent { wait: Some(Tail::from_normal(z[first])), time, ..event }
+        LargestEvent { wait: Some(Tail::from_normal(z[spell.wait])), time, ..event }
     }
 
-    fn rider_on(&self, carrier: usize, event: LargestEvent, score: f64) -> Option<Rider> {
-        let (start, end) = self.sources[carrier].process.spell_of_largest(event);
-        (end > start).then(|| Rider { start, end, place: Tail::from_normal(score) })
+    /// `event` is the largest one of its carrier.
+    fn rider_on(&self, riding: Riding, event: LargestEvent, z: &[f64]) -> Option<Rider> {
+        let (start, end) =
+            self.sources[riding.carrier.source].process.random_changes()?.spell_of_largest(event);
+        (end > start).then(|| Rider { start, end, place: Tail::from_normal(z[riding.size]) })
     }
 
     /// The rider of `source` at the coordinates `z`, if it has one.
     pub(crate) fn rider(&self, source: usize, z: &[f64]) -> Option<Rider> {
-        let (axis, place) = (self.rider_axis(source)?, self.riding?.carrier);
-        let carrier = self.changing[place];
-        self.rider_on(carrier, self.with_spell(place, self.event_axes(carrier).read(z), z), z[axis])
-    }
-
-    /// The coordinates that set a member, where its strength integrates out if it can.
-    pub(crate) fn member_axes(&self) -> usize {
-        self.dimension_count()
-            - usize::from(
-                self.integrable_strength().is_some()
-                    || (self.system.is_some() && self.random_strength().is_some()),
-            )
-    }
-
-    pub(crate) fn sampled_dimensions(&self) -> usize {
-        self.member_axes()
-            + 2 * self.changing.len()
-            + usize::from(self.riding.is_some())
-            + self.anchor.as_ref().map_or(0, |anchor| anchor.sustained.len() + 1)
-            + self.system_axes()
-    }
-
-    /// The last coordinates: what a delivery shares, the distance between the two weakest members, and their strengths.
-    pub(crate) fn system_axes(&self) -> usize {
-        self.system.as_ref().map_or(0, |system| 2 + system.members.min(STEERED_MEMBERS))
+        let riding = self.axes.riding.filter(|each| each.train == source)?;
+        let event = self.event_axes(riding.carrier.source).read(z);
+        self.rider_on(riding, self.with_spell(riding.carrier, event, z), z)
     }
 
     pub(crate) fn event_axes(&self, source: usize) -> EventAxes {
         let axis = |wanted: Dimension| self.dimensions.iter().position(|&each| each == wanted);
-        let anchored = self.anchor.as_ref().filter(|anchor| anchor.source == source);
+        let anchor = self.axes.anchor.as_ref().filter(|anchor| anchor.source == source);
         EventAxes {
             largest: axis(Dimension::Largest(source)),
             duration: axis(Dimension::Duration(source)),
-            time: axis(Dimension::Time(source))
-                .or(anchored.map(|_| self.sampled_dimensions() - self.system_axes() - 1)),
+            time: axis(Dimension::Time(source)).or(anchor.map(|anchor| anchor.time)),
             earlier: axis(Dimension::Earlier(source)),
         }
     }
@@ -146,26 +188,22 @@ impl Engine {
 impl Member {
     /// Sets the member from all the sampled coordinates.
     pub fn place_sampled(&mut self, engine: &Engine, z: &[f64]) {
-        let (own, more) = z.split_at(engine.member_axes());
-        self.place(engine, own);
-        for (place, &index) in engine.changing.iter().enumerate() {
-            self.largest_events[index] = engine.with_spell(place, self.largest_events[index], z);
+        let Axes { member, spells, riding, anchor, .. } = &engine.axes;
+        self.place(engine, &z[..*member]);
+        let events = &mut self.largest_events;
+        for &spell in spells {
+            events[spell.source] = engine.with_spell(spell, events[spell.source], z);
         }
-        let mut more = &more[2 * engine.changing.len()..];
-        if let Some(Riding { train, carrier }) = engine.riding {
-            let carrier = engine.changing[carrier];
-            self.largest_events[train].rider =
-                engine.rider_on(carrier, self.largest_events[carrier], more[0]);
-            more = &more[1..];
+        if let &Some(riding) = riding {
+            events[riding.train].rider = engine.rider_on(riding, events[riding.carrier.source], z);
         }
-        let Some(Anchor { source, sustained }) = &engine.anchor else { return };
-        let share =
-            engine.event_axes(*source).time.map(|axis| super::member::share(Tail::from_normal(z[axis])));
-        self.largest_events[*source].time = share;
-        let time = share.and_then(|share| engine.sources[*source].process.time_of_largest(share));
-        for (&index, &z) in sustained.iter().zip(more) {
+        let Some(Anchor { source, sustained, .. }) = anchor else { return };
+        let when = engine.event_axes(*source).time.map(|axis| share(Tail::from_normal(z[axis])));
+        events[*source].time = when;
+        let time = when.and_then(|when| engine.sources[*source].process.time_of_largest(when));
+        for &(index, axis) in sustained {
             let shift = engine.sources[*source].offset - engine.sources[index].offset;
-            self.largest_events[index].at_anchor = time.map(|time| (time + shift, Tail::from_normal(z).sf()));
+            events[index].at_anchor = time.map(|time| (time + shift, Tail::from_normal(z[axis]).sf()));
         }
     }
 }

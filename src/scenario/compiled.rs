@@ -1,12 +1,13 @@
 //! A scenario, checked and made ready to run.
 
-use super::axes::{Anchor, Riding};
+use super::axes::Axes;
+use super::checks::Checks;
 use super::timeline::{Factor, Timeline};
 use super::{LimitState, Scenario, System};
 use crate::damage::{Law, Model, StrengthRole};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
-use crate::loads::{GustField, KnownSteps, Modulation, Part, Process, YEAR};
+use crate::loads::{GustField, KnownSteps, Modulation, Outline, Part, Process, YEAR};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -29,6 +30,10 @@ pub(crate) struct Scalar {
 #[derive(Clone, Default)]
 pub(crate) struct LoadEffect {
     pub coefficient: f64,
+    /// The place of the load whose weights it has in each check.
+    pub load: Option<usize>,
+    /// Whether it has gusts or a cycle.
+    pub is_modulated: bool,
     pub nominal: f64,
     pub uncertainty: Option<usize>,
     pub constants: Vec<usize>,
@@ -45,6 +50,7 @@ pub(crate) struct VaryingLoad {
     pub name: String,
     pub term: usize,
     pub process: Arc<dyn Process>,
+    pub outline: Outline,
     pub modulation: Option<Modulation>,
     /// When the clock of the process starts. For a seasonal one, that is the start of a year.
     pub offset: f64,
@@ -74,7 +80,7 @@ pub struct Engine {
     /// The law of every member, if they all have the same.
     pub(crate) shared_law: Option<Law>,
     /// Whether the damage rate never falls as stress or damage grows.
-    monotone: bool,
+    pub(super) monotone: bool,
     pub(crate) scalars: Arc<Vec<Scalar>>,
     /// The damage model's dimensions follow these, and a random strength comes last.
     pub(crate) dimensions: Vec<Dimension>,
@@ -88,10 +94,9 @@ pub struct Engine {
     pub(crate) strength_schedule: Option<Arc<Factor>>,
     pub(crate) timeline: Timeline,
     pub(crate) system: Option<System>,
-    pub(super) anchor: Option<Anchor>,
-    /// The sources whose largest value lasts for a steered time.
-    pub(super) changing: Vec<usize>,
-    pub(super) riding: Option<Riding>,
+    pub(crate) checks: Option<Arc<Checks>>,
+    /// The coordinates that importance sampling steers.
+    pub(crate) axes: Axes,
 }
 
 impl Engine {
@@ -100,7 +105,14 @@ impl Engine {
         let years = (positive("period", scenario.period)? + scenario.service.age) / YEAR;
         require("period in years", years, years > 0.0 && years <= MAX_YEARS, "above 0 and at most 100,000")?;
         let model = scenario.damage.as_ref().map(Model::new).transpose()?;
-        let derived = model.as_ref().is_some_and(|model| model.strength_role() == StrengthRole::Derived);
+        let whole = scenario.whole_member.as_ref();
+        if whole.is_some() && (!scenario.as_built || scenario.system.is_some()) {
+            return invalid("checks need one member as built, with no design equation and no system");
+        }
+        let checks =
+            whole.map(|whole| Checks::new(whole, scenario.loads.len(), scenario.service.age)).transpose()?;
+        let derived = checks.is_none()
+            && model.as_ref().is_some_and(|model| model.strength_role() == StrengthRole::Derived);
         let strength = match (&scenario.strength, derived) {
             (Some(strength), false) => Some(strength.resolve_positive("strength")?),
             (None, true) => None,
@@ -118,8 +130,9 @@ impl Engine {
                 return invalid("nominal_strength is needed where the damage model sets the strength");
             }
         };
-        let typical =
-            scenario.strength_factor * strength.as_ref().map_or(nominal_strength, Distribution::median);
+        let typical = scenario.strength_factor
+            * strength.as_ref().map_or(nominal_strength, Distribution::median)
+            * checks.as_ref().map_or(1.0, |checks| checks.medians[0]);
         let mut engine = Self {
             monotone: model.as_ref().map_or(Ok(true), |model| model.examine(typical))?,
             period: non_negative("age", scenario.service.age)? + scenario.period,
@@ -137,9 +150,8 @@ impl Engine {
             strength_schedule: None,
             timeline: Timeline::default(),
             system: scenario.system.clone(),
-            anchor: None,
-            changing: Vec::new(),
-            riding: None,
+            checks: checks.map(Arc::new),
+            axes: Axes::default(),
         };
         let pasts = scenario.service.past.iter().map(|known| KnownSteps::new(&known.steps));
         let pasts = pasts.collect::<Result<Vec<_>>>()?;
@@ -157,6 +169,7 @@ impl Engine {
         for &index in engine.strength_schedule.iter().flat_map(|factor| &factor.values) {
             positive("every value of strength_factor", engine.scalars[index].variable.distribution.median())?;
         }
+        engine.add_property_scores();
         engine.add_timeline(scenario, pasts)?;
         engine.choose_axes()?;
         engine.system.iter().try_for_each(|system| system.check(&engine))?;
@@ -165,11 +178,12 @@ impl Engine {
 
     /// Decides what importance sampling steers.
     pub(super) fn choose_axes(&mut self) -> Result<()> {
-        let changing = (0..self.sources.len()).filter(|&i| self.sources[i].process.changes_at_random());
-        self.changing = changing.take(MOST_CHANGING).collect();
-        self.anchor = self.find_anchor();
-        self.riding = self.find_riding();
-        self.list_dimensions()
+        let changing =
+            (0..self.sources.len()).filter(|&i| self.sources[i].process.random_changes().is_some());
+        let changing: Vec<usize> = changing.take(MOST_CHANGING).collect();
+        self.list_dimensions(&changing)?;
+        self.axes = Axes::new(self, &changing);
+        Ok(())
     }
 
     /// Returns its place.
@@ -199,9 +213,9 @@ impl Engine {
             design += load.factor * load.weight;
         }
         positive("the sum of the loads' weights", design)?;
-        for load in &scenario.loads {
+        for (index, load) in scenario.loads.iter().enumerate() {
             let coefficient = if scenario.as_built {
-                load.weight
+                load.weight * self.checks.as_ref().map_or(1.0, |checks| checks.effects[index])
             } else {
                 nominal_strength * load.weight / load.nominal / design
             };
@@ -209,6 +223,7 @@ impl Engine {
             let mut term = LoadEffect {
                 coefficient: non_negative("nominal_strength × weight / nominal", coefficient)?,
                 nominal: load.nominal,
+                load: Some(index),
                 uncertainty: self.add_multiplier(&name, load.uncertainty.as_ref())?,
                 schedule: self.add_schedule(&format!("{} schedule", load.name), load.schedule.as_ref())?,
                 ..LoadEffect::default()
@@ -219,15 +234,17 @@ impl Engine {
                     if parts.len() > 1 { format!("{} {}", load.name, k + 1) } else { load.name.clone() };
                 let offset = if part.is_seasonal() { year_start } else { random_from };
                 match part.build(self.period - offset, may_repeat)? {
-                    _ if load.weight == 0.0 => {}
+                    _ if coefficient == 0.0 => {}
                     Part::Constant(variable) => term.constants.push(self.add_scalar(name, variable)),
                     Part::Varying(mut process) => {
                         let handover = self.handover(scenario, &term, (&parts, k), offset, pasts);
+                        term.is_modulated |= process.modulation().is_some();
                         self.sources.push(VaryingLoad {
                             name,
                             term: self.terms.len(),
                             modulation: process.modulation().cloned(),
                             lingering: handover.map_or(0.0, |handover| process.take_over(handover)),
+                            outline: process.outline(),
                             process: process.into(),
                             offset,
                             absent: vec![f64::NEG_INFINITY..random_from],
@@ -240,8 +257,8 @@ impl Engine {
         Ok(())
     }
 
-    fn list_dimensions(&mut self) -> Result<()> {
-        let sources = (0..self.sources.len()).filter(|&i| self.sources[i].process.dimensions() > 0);
+    fn list_dimensions(&mut self, changing: &[usize]) -> Result<()> {
+        let sources = (0..self.sources.len()).filter(|&i| self.sources[i].outline.dimensions > 0);
         let focused = self.timeline.presence.is_some();
         // Unless something marks a time within the life of a process, all its times are alike.
         let unlike = |source: &VaryingLoad| {
@@ -252,8 +269,8 @@ impl Engine {
             .clone()
             .filter(|&i| focused || self.factors().next().is_some() || unlike(&self.sources[i]));
         let random = (0..self.scalars.len()).filter(|&i| !self.scalars[i].variable.is_fixed());
-        let timed = sources.clone().filter(|&i| self.sources[i].process.dimensions() > 1);
-        let aged = self.changing.iter().copied().map(Dimension::Age);
+        let timed = sources.clone().filter(|&i| self.sources[i].outline.dimensions > 1);
+        let aged = changing.iter().copied().map(Dimension::Age);
         let of_past = aged.chain(sources.clone().map(Dimension::Earlier)).filter(|_| focused);
         let listed = sources.map(Dimension::Largest).chain(random.map(Dimension::Scalar));
         self.dimensions = listed
@@ -279,8 +296,12 @@ impl Engine {
         self.dimensions_before_strength() + usize::from(self.random_strength().is_some())
     }
 
+    /// A model that sets its own strength gives a member with checks only the damage at each stress ratio.
     pub(crate) fn strength_role(&self) -> StrengthRole {
-        self.model.as_deref().map_or(StrengthRole::Absent, Model::strength_role)
+        match self.model.as_deref().map_or(StrengthRole::Absent, Model::strength_role) {
+            StrengthRole::Derived if self.checks.is_some() => StrengthRole::Absent,
+            role => role,
+        }
     }
 
     /// The strength's distribution, if failure given a history is the event that it lies under some value.

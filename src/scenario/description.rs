@@ -53,6 +53,9 @@ pub struct Scenario {
     /// If given, there are several such members under the same loads.
     #[serde(default)]
     pub system: Option<super::System>,
+    /// If given, the member has these checks in place of one stress, and `strength` is a scale of all its properties.
+    #[serde(default)]
+    pub whole_member: Option<super::WholeMember>,
 }
 
 /// A factor that changes with time, which counts from when the member was new.

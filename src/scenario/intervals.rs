@@ -59,14 +59,15 @@ impl Engine {
         let mut engine = self.clone();
         // Trains can be planted together only if they share a calendar.
         let trains = self.sources.iter().filter(|source| source.process.poisson_train().is_some());
-        let shared_lead = trains.map(|source| source.process.lead()).fold(0.0, f64::max);
+        let shared_lead = trains.map(|source| source.outline.lead).fold(0.0, f64::max);
         for source in &mut engine.sources {
-            let lead = source.process.poisson_train().map_or_else(|| source.process.lead(), |_| shared_lead);
+            let lead = source.process.poisson_train().map_or(source.outline.lead, |_| shared_lead);
             let (start, end) = (window.start - source.offset, window.end - source.offset);
             // A process that starts after the window still needs some time to be drawn in.
             let focus =
                 Focus { start: start.max(0.0), end: end.max(f64::EPSILON), lead: lead.min(self.period) };
             source.process = source.process.focused(focus).into();
+            source.outline = source.process.outline();
         }
         let medians = Member::new(self, &Control::default());
         engine.timeline.presence =

@@ -34,8 +34,13 @@ pub struct Member {
     pub envelopes: Vec<f64>,
     /// For each load, the stress at φ = 1 of its constant parts.
     pub steady: Vec<f64>,
-    /// The sum of those.
+    /// The sum of those, where any that relieve are at their least.
     pub base: f64,
+    /// Whether a load lowers the stress.
+    pub is_relieved: bool,
+    /// For a member with checks: its properties, and each load's scale and steady stress before a check weighs them.
+    pub(super) properties: Vec<f64>,
+    pub(super) unweighted: Vec<(f64, f64)>,
     pub largest_events: Vec<LargestEvent>,
     /// Whether a damage constant fell outside its domain.
     pub out_of_domain: bool,
@@ -58,6 +63,9 @@ impl Member {
             envelopes: vec![1.0; engine.terms.len()],
             steady: vec![0.0; engine.terms.len()],
             base: 0.0,
+            is_relieved: false,
+            properties: Vec::new(),
+            unweighted: Vec::new(),
             largest_events: vec![
                 LargestEvent {
                     largest: Tail::MEDIAN,
@@ -152,6 +160,12 @@ impl Member {
             *steady = self.scales[k] * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
             self.base += *steady;
         }
+        if let Some(checks) = &engine.checks {
+            checks.place(scalars, &mut self.properties);
+            self.unweighted.clear();
+            self.unweighted.extend(self.scales.iter().copied().zip(self.steady.iter().copied()));
+            self.select(engine, 0);
+        }
     }
 
     /// About the largest stress at φ = 1 of its constant loads in an era.
@@ -166,9 +180,13 @@ impl Member {
         match (&self.shared_law, &engine.model) {
             (Some(law), _) => Cow::Borrowed(law),
             (None, Some(model)) => {
-                // Constants that set the strength are those of the test.
-                let factor = if engine.strength.is_none() { engine.strength_factor } else { 1.0 };
-                let law = model.law(&self.constants, (strength / factor).max(NEXT_TO_NOTHING));
+                let strength = match self.properties.first() {
+                    Some(first) => model.own_strength(&self.constants).unwrap_or(strength * first),
+                    // Constants that set the strength are those of the test.
+                    None if engine.strength.is_none() => strength / engine.strength_factor,
+                    None => strength,
+                };
+                let law = model.law(&self.constants, strength.max(NEXT_TO_NOTHING));
                 Cow::Owned(law.reporting_to(&self.faults))
             }
             (None, None) => Cow::Owned(Law::inert()),

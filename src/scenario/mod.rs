@@ -4,6 +4,7 @@
 //! all that stays fixed for a lifetime. [`crate::history`] then draws that member's loads through time.
 
 mod axes;
+mod checks;
 mod compiled;
 mod description;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod system;
 mod timeline;
 
 pub(crate) use axes::EventAxes;
+pub use checks::{Buckling, Check, Property, Stress, WholeMember};
 pub use compiled::Engine;
 pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
 pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};

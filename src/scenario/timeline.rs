@@ -7,7 +7,7 @@ use super::compiled::{LoadEffect, VaryingLoad};
 use super::intervals::{self, Presence};
 use super::{Engine, Scenario, Schedule, Window};
 use crate::error::{Result, invalid, non_negative, require};
-use crate::loads::{Description, Handover, KnownSteps, YEAR};
+use crate::loads::{Description, Handover, KnownSteps, Process, YEAR};
 use crate::numerics::piecewise::{Knots, Line};
 
 /// Each knot splits every history.
@@ -144,13 +144,18 @@ impl Engine {
         exact: bool,
         loads: usize,
     ) -> Result<Range<f64>> {
-        let mut term = LoadEffect { coefficient: 1.0, nominal: 1.0, exact, ..LoadEffect::default() };
+        let mut term = LoadEffect { coefficient: 1.0, nominal: 1.0, load, exact, ..LoadEffect::default() };
         match load.map(|index| self.terms[..loads].get(index)) {
             Some(Some(own)) => {
                 (term.coefficient, term.uncertainty) = (own.coefficient, own.uncertainty.filter(|_| !exact))
             }
             Some(None) => {
                 return invalid(format!("a known history must be of one of the {loads} loads, got {load:?}"));
+            }
+            None if self.checks.is_some() => {
+                return invalid(
+                    "proof_load must name a load, since a member with checks has no single stress",
+                );
             }
             None => {}
         }
@@ -160,6 +165,7 @@ impl Engine {
         self.sources.push(VaryingLoad {
             name,
             term: self.terms.len(),
+            outline: process.outline(),
             process,
             modulation: None,
             offset: 0.0,

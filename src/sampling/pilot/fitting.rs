@@ -3,43 +3,10 @@
 use rayon::prelude::*;
 
 use super::targets::{Fate, Target};
-use super::{LN_PHI_LIMIT, Pilot};
+use super::{LN_PHI_LIMIT, Pilot, TUNING};
 use crate::numerics::special::{normal_cdf, normal_pdf, normal_ppf};
 use crate::sampling::Component;
 use crate::sampling::importance_density::merge;
-use crate::scenario::Dimension;
-
-/// The effective points that a fit needs.
-const ENOUGH: f64 = 20.0;
-/// A load with less of the failures than this share gets no component.
-const NEGLIGIBLE: f64 = 2e-4;
-/// A load with less than this share, and a falling one, need not be followed to the end.
-const MINOR: f64 = 0.01;
-/// In β. Nearer targets share a fit.
-const TARGET_SPACING: f64 = 0.7;
-/// A load that stands out in fewer points than this cannot be fitted.
-const LEAST_GROUP: usize = 8;
-/// A small group is fitted from this share of its points.
-const ELITE_SHARE: f64 = 0.3;
-/// Tempering ends within this factor above the effective points wanted, or after so many steps.
-const TEMPERING_SLACK: f64 = 1.4;
-const TEMPERING_STEPS: usize = 24;
-/// The first step of tempering, in ln φ. It is about half a unit of β.
-const FIRST_EASING: f64 = 0.2;
-/// Whether a minor load is fading is judged against a φ this much larger.
-const EASIER: f64 = 1.2;
-/// The weight that a component has in the next stage on top of its share, so that a minor one is still explored.
-const EXPLORATION: f64 = 0.3;
-/// No fitted mean lies farther out, and no variance is larger. Past these a fit is noise.
-const FARTHEST_MEAN: f64 = 20.0;
-const LARGEST_VARIANCE: f64 = 4.0;
-/// The score of a time whose variance is under this gets a narrow density, down to this standard deviation.
-const NARROW: f64 = 0.5;
-const NARROWEST: f64 = 0.05;
-/// A load that fails members by surpassing the past in less than this share of its failures may be hiding there.
-const SURPASSING: f64 = 0.2;
-/// A search for such lifetimes that gains less than this in ln φ in a stage has met the bound of a load.
-const STALLED: f64 = 0.003;
 
 /// The component of one group for one target.
 struct Fit {
@@ -58,12 +25,12 @@ fn effective(terms: &[f64]) -> f64 {
 impl Pilot<'_> {
     fn groups_of(&self, target: Target) -> Vec<Option<usize>> {
         let populous = |&group: &usize| {
-            self.points.iter().filter(|point| self.group(point) == group).count() >= LEAST_GROUP
+            self.points.iter().filter(|point| self.group(point) == group).count() >= TUNING.least_group
         };
         if target.fate == Fate::Survives {
             vec![None]
         } else {
-            (0..self.groups).filter(populous).map(Some).collect()
+            (0..self.groups.len()).filter(populous).map(Some).collect()
         }
     }
 
@@ -73,24 +40,24 @@ impl Pilot<'_> {
         let eased = |by: f64| Target { phi: target.phi * (direction * by).exp(), ..target };
         let members =
             self.points.iter().filter(|point| group.is_none_or(|group| group == self.group(point))).count();
-        let enough = ENOUGH.min(ELITE_SHARE * members as f64);
+        let enough = TUNING.enough_points.min(TUNING.elite_share * members as f64);
         let (mut short, mut ample, mut by) = (0.0, f64::INFINITY, 0.0);
         let mut best = None;
-        for _ in 0..TEMPERING_STEPS {
+        for _ in 0..TUNING.tempering_steps {
             let terms = self.terms(eased(by), group);
             let size = effective(&terms);
             if size < enough {
                 short = by;
             } else {
                 (ample, best) = (by, Some((terms, eased(by))));
-                if by == 0.0 || size < TEMPERING_SLACK * enough {
+                if by == 0.0 || size < TUNING.tempering_slack * enough {
                     break;
                 }
             }
             by = if ample.is_finite() {
                 0.5 * (short + ample)
             } else {
-                (2.0 * by).clamp(FIRST_EASING, 2.0 * LN_PHI_LIMIT)
+                (2.0 * by).clamp(TUNING.first_easing, 2.0 * LN_PHI_LIMIT)
             };
         }
         best
@@ -99,7 +66,7 @@ impl Pilot<'_> {
     /// The weighted moments of the points, less what noise alone would give. No narrower than the original,
     /// so that the weights stay even, but for the time of an event, which one year of many may pin down.
     fn fit(&self, terms: &[f64], group: Option<usize>) -> Component {
-        let clusters = self.clusters.as_ref().filter(|_| group == Some(self.groups - 1));
+        let clusters = self.clusters.as_ref().filter(|_| group == Some(self.groups.len() - 1));
         let (total, size) = (terms.iter().sum::<f64>(), effective(terms));
         let moments = |axis: usize| {
             if clusters.is_some_and(|clusters| clusters.axes().any(|own| own == axis)) {
@@ -109,20 +76,25 @@ impl Pilot<'_> {
                 || self.points.iter().zip(terms).map(|(point, term)| (point.z[axis], term / total));
             let mean: f64 = weighted().map(|(z, weight)| weight * z).sum();
             let variance: f64 = weighted().map(|(z, weight)| weight * (z - mean).powi(2)).sum();
-            if matches!(self.engine.dimensions.get(axis), Some(Dimension::Time(_))) && variance < NARROW {
+            if self.problem.is_time(axis) && variance < TUNING.narrow_variance {
                 // The time of one lucky point would draw the next stage to itself, and so seem to be proved.
-                let is_known = size >= LEAST_GROUP as f64;
-                return if is_known { (mean, (variance / NARROW).sqrt().max(NARROWEST)) } else { (0.0, 1.0) };
+                let is_known = size >= TUNING.least_group as f64;
+                return if is_known {
+                    (mean, (variance / TUNING.narrow_variance).sqrt().max(TUNING.narrowest_sd))
+                } else {
+                    (0.0, 1.0)
+                };
             }
             let kept = (1.0 - variance / (size * mean * mean)).max(0.0);
             (
-                (mean * kept).clamp(-FARTHEST_MEAN, FARTHEST_MEAN),
-                (variance - (2.0 / size).sqrt()).clamp(1.0, LARGEST_VARIANCE).sqrt(),
+                (mean * kept).clamp(-TUNING.farthest_mean, TUNING.farthest_mean),
+                (variance - (2.0 / size).sqrt()).clamp(1.0, TUNING.largest_variance).sqrt(),
             )
         };
-        let (mean, sd) = (0..self.engine.sampled_dimensions()).map(moments).unzip();
+        let (mean, sd) = (0..self.problem.dimensions()).map(moments).unzip();
         let mut component = Component::new(mean, sd);
-        let level = self.points.iter().zip(terms).map(|(point, term)| point.cluster * term / total).sum();
+        let level =
+            self.points.iter().zip(terms).map(|(point, term)| point.seen.cluster * term / total).sum();
         component.tilt = clusters.map(|clusters| clusters.tilt_for(level));
         component
     }
@@ -137,7 +109,7 @@ impl Pilot<'_> {
             }
             let (terms, reached) = tempered.unwrap_or_else(|| (self.terms(target, group), target));
             let share = terms.iter().sum::<f64>() / self.chance(reached);
-            if share > NEGLIGIBLE {
+            if share > TUNING.negligible_share {
                 let gap = (reached.phi / target.phi).ln().abs();
                 let gap = if gap > 0.0 && self.is_fading(reached, group, share) { 0.0 } else { gap };
                 fits.push(Fit { component: self.fit(&terms, group), share, gap, surpasses: false });
@@ -148,13 +120,12 @@ impl Pilot<'_> {
 
     /// Whether the failures of a group that have been seen may be only the creep of members that the past has worn.
     fn may_hide(&self, target: Target, group: Option<usize>, tempered: Option<&(Vec<f64>, Target)>) -> bool {
-        let of_window =
-            group.is_some_and(|group| group < self.engine.sources.len() || group == self.groups - 1);
+        let of_window = group.is_some_and(|group| self.groups[group]);
         let creeps = |(terms, reached): &(Vec<f64>, Target)| {
             let surpassing = self.terms(Target { fate: Fate::Surpasses(reached.phi), ..*reached }, group);
-            surpassing.iter().sum::<f64>() < SURPASSING * terms.iter().sum::<f64>()
+            surpassing.iter().sum::<f64>() < TUNING.surpassing_share * terms.iter().sum::<f64>()
         };
-        self.engine.has_past() && target.fate == Fate::Fails && of_window && tempered.is_none_or(creeps)
+        self.problem.has_past() && target.fate == Fate::Fails && of_window && tempered.is_none_or(creeps)
     }
 
     /// Eased, the probability of surpassing the past is a bound on the true one. The search ends if that is negligible.
@@ -162,14 +133,19 @@ impl Pilot<'_> {
         let (terms, reached) = self.temper(Target { fate: Fate::Surpasses(target.phi), ..target }, group)?;
         let share = (terms.iter().sum::<f64>() / self.chance(target)).min(1.0);
         let gap = (reached.phi / target.phi).ln();
-        (share > NEGLIGIBLE).then(|| Fit { component: self.fit(&terms, group), share, gap, surpasses: true })
+        (share > TUNING.negligible_share).then(|| Fit {
+            component: self.fit(&terms, group),
+            share,
+            gap,
+            surpasses: true,
+        })
     }
 
     /// Whether a group with this `share` of the failures has a small one, and a smaller the rarer they get.
     fn is_fading(&self, target: Target, group: Option<usize>, share: f64) -> bool {
-        let easier = Target { phi: EASIER * target.phi, ..target };
+        let easier = Target { phi: TUNING.easier * target.phi, ..target };
         target.fate == Fate::Fails
-            && share < MINOR
+            && share < TUNING.minor_share
             && share < self.terms(easier, group).iter().sum::<f64>() / self.chance(easier)
     }
 
@@ -185,11 +161,12 @@ impl Pilot<'_> {
                     } else {
                         arrived &= gap == 0.0;
                     }
-                    merge(&mut parts, component, EXPLORATION + share);
+                    merge(&mut parts, component, TUNING.exploration + share);
                 }
             }
         }
-        self.thorough = surpassing_gap == 0.0 || (self.surpassing_gap - surpassing_gap).abs() < STALLED;
+        self.thorough =
+            surpassing_gap == 0.0 || (self.surpassing_gap - surpassing_gap).abs() < TUNING.stalled_gain;
         self.surpassing_gap = surpassing_gap;
         (parts, arrived && self.thorough)
     }
@@ -205,7 +182,7 @@ impl Pilot<'_> {
             for &each in &run[1..] {
                 if [apart[apart.len() - 1], last]
                     .iter()
-                    .all(|other| (each.1 - other.1).abs() > TARGET_SPACING)
+                    .all(|other| (each.1 - other.1).abs() > TUNING.target_spacing)
                 {
                     apart.push(each);
                 }

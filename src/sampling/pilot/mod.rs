@@ -8,7 +8,6 @@
 //! The pilot therefore also follows each load toward the lifetimes in which the window alone *surpasses* the past.
 
 mod fitting;
-mod points;
 mod targets;
 
 use std::ops::Range;
@@ -16,29 +15,18 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use self::points::{Point, PointSolver};
-use super::{Component, ImportanceDensity};
+use super::{Component, ImportanceDensity, Problem, TUNING};
 use crate::control::Control;
 use crate::error::Result;
 use crate::history::Clusters;
 use crate::numerics::random::branch;
-use crate::response::{Query, Realisation};
-use crate::scenario::{Engine, LimitState};
+use crate::response::{Query, Realisation, Sighting};
+use crate::scenario::LimitState;
 
-/// The points of a stage, for every two components that it tries.
-const STAGE: usize = 256;
 /// The points of one job.
 const CHUNK: usize = 32;
-/// Each stage gains about one unit of β, so this is never reached by a target that can be.
-const MAX_STAGES: usize = 16;
 /// The search for φ stays within e to the power of plus or minus this.
 pub const LN_PHI_LIMIT: f64 = 25.0;
-
-/// The weight of planted clusters in the first stage, beside 1 for the rest.
-const FIRST_PLANTED_SHARE: f64 = 0.5;
-/// The same for the density of a like question, and the least share of a component that is taken from it.
-const LENT_WEIGHT: f64 = 2.0;
-const LEAST_LENT_SHARE: f64 = 0.05;
 
 /// What the density should serve, for each limit state.
 #[derive(Clone, Copy)]
@@ -48,13 +36,22 @@ pub enum Goal<'a> {
     Chances(&'a [f64]),
 }
 
+struct Point {
+    z: Vec<f64>,
+    /// The sums of its census.
+    sums: Vec<f64>,
+    /// The sum over the stages of their points times their density ratio.
+    mixture_ratio: f64,
+    seen: Sighting,
+}
+
 pub struct Pilot<'a> {
-    engine: &'a Engine,
+    problem: &'a dyn Problem,
     queries: Vec<Query>,
     points: Vec<Point>,
     stages: Vec<(ImportanceDensity, usize)>,
-    /// The last group holds the lifetimes in which a cluster of pulses governs.
-    groups: usize,
+    /// Whether each group is of a load in the window. The last holds the lifetimes in which a cluster of pulses governs.
+    groups: Vec<bool>,
     clusters: Option<Arc<Clusters>>,
     /// How far the search for lifetimes that surpass the past was from its end after the last stage.
     surpassing_gap: f64,
@@ -64,20 +61,20 @@ pub struct Pilot<'a> {
 
 impl<'a> Pilot<'a> {
     pub fn run(
-        engine: &'a Engine,
+        problem: &'a dyn Problem,
         states: &[LimitState],
         goal: Goal,
         most_pulses: Option<usize>,
         seed: u64,
         control: &Control,
     ) -> Result<(Self, ImportanceDensity)> {
-        Self::run_from(None, engine, states, goal, (most_pulses, seed), control)
+        Self::run_from(None, problem, states, goal, (most_pulses, seed), control)
     }
 
     /// The same, whose first stage also tries the density of a like question if there is one.
     pub fn run_from(
         like: Option<&ImportanceDensity>,
-        engine: &'a Engine,
+        problem: &'a dyn Problem,
         states: &[LimitState],
         goal: Goal,
         (most_pulses, seed): (Option<usize>, u64),
@@ -88,11 +85,11 @@ impl<'a> Pilot<'a> {
             Goal::Chances(_) => 1.0,
         };
         let queries = states.iter().map(|&limit_state| Query { limit_state, phis: vec![phi] }).collect();
-        let groups = engine.sources.len() + engine.terms.len() + 2;
-        let clusters = Clusters::new(engine).filter(|_| most_pulses.is_none()).map(Arc::new);
+        let groups = [problem.groups(), vec![true]].concat();
+        let clusters = problem.clusters().filter(|_| most_pulses.is_none()).map(Arc::new);
         let (points, stages) = (Vec::new(), Vec::new());
         let mut pilot = Self {
-            engine,
+            problem,
             queries,
             points,
             stages,
@@ -101,7 +98,7 @@ impl<'a> Pilot<'a> {
             surpassing_gap: f64::INFINITY,
             thorough: true,
         };
-        let dimensions = engine.sampled_dimensions();
+        let dimensions = problem.dimensions();
         let wide = Component::new(
             vec![0.0; dimensions],
             vec![1.0 + 1.0 / (dimensions as f64).sqrt().max(1.0); dimensions],
@@ -110,14 +107,15 @@ impl<'a> Pilot<'a> {
         if let Some(clusters) = &pilot.clusters {
             let mut planted = Component::standard(dimensions);
             planted.tilt = Some(clusters.first_tilt());
-            parts.push((planted, FIRST_PLANTED_SHARE));
+            parts.push((planted, TUNING.first_planted_share));
         }
         if let Some(like) = like.filter(|like| like.dimensions == dimensions) {
-            let lent = like.for_variant(engine).into_parts().filter(|part| part.1 >= LEAST_LENT_SHARE);
-            parts.extend(lent.map(|(component, share)| (component, LENT_WEIGHT * share)));
+            let lent =
+                like.for_variant(problem).into_parts().filter(|part| part.1 >= TUNING.least_lent_share);
+            parts.extend(lent.map(|(component, share)| (component, TUNING.lent_weight * share)));
         }
-        for stage in 0..MAX_STAGES {
-            let count = STAGE * parts.len().div_ceil(2).next_power_of_two();
+        for stage in 0..TUNING.most_stages {
+            let count = TUNING.stage_points * parts.len().div_ceil(2).next_power_of_two();
             pilot.sample(
                 ImportanceDensity::new(dimensions, parts).counting(pilot.clusters.clone()),
                 count,
@@ -142,7 +140,7 @@ impl<'a> Pilot<'a> {
     }
 
     fn group(&self, point: &Point) -> usize {
-        point.group.unwrap_or(self.groups - 1)
+        point.seen.group.unwrap_or(self.groups.len() - 1)
     }
 
     pub fn histories(&self) -> usize {
@@ -178,15 +176,16 @@ impl<'a> Pilot<'a> {
         most: Option<usize>,
         control: &Control,
     ) -> Result<Vec<Point>> {
-        let mut solver = PointSolver::new(self.engine, &self.queries, most, control);
+        let mut scout = self.problem.scout(&self.queries, most, control);
         let (mut drawn, mut points) = (Realisation::default(), Vec::with_capacity(indices.len()));
         for index in indices {
-            density.draw(self.engine, seed, index, &mut drawn);
+            density.draw(self.problem, seed, index, &mut drawn);
             let ratios = self
                 .stages
                 .iter()
                 .map(|(earlier, count)| *count as f64 * earlier.ratio(&drawn.z, &drawn.census.sums));
-            points.push(solver.solve(&drawn, ratios.sum()));
+            let (mixture_ratio, seen) = (ratios.sum(), scout.solve(&drawn));
+            points.push(Point { z: drawn.z.clone(), sums: drawn.census.sums.clone(), mixture_ratio, seen });
             control.check()?;
         }
         control.advance(points.len());

@@ -2,19 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::points::Point;
-use super::{Goal, LN_PHI_LIMIT, Pilot};
+use super::{Goal, LN_PHI_LIMIT, Pilot, Point, TUNING};
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::normal_cdf;
 use crate::response::Demand;
-
-/// The values of φ of one curve that get a fit of their own.
-const MAX_TARGETS: usize = 9;
-/// Survival may be the rarer outcome once failure is more likely than this.
-const COMMON_FAILURE: f64 = 0.1;
-/// Where a history either fails in a window or does not, the pilot blurs the strength by this share. It could
-/// otherwise miss the thin layer of members that creep to failure just then.
-const BLUR: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fate {
@@ -39,7 +30,7 @@ impl Pilot<'_> {
             if group.is_some_and(|group| group != self.group(point)) {
                 return 0.0;
             }
-            let Demand { before, alone, by_end } = point.demands[target.case];
+            let Demand { before, alone, by_end } = point.seen.demands[target.case];
             let (past_phi, demand) = match target.fate {
                 Fate::Surpasses(phi) => (phi, alone),
                 _ => (target.phi, by_end),
@@ -53,11 +44,12 @@ impl Pilot<'_> {
 
     /// Of failing in the window and of surviving it, given the strengths that are broken before it and by its end.
     fn chances(&self, point: &Point, before: Option<f64>, by_end: f64) -> (f64, f64) {
-        let outcome = self.engine.outcome(before, by_end, (point.strength, &point.constants));
-        let Some(before) = before.filter(|_| !self.engine.strength_integrates_out()) else {
+        let outcome = self.problem.outcome_of(&point.seen, before, by_end);
+        let Some(before) = before.filter(|_| !self.problem.is_smooth()) else {
             return (outcome.fails, outcome.survives);
         };
-        let [before, by_end] = [before, by_end].map(|breaking| (breaking / point.strength).ln() / BLUR);
+        let [before, by_end] =
+            [before, by_end].map(|breaking| (breaking / point.seen.strength).ln() / TUNING.blur);
         let (low, high) = if before > 0.0 { (-by_end, -before) } else { (before, by_end) };
         // Cut off, so that the blur adds no failures far from the true ones.
         let blurred = |score: f64| normal_cdf(score.clamp(-3.0, 3.0));
@@ -67,10 +59,16 @@ impl Pilot<'_> {
     /// The share of the failures at `phi` in which the window adds little to the demand of the past.
     pub fn creeping_share(&self, phi: f64) -> f64 {
         let terms = self.terms(Target { case: 0, phi, fate: Fate::Fails }, None);
-        let creeps =
-            |Demand { before, by_end, .. }| before.is_some_and(|before| by_end < (1.0 + 0.5 * BLUR) * before);
-        let creeping = self.points.iter().zip(&terms).filter(|each| creeps(each.0.demands[0]));
+        let creeps = |Demand { before, by_end, .. }| {
+            before.is_some_and(|before| by_end < (1.0 + 0.5 * TUNING.blur) * before)
+        };
+        let creeping = self.points.iter().zip(&terms).filter(|each| creeps(each.0.seen.demands[0]));
         creeping.map(|each| each.1).sum::<f64>() / terms.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    /// What the points say of the probability of failure at `phi`.
+    pub fn failing(&self, phi: f64) -> f64 {
+        self.chance(Target { case: 0, phi, fate: Fate::Fails })
     }
 
     pub(super) fn chance(&self, target: Target) -> f64 {
@@ -108,7 +106,7 @@ impl Pilot<'_> {
                 Goal::Chances(chances) => chances.iter().map(|&chance| self.phi_for(case, chance)).collect(),
             };
             phis.sort_by(f64::total_cmp);
-            let count = phis.len().min(MAX_TARGETS);
+            let count = phis.len().min(TUNING.most_targets);
             let at = |k: usize| self.rare_fates(case, phis[k * (phis.len() - 1) / (count - 1).max(1)]);
             let mut own: Vec<Target> = (0..count).into_par_iter().flat_map_iter(at).collect();
             own.sort_by_key(|target| target.fate == Fate::Survives);
@@ -120,10 +118,14 @@ impl Pilot<'_> {
     /// The rarer of failure and survival. After a past, both can be rare.
     fn rare_fates(&self, case: usize, phi: f64) -> Vec<Target> {
         let [fails, survives] = [Fate::Fails, Fate::Survives].map(|fate| Target { case, phi, fate });
-        if self.engine.has_past() {
+        if self.problem.has_past() {
             return if self.chance(survives) < 0.5 { vec![fails, survives] } else { vec![fails] };
         }
         let failing = self.chance(fails);
-        vec![if failing > COMMON_FAILURE && failing > self.chance(survives) { survives } else { fails }]
+        vec![if failing > TUNING.common_failure && failing > self.chance(survives) {
+            survives
+        } else {
+            fails
+        }]
     }
 }

@@ -6,11 +6,13 @@
 //! Where a window has a past, each of the two is drawn as deep as its own demand calls for, and then they are joined.
 //! A mild window after a harsh past thus keeps the little damage that it adds.
 
+mod lifetime;
+
 use super::breaking::{Breaking, HOPELESS};
-use super::{Demand, Outcome, Outcomes, Query, Realisation, StoredHistory};
+use super::{Demand, Outcome, Query, StoredHistory};
 use crate::control::Control;
 use crate::damage::Kinetics;
-use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
+use crate::history::{HarmlessRatios, Meeting, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::scenario::{Engine, Era, LimitState, Member};
 
@@ -62,6 +64,9 @@ pub struct DemandSolver<'a> {
     past: Stretch,
     window: Stretch,
     whole: Stretch,
+    /// The largest over the checks, for each φ of each query.
+    demands: Vec<Demand>,
+    meeting: Option<Meeting>,
 }
 
 impl<'a> DemandSolver<'a> {
@@ -88,26 +93,14 @@ impl<'a> DemandSolver<'a> {
             past: stretch(),
             window: stretch(),
             whole: stretch(),
+            demands: Vec::new(),
+            meeting: None,
         }
     }
 
-    /// Finds the demands of the member at the normal scores `z`, in the lifetime that `seed` decides.
-    pub fn solve(&mut self, z: &[f64], seed: u64) {
-        self.member.place(self.engine, z);
-        self.superposition.open(&self.member, seed, true);
-        self.solve_open();
-    }
-
-    /// The same for a point of the importance density.
-    pub fn solve_sampled(&mut self, Realisation { z, seed, census }: &Realisation) {
-        self.member.place_sampled(self.engine, z);
-        self.superposition.open_around(&self.member, *seed, true, census);
-        self.solve_open();
-    }
-
-    /// Those that were found. The cells are the values of φ of each query in turn.
+    /// Those of the check that was solved last.
     #[inline]
-    pub fn demand(&self, cell: usize) -> Demand {
+    fn demand_of_check(&self, cell: usize) -> Demand {
         let alone = self.window.demands[cell];
         match self.engine.has_past() {
             true => Demand { before: Some(self.past.demands[cell]), alone, by_end: self.whole.demands[cell] },
@@ -115,6 +108,7 @@ impl<'a> DemandSolver<'a> {
         }
     }
 
+    /// Finds the demands of the check that the member has selected.
     fn solve_open(&mut self) {
         self.revealed = None;
         let (harmless, guess) = self.first_truncation(Era::Window, self.rough);
@@ -188,13 +182,14 @@ impl<'a> DemandSolver<'a> {
     fn allowed(&self, harmless: Truncation, demand: f64, peak: f64) -> Truncation {
         match demand.min(peak) > 0.0 {
             true => harmless.times(demand).min(Truncation::keeping(self.engine, peak, false)),
+            false if self.member.is_relieved && harmless.level >= 0.0 => Truncation::UNLOADED,
             false => Truncation::NONE,
         }
     }
 
     fn likely_peak(&self, era: Era) -> f64 {
-        self.member.base_in(self.engine, era)
-            + self.superposition.gusty_tops(era, GustField::likely_factor).fold(0.0, f64::max)
+        let top = self.superposition.gusty_tops(era, GustField::likely_factor).fold(0.0, f64::max);
+        (self.member.base_in(self.engine, era) + top).max(0.0)
     }
 
     /// The harmless ratios of an era, and a guess at what it may leave out.
@@ -207,10 +202,10 @@ impl<'a> DemandSolver<'a> {
         truncation.level *=
             if calm_peak < likely_peak { (calm_peak / likely_peak).sqrt().max(0.5) } else { 1.0 };
         let stacked = base + self.superposition.gusty_tops(era, GustField::likely_factor).sum::<f64>();
-        if truncation.gust.is_finite() && stacked > likely_peak {
+        if truncation.gust.is_finite() && stacked > likely_peak && likely_peak > 0.0 {
             // On top of another load, a guess that is too low would draw all the gusts of its weeks.
             let gusts = truncation.times(stacked / (PEAK_MARGIN * likely_peak));
-            truncation = Truncation { level: PEAK_MARGIN * calm_peak, ..gusts };
+            truncation = Truncation { level: PEAK_MARGIN * calm_peak.max(0.0), ..gusts };
         }
         (harmless, truncation)
     }
@@ -305,44 +300,6 @@ impl<'a> DemandSolver<'a> {
         self.whole = whole;
     }
 
-    /// The start of the interval in which a member fails that is known to fail in the window.
-    fn time_of_failure(&mut self, limit_state: LimitState, phi: f64) -> f64 {
-        let (demand, intervals) = (self.member.strength / phi, &self.engine.timeline.intervals);
-        let overload = demand * self.member.capacity.min(1.0);
-        let truncation =
-            self.harmless(demand, false).times(demand).min(Truncation::keeping(self.engine, overload, true));
-        self.superposition.reveal(&self.member, truncation);
-        let mut history = std::mem::take(&mut self.whole.history);
-        let survived = intervals[..intervals.len() - 1].partition_point(|interval| {
-            history.clear();
-            self.superposition.play_during(0.0..interval.end, &self.member, truncation, &mut history);
-            history.finish();
-            !self.breaking().breaks(&history, limit_state, phi)
-        });
-        self.whole.history = history;
-        intervals[survived].start
-    }
-
-    /// From the outcomes in the window, each of which is certain, to those in each of its intervals.
-    fn divide(&mut self, outcomes: &mut Vec<Outcome>) {
-        let (of_window, timeline) = (std::mem::take(outcomes), &self.engine.timeline);
-        let cells =
-            self.queries.iter().flat_map(|query| query.phis.iter().map(|&phi| (query.limit_state, phi)));
-        let time = |((limit_state, phi), outcome): (_, &Outcome)| match outcome {
-            _ if outcome.survives > 0.0 => f64::INFINITY,
-            _ if outcome.earlier > 0.0 || self.member.strength <= 0.0 => 0.0,
-            _ => self.time_of_failure(limit_state, phi),
-        };
-        let times: Vec<f64> = cells.zip(&of_window).map(time).collect();
-        Outcome::add_for_times(&timeline.intervals, &times, outcomes);
-        for (interval, own) in timeline.intervals.iter().zip(outcomes.chunks_mut(times.len())) {
-            let share = (interval.end - interval.start) / (timeline.window.end - timeline.window.start);
-            own.iter_mut()
-                .zip(&of_window)
-                .for_each(|(own, whole)| own.unseen_variance = share * whole.unseen_variance);
-        }
-    }
-
     /// Sets all else from the damage demands of `stretch`, whose largest stress is `peak`.
     fn add_overload(&self, stretch: &mut Stretch, peak: f64) {
         let Stretch { history, damage_demands, demands, lowest, residual_strength } = stretch;
@@ -366,30 +323,6 @@ impl<'a> DemandSolver<'a> {
                 *residual_strength = left.fold(*residual_strength, f64::min);
             }
         }
-    }
-}
-
-impl Outcomes for DemandSolver<'_> {
-    fn realise(&mut self, realisation: &Realisation, outcomes: &mut Vec<Outcome>) -> bool {
-        self.solve_sampled(realisation);
-        let (engine, strength) = (self.engine, (self.member.strength, &self.member.constants[..]));
-        let meeting = engine
-            .pulses_can_meet()
-            .then(|| engine.rare_meeting(&self.member, &self.superposition.paths, &realisation.census))
-            .flatten();
-        for (cell, phi) in self.queries.iter().flat_map(|query| &query.phis).enumerate() {
-            let Demand { before, by_end, .. } = self.demand(cell);
-            let mut outcome = engine.outcome(before.map(|before| phi * before), phi * by_end, strength);
-            if let Some(meeting) = meeting.filter(|meeting| meeting.stress > by_end) {
-                let failed = engine.conditional_probabilities(phi * meeting.stress, strength).0;
-                outcome.unseen_variance = meeting.chance * (failed - outcome.fails - outcome.earlier).powi(2);
-            }
-            outcomes.push(outcome);
-        }
-        if engine.timeline.intervals.len() > 1 {
-            self.divide(outcomes);
-        }
-        self.member.out_of_domain
     }
 }
 

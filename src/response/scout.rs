@@ -1,17 +1,18 @@
 //! What the pilot learns from one lifetime, for a member or for a system.
 
+use super::{Demand, DemandSolver, Query, Realisation, SystemSolver};
 use crate::control::Control;
 use crate::history::Superposition;
-use crate::response::{Demand, DemandSolver, Query, Realisation, SystemSolver};
 use crate::scenario::{Engine, Era, Member};
 
-pub struct Point {
-    pub z: Vec<f64>,
-    /// The sums of its census, and the largest if a cluster governs.
-    pub sums: Vec<f64>,
+/// A lifetime whose loads never reverse the stress has no demand. It gets one of at most this share of the relief,
+/// which falls so steeply with the stress that is missing. That shows the pilot the way.
+const FAINT_DEMAND: f64 = 1e-3;
+const FADING: f64 = 10.0;
+
+pub struct Sighting {
+    /// The largest sum of pulses, if a cluster governs.
     pub cluster: f64,
-    /// The sum over the stages of their points times their density ratio.
-    pub mixture_ratio: f64,
     /// The load that stands out in it, or `None` for a cluster of pulses.
     pub group: Option<usize>,
     pub strength: f64,
@@ -28,7 +29,16 @@ fn load_effects(engine: &Engine, superposition: &Superposition, member: &Member)
         .concat()
 }
 
-pub struct PointSolver<'a> {
+fn faint_demand(engine: &Engine, solver: &DemandSolver) -> f64 {
+    let relief = -solver.member.base_in(engine, Era::Window);
+    if relief <= 0.0 {
+        return 0.0;
+    }
+    let reached = solver.superposition.tops_in(Era::Window).iter().sum::<f64>() / relief;
+    FAINT_DEMAND * relief * (FADING * (reached.min(1.0) - 1.0)).exp()
+}
+
+pub struct Scout<'a> {
     engine: &'a Engine,
     queries: &'a [Query],
     single: DemandSolver<'a>,
@@ -36,7 +46,7 @@ pub struct PointSolver<'a> {
     usual_effects: Vec<f64>,
 }
 
-impl<'a> PointSolver<'a> {
+impl<'a> Scout<'a> {
     pub fn new(engine: &'a Engine, queries: &'a [Query], most: Option<usize>, control: &'a Control) -> Self {
         let mut single = DemandSolver::new(engine, queries, most, control);
         single.rough = true;
@@ -53,7 +63,7 @@ impl<'a> PointSolver<'a> {
         }
     }
 
-    pub fn solve(&mut self, drawn: &Realisation, mixture_ratio: f64) -> Point {
+    pub fn solve(&mut self, drawn: &Realisation) -> Sighting {
         let engine = self.engine;
         let (effects, strength, demands) = if let Some(system) = &mut self.system {
             system.place(drawn);
@@ -62,7 +72,13 @@ impl<'a> PointSolver<'a> {
         } else {
             let single = &mut self.single;
             single.solve_sampled(drawn);
-            let demands = (0..self.queries.len()).map(|query| single.demand(query)).collect();
+            let least = faint_demand(engine, single);
+            let lifted = |Demand { before, alone, by_end }| Demand {
+                before,
+                alone: alone.max(least),
+                by_end: by_end.max(least),
+            };
+            let demands = (0..self.queries.len()).map(|query| lifted(single.demand(query))).collect();
             (load_effects(engine, &single.superposition, &single.member), single.member.strength, demands)
         };
         // The load whose effect lies farthest above its usual one.
@@ -71,12 +87,9 @@ impl<'a> PointSolver<'a> {
         let load =
             excess.filter(|each| each.1 != 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |each| each.0);
         let cluster = drawn.census.governing_cluster().filter(|_| drawn.census.has(load));
-        Point {
-            z: drawn.z.clone(),
-            sums: drawn.census.sums.clone(),
+        Sighting {
             cluster: cluster.unwrap_or(0.0),
             group: cluster.is_none().then_some(load),
-            mixture_ratio,
             strength,
             constants: self.single.member.constants.clone(),
             demands,
