@@ -1,6 +1,7 @@
 """Reliability and load-duration factors of timber members under creep rupture.
 
-Describe a `Scenario`, or take one from `presets`, and give it to `reliability`, `calibrate` or `simulate`.
+For a real member, describe a `Job`, and ask it to `check` and `assess`. For a factor of a code, describe a `Scenario`,
+or take one from `presets`, and give it to `reliability`, `calibrate` or `simulate`.
 """
 
 import importlib
@@ -17,7 +18,7 @@ from ._basics.checks import AccuracyWarning
 from ._basics.table import Table
 from ._core import ConvergenceError, __version__
 from ._files import old_pickles as _old_pickles
-from ._model.beam import Beam
+from ._model.check import Check
 from ._model.combination import Combination
 from ._model.damage.path import DamagePath
 from ._model.distribution import Distribution
@@ -34,8 +35,9 @@ from ._model.distributions import (
     Weibull,
 )
 from ._model.history import LoadHistory
+from ._model.load import Load
 from ._model.quantities import RandomDuration
-from ._model.scenario import Load, Scenario
+from ._model.scenario import Scenario
 from ._model.schedule import Schedule
 from ._model.system import System
 
@@ -43,8 +45,15 @@ if TYPE_CHECKING:
     from . import assess, data, embed, presets, studies
     from . import fit as fit
     from . import plot as plot
+    from ._codes.design_code import DesignCode
+    from ._codes.material import Material
     from ._files.storage import load_result, repeat, save
-    from ._jobs import load_scenario
+    from ._jobs.capacity import Capacity
+    from ._jobs.job import Job
+    from ._jobs.loading import load_job, load_scenario
+    from ._jobs.verdict import CheckResult, Verdict
+    from ._members.beam import Beam
+    from ._members.member import Member
     from ._report import report
     from ._sweeps.cases import Case
     from ._sweeps.optimum import Optimum, Sweep
@@ -57,18 +66,25 @@ __all__ = [
     "Beam",
     "Beta",
     "Calibration",
+    "Capacity",
     "Case",
+    "Check",
+    "CheckResult",
     "Combination",
     "ConvergenceError",
     "DamagePath",
+    "DesignCode",
     "Distribution",
     "Exponential",
     "Form",
     "Gamma",
     "Gumbel",
+    "Job",
     "Load",
     "LoadHistory",
     "Lognormal",
+    "Material",
+    "Member",
     "Normal",
     "Optimum",
     "RandomDuration",
@@ -82,6 +98,7 @@ __all__ = [
     "Table",
     "Tabulated",
     "Uniform",
+    "Verdict",
     "Weibull",
     "__version__",
     "accumulate",
@@ -91,6 +108,7 @@ __all__ = [
     "data",
     "embed",
     "form",
+    "load_job",
     "load_result",
     "load_scenario",
     "loads",
@@ -108,7 +126,16 @@ __all__ = [
 #: What is imported on first use, so that importing the package stays quick: modules, and names in modules.
 _MODULES = ("assess", "data", "embed", "fit", "plot", "presets", "studies")
 _NAMES = dict.fromkeys(("load_result", "repeat", "save"), "._files.storage") | {
-    "load_scenario": "._jobs",
+    "Beam": "._members.beam",
+    "Capacity": "._jobs.capacity",
+    "CheckResult": "._jobs.verdict",
+    "DesignCode": "._codes.design_code",
+    "Job": "._jobs.job",
+    "Material": "._codes.material",
+    "Member": "._members.member",
+    "Verdict": "._jobs.verdict",
+    "load_job": "._jobs.loading",
+    "load_scenario": "._jobs.loading",
     "report": "._report",
     "Case": "._sweeps.cases",
     "Optimum": "._sweeps.optimum",

@@ -66,8 +66,9 @@ impl Formula {
         timed: &BTreeMap<String, Knots>,
     ) -> Result<Self> {
         let mut schedules = Vec::new();
+        let by_name: BTreeMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
         for (name, knots) in timed {
-            let place = |k| names.iter().position(|known| *known == format!("{name}[{k}]"));
+            let place = |k| by_name.get(format!("{name}[{k}]").as_str()).copied();
             let places: Vec<usize> = (0..knots.times.len()).filter_map(place).collect();
             knots.check(places.len())?;
             schedules.push((knots.clone(), places));

@@ -52,6 +52,14 @@ impl Holds {
         Some(wear.min(MAX_WEAR))
     }
 
+    /// For linear creep: the largest deflection, in the unit of the stress, where `weight` multiplies the creep.
+    pub fn deflection(&self, law: &Law, weight: f64) -> Option<f64> {
+        match law {
+            Law::Chain(law) if !self.lumped => Some(law.largest(&self.levels, &self.hours, weight)),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     fn blocks(&self) -> impl Iterator<Item = (&[f64], &[f64])> {
         self.levels.chunks(BLOCK).zip(self.hours.chunks(BLOCK))

@@ -5,6 +5,7 @@ use enum_dispatch::enum_dispatch;
 use super::exponential::ExponentialLaw;
 use super::formula::FormulaLaw;
 use super::gamma_process::LevelLaw;
+use super::kelvin_chain::ChainLaw;
 use super::nielsen::CrackLaw;
 use super::power::PowerLaw;
 use super::strain_energy::CreepLaw;
@@ -14,13 +15,16 @@ use crate::numerics::roots::{RootSearch, first_true};
 /// Wear stops growing here, so that it never becomes infinite or NaN.
 pub const MAX_WEAR: f64 = 1e300;
 
+/// The most Kelvin elements of a law.
+pub const ELEMENTS: usize = 8;
+
 /// What a member remembers of its past.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
     /// Runs from 0 to 1 as damage does. It is damage itself unless [`Kinetics::damage`] says otherwise.
     pub wear: f64,
-    /// Recoverable strain, for a law that [`Kinetics::creeps`].
-    pub creep: f64,
+    /// The delayed stress ratio of each Kelvin element, for a law that [`Kinetics::creeps`].
+    pub creep: [f64; ELEMENTS],
     /// When the step that follows starts, for a law that changes with time. The caller sets it.
     pub clock: f64,
 }
@@ -28,7 +32,7 @@ pub struct State {
 impl State {
     /// A state with this wear and no creep.
     pub const fn worn(wear: f64) -> Self {
-        Self { wear, creep: 0.0, clock: 0.0 }
+        Self { wear, creep: [0.0; ELEMENTS], clock: 0.0 }
     }
 }
 
@@ -126,6 +130,8 @@ pub enum Law {
     Crack(CrackLaw),
     /// The strain-energy criterion.
     Creep(CreepLaw),
+    /// Linear creep.
+    Chain(ChainLaw),
     /// The gamma process.
     Levels(LevelLaw),
     /// A user's own.

@@ -12,6 +12,7 @@ mod foschi_yao;
 mod gamma_process;
 mod gerhards;
 mod holds;
+mod kelvin_chain;
 mod law;
 mod likelihood;
 mod madison;

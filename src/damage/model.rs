@@ -1,6 +1,6 @@
 //! A damage model with its constants, which may vary from member to member.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +12,7 @@ use super::formula::Formula;
 use super::foschi_yao::FoschiYao;
 use super::gamma_process::GammaProcess;
 use super::gerhards::{Gerhards, GerhardsRegression};
+use super::kelvin_chain::Creep;
 use super::madison::Madison;
 use super::nielsen::Nielsen;
 use super::strain_energy::StrainEnergy;
@@ -48,6 +49,8 @@ pub enum Kind {
     StrainEnergy,
     /// The gamma process of Wong and Zidek.
     GammaProcess,
+    /// Linear creep.
+    Creep,
     /// A rate of the user's own.
     Formula,
 }
@@ -87,6 +90,7 @@ impl Damage {
             )?),
             Kind::FoschiYaoBayesian => Box::new(FoschiYaoBayesian),
             Kind::GammaProcess => Box::new(GammaProcess::new(&self.constants)?),
+            Kind::Creep => Box::new(Creep::new(&self.constants)?),
             Kind::Nielsen => Box::new(Nielsen),
             Kind::StrainEnergy => Box::new(StrainEnergy),
             Kind::Madison => Box::new(Madison),
@@ -128,7 +132,8 @@ impl Model {
     pub fn new(damage: &Damage) -> Result<Self> {
         let family = damage.family()?;
         let declared = family.constants();
-        let place = |name: &str| declared.iter().position(|constant| constant.0 == name);
+        let places: BTreeMap<&str, usize> = declared.iter().map(|constant| constant.0).zip(0..).collect();
+        let place = |name: &str| places.get(name).copied();
         if let Some(name) = damage.constants.keys().find(|name| place(name).is_none()) {
             return invalid(format!("{:?} has no constant {name}", damage.kind));
         }
@@ -174,8 +179,18 @@ impl Model {
     pub(crate) fn examine(&self, strength: f64) -> Result<bool> {
         let mut rises = self.family.examine(&self.medians, self.units, strength)?;
         let mut constants = self.medians.clone();
-        for (axis, score) in (0..self.random.len()).flat_map(|axis| [(axis, -3.0), (axis, 3.0)]) {
-            let z: Vec<f64> = (0..self.dimensions()).map(|k| if k == axis { score } else { 0.0 }).collect();
+        // The points of a schedule go out together, each second one in turn, so that the work grows with their number.
+        let kind = |axis: usize| {
+            let (name, point) = self.declared[self.random[axis]].0.split_once('[').unzip();
+            (
+                name.ok_or(axis),
+                point.and_then(|point| point.trim_end_matches(']').parse::<usize>().ok()).map(|k| k % 2),
+            )
+        };
+        let kinds: BTreeSet<_> = (0..self.random.len()).map(kind).collect();
+        for (chosen, score) in kinds.iter().flat_map(|kind| [(kind, -3.0), (kind, 3.0)]) {
+            let goes_out = |axis: usize| axis < self.random.len() && kind(axis) == *chosen;
+            let z: Vec<f64> = (0..self.dimensions()).map(|k| if goes_out(k) { score } else { 0.0 }).collect();
             self.place(&z, &mut constants);
             rises &= self.family.examine(&constants, self.units, strength)?;
         }

@@ -48,15 +48,21 @@ pub struct CreepLaw {
     flow: f64,
 }
 
+fn after(mut state: State, work: f64, crept: f64) -> State {
+    state.wear = (state.wear + work).clamp(0.0, MAX_WEAR);
+    state.creep[0] += crept;
+    state
+}
+
 impl Kinetics for CreepLaw {
     fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
-        let crept = (state.creep - ratio) * (-hours / self.delay).exp_m1();
+        let crept = (state.creep[0] - ratio) * (-hours / self.delay).exp_m1();
         let work = ratio * (self.kelvin * crept + self.flow * ratio * hours);
-        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept, ..state }
+        after(state, work, crept)
     }
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
-        let (x, rise, lag) = (hours / self.delay, to - from, from - state.creep);
+        let (x, rise, lag) = (hours / self.delay, to - from, from - state.creep[0]);
         // The means over u in [0, 1] of e^(−xu) and of u·e^(−xu).
         let plain = exprel(-x);
         let weighted =
@@ -64,7 +70,7 @@ impl Kinetics for CreepLaw {
         let crept = lag * x * plain + rise * (1.0 - plain);
         let kelvin = from * crept + rise * (lag * x * weighted + rise * (0.5 - weighted));
         let work = self.kelvin * kelvin + self.flow * hours * (from * from + from * to + to * to) / 3.0;
-        State { wear: (state.wear + work).clamp(0.0, MAX_WEAR), creep: state.creep + crept, ..state }
+        after(state, work, crept)
     }
 
     fn time_to(&self, state: State, ratio: f64, limit: f64) -> f64 {

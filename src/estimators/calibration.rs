@@ -109,7 +109,7 @@ impl Engine {
     fn check_survives_no_load(&self, limit_state: LimitState, control: &Control) -> Result<()> {
         let member = Member::new(self, control);
         let hours = member.law_under(self, limit_state).time_to_failure(0.0);
-        if hours < self.period {
+        if hours < member.life {
             return invalid(format!(
                 "target_beta is out of reach: the damage model fails a typical member under no load, after {hours:.3e} h. \
                  Check the order of its constants, and that they are for stress ratios, not percentages"

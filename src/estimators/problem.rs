@@ -34,7 +34,11 @@ impl Problem for Engine {
     }
 
     fn groups(&self) -> Vec<bool> {
-        [vec![true; self.sources.len()], vec![false; self.terms.len() + 1]].concat()
+        [
+            vec![true; self.sources.len()],
+            vec![false; if self.checks.is_some() { 1 } else { self.terms.len() } + 1],
+        ]
+        .concat()
     }
 
     fn outcomes<'a>(

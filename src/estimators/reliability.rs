@@ -7,12 +7,16 @@ use serde::{Deserialize, Serialize};
 use super::windows::Reading;
 use crate::control::Control;
 use crate::error::{Result, invalid, positive};
+use crate::history::ROUGH;
 use crate::response::Query;
 use crate::sampling::{ImportanceDensity, IntervalSample, Problem, Series};
 use crate::scenario::{Engine, LimitState, check_phis};
 
 /// With fewer effective histories than this, the standard error is itself not to be trusted.
 pub(crate) const TRUSTED_HISTORIES: f64 = 100.0;
+/// The damage that is left out moves β by at most 0.0001 at this standard error. A larger error allows more, which
+/// never passes a sixth of it.
+const CAREFUL_TOLERANCE: f64 = 0.002;
 /// A past that is survived with less than this probability is a mistake.
 const NO_SURVIVORS: f64 = 1e-12;
 
@@ -94,7 +98,9 @@ impl Engine {
         positive("beta_se", tolerance)?;
         let (plain, query) = (self.plain_density(sampling)?, [Query { limit_state, phis: phis.to_vec() }]);
         let patient = plain.is_some();
-        let whole: Arc<dyn Problem> = Arc::new(self.clone());
+        let mut whole = self.clone();
+        whole.laxity = (tolerance / CAREFUL_TOLERANCE).powf(1.5).clamp(1.0, ROUGH);
+        let whole: Arc<dyn Problem> = Arc::new(whole);
         let series = match plain {
             Some(original) => vec![Series::plain(&whole, original)],
             None => Series::fitted(&whole, &query[0], largest_pulses, seed, control)?,

@@ -82,8 +82,8 @@ impl Screen {
     /// `None` where no safe stress ratio is known before a member's law is.
     pub fn new(engine: &Engine, phi: f64, limit_state: LimitState, control: &Control) -> Option<Self> {
         let strength = engine.strength.as_ref()?;
-        let is_fixed = |index: &usize| engine.scalars[*index].variable.is_fixed();
-        let bounded = engine.factors().all(|factor| factor.values.iter().all(is_fixed))
+        let bounded = engine.factors().all(|factor| factor.random.is_empty())
+            && !engine.rate_factor.as_ref().is_some_and(|factor| factor.is_random())
             && engine.timeline.intervals.len() == 1;
         let envelopes = bounded.then(|| Member::new(engine, control).envelopes)?;
         let scalar = |index: usize| -> (Option<usize>, &Variable) {
@@ -160,7 +160,7 @@ fn harmless_bound(engine: &Engine, limit_state: LimitState, control: &Control) -
         && (!residual || engine.strength_uncertainty.iter().all(is_fixed));
     let fails = |ratio: f64| {
         let mut accumulator = Accumulator::new(law, member.criterion(limit_state), 1.0, control);
-        accumulator.step(Span::flat(ratio, engine.period));
+        accumulator.step(Span::flat(ratio, member.life));
         accumulator.usage >= 1.0
     };
     let ratio = if shared_criterion && !fails(0.0) { first_true(2.0, fails) } else { law.threshold() };

@@ -181,7 +181,7 @@ impl<'a> Block<'a> {
             self.superposition.weigh(&self.member);
             first = first.into_iter().chain(self.failure_in_check()).min_by(|a, b| a.time.total_cmp(&b.time));
         }
-        first
+        first.map(|failure| failure.in_real_time(&self.member))
     }
 
     /// That of the check which the member has selected, in the lifetime that is open.
@@ -217,13 +217,14 @@ impl<'a> Block<'a> {
         let law = member.law_under(self.engine, options.limit_state);
         if bounded && !law.creeps() {
             let mut at_worst = Accumulator::new(&law, criterion, scale, self.control);
-            at_worst.step(Span::flat(ceiling, self.engine.period));
+            at_worst.step(Span::flat(ceiling, member.life));
             if at_worst.usage < 1.0 {
                 return None;
             }
         }
         let slack = (0.1 * self.options.pulse_threshold).min(NEGLIGIBLE_WEAR);
-        let harmless = self.harmless.of(self.engine, &law, slack * law.wear(criterion.damage_limit.min(1.0)));
+        let harmless =
+            self.harmless.of(self.engine, member, &law, slack * law.wear(criterion.damage_limit.min(1.0)));
         // A gust near the strength can be fatal in any limit state.
         let mut truncation = harmless
             .min(Truncation::keeping(self.engine, criterion.overload_ratio().min(1.0), true))

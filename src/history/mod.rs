@@ -8,6 +8,7 @@ mod coincidence;
 mod cursor;
 mod gust_pattern;
 mod modulation;
+mod pacing;
 mod schedules;
 mod spans;
 mod superposition;

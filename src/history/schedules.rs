@@ -2,7 +2,7 @@
 
 use super::Span;
 use crate::numerics::piecewise::Line;
-use crate::scenario::{Engine, LEAST_STRENGTH, Member};
+use crate::scenario::{Engine, Factor, LEAST_STRENGTH, Member};
 
 /// The stress is then a curve. It is handed on as chords that miss it by at most this share of itself.
 const CHORD_ERROR: f64 = 1e-4;
@@ -17,6 +17,36 @@ struct Share {
     from: f64,
     to: f64,
     schedule: Line,
+}
+
+/// The stress of one unit of each load, and that of the constant loads, while no schedule changes.
+#[derive(Default)]
+pub struct SteadyScales {
+    pub scales: Vec<f64>,
+    pub base: f64,
+}
+
+impl SteadyScales {
+    /// Sets them for a time that holds no knot. False if a schedule slopes in it.
+    pub fn find(&mut self, engine: &Engine, member: &Member, start: f64, end: f64) -> bool {
+        let middle = 0.5 * (start + end);
+        let line = |factor: Option<&Factor>| factor.map(|factor| factor.line(middle, &member.scalars));
+        let strength = line(engine.strength_schedule.as_deref())
+            .map_or(Line::ONE, |line| line.over(engine.strength_factor));
+        self.scales.clear();
+        self.base = 0.0;
+        for (k, term) in engine.terms.iter().enumerate() {
+            let own = line(term.schedule.as_deref()).unwrap_or(Line::ONE);
+            if own.slope != 0.0 || strength.slope != 0.0 {
+                return false;
+            }
+            let share =
+                own.at(middle).max(0.0) / strength.at(middle).max(LEAST_STRENGTH) / member.envelopes[k];
+            self.scales.push(share * member.scales[k]);
+            self.base += if start >= term.absent_until { share * member.steady[k] } else { 0.0 };
+        }
+        true
+    }
 }
 
 #[derive(Default)]

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::cursor::{Background, Cursor};
-use super::schedules::ScheduledSpan;
+use super::pacing::Paced;
+use super::schedules::{ScheduledSpan, SteadyScales};
 use super::{Census, ModulationScratch, Modulator, Sink, Span, Truncation};
 use crate::control::Control;
 use crate::loads::{Detail, GustField, Piece, SamplePath};
@@ -29,6 +30,9 @@ pub struct Superposition<'a> {
     cursors: Vec<Cursor>,
     scratch: ModulationScratch,
     scheduled: ScheduledSpan,
+    steady: SteadyScales,
+    /// Whether the paths are those of the plain path, which takes every step the long way.
+    is_plain: bool,
 }
 
 impl<'a> Superposition<'a> {
@@ -48,6 +52,8 @@ impl<'a> Superposition<'a> {
             cursors: vec![Cursor::default(); count],
             scratch: ModulationScratch::default(),
             scheduled: ScheduledSpan::default(),
+            steady: SteadyScales::default(),
+            is_plain: false,
         }
     }
 
@@ -67,7 +73,7 @@ impl<'a> Superposition<'a> {
     /// The same, where `census` holds the paths of some sources already.
     #[inline]
     pub fn open_around(&mut self, member: &Member, seed: u64, tight: bool, census: &Census) {
-        self.seed = seed;
+        (self.seed, self.is_plain) = (seed, false);
         for (i, VaryingLoad { process, lingering, .. }) in self.engine.sources.iter().enumerate() {
             let place = member.largest_events[i].largest;
             let mut top = process.ceiling(place);
@@ -225,6 +231,7 @@ impl<'a> Superposition<'a> {
 
     /// Draws a whole lifetime with no shortcut, whatever the member's largest events.
     pub fn draw_plain(&mut self, stream: &mut Stream) {
+        self.is_plain = true;
         for (source, path) in self.engine.sources.iter().zip(&mut self.paths) {
             path.clear();
             source.process.draw_plain(stream, path);
@@ -245,11 +252,19 @@ impl<'a> Superposition<'a> {
         truncation: Truncation,
         sink: &mut impl Sink,
     ) {
-        let Self { engine, control, paths, cursors, scratch, scheduled, .. } = self;
+        match &member.clock {
+            None => self.add_up(time, member, truncation, sink),
+            Some(clock) => {
+                self.add_up(time, member, truncation, &mut Paced { sink, clock, steps: Vec::new() })
+            }
+        }
+    }
+
+    fn add_up(&mut self, time: Range<f64>, member: &Member, truncation: Truncation, sink: &mut impl Sink) {
+        let Self { engine, control, paths, cursors, scratch, scheduled, steady, is_plain, .. } = self;
         let (mut modulator, timeline) = (Modulator::new(sink, truncation, scratch), &engine.timeline);
         let (mut start, mut limit) = (time.start, time.start);
-        // With schedules the first sum is only a bound, which must not count on relief.
-        let least_scale = if timeline.rescales { 0.0 } else { f64::NEG_INFINITY };
+        let (mut rescales, mut is_steady) = (timeline.rescales, false);
         for ((cursor, path), source) in cursors.iter_mut().zip(&*paths).zip(&engine.sources) {
             *cursor = match start > 0.0 {
                 true => Cursor::reaching(path, start, source.acts_at(start.next_down())),
@@ -261,7 +276,13 @@ impl<'a> Superposition<'a> {
                 let next_break = timeline.breaks[timeline.breaks.partition_point(|&time| time <= start)];
                 let knots = engine.factors().map(|factor| factor.knots.next_after(start));
                 limit = knots.fold(next_break.min(time.end), f64::min);
+                is_steady = timeline.rescales && !*is_plain && steady.find(engine, member, start, limit);
+                rescales = timeline.rescales && !is_steady;
             }
+            let (scales, base) =
+                if is_steady { (&steady.scales, steady.base) } else { (&member.scales, member.base) };
+            // Where a schedule slopes, the first sum is only a bound, which must not count on relief.
+            let least_scale = if rescales { 0.0 } else { f64::NEG_INFINITY };
             // The source that changes next, when it does, and when any other does.
             let (mut leader, mut end, mut until) = (0, limit, limit);
             for (i, (path, cursor)) in paths.iter().zip(cursors.iter_mut()).enumerate() {
@@ -270,9 +291,8 @@ impl<'a> Superposition<'a> {
                     time => until = until.min(time),
                 }
             }
-            let mut others =
-                Background { until, stress: member.base, steady: !timeline.rescales, in_event: false };
-            let mut span = Span { start, hours: end - start, from: member.base, to: member.base };
+            let mut others = Background { until, stress: base, steady: !rescales, in_event: false };
+            let mut span = Span { start, hours: end - start, from: base, to: base };
             let (mut same_event, mut changed, mut modulated) = (false, start == 0.0, None);
             for (i, ((path, cursor), source)) in
                 paths.iter().zip(cursors.iter_mut()).zip(&engine.sources).enumerate()
@@ -285,7 +305,7 @@ impl<'a> Superposition<'a> {
                 };
                 let (changes, continues) = cursor.enter(piece, start);
                 (changed, same_event) = (changed | changes, same_event | continues);
-                let scale = member.scales[source.term].max(least_scale);
+                let scale = scales[source.term].max(least_scale);
                 if i != leader {
                     others.add(piece, scale, source.modulation.is_some());
                 }
@@ -306,7 +326,7 @@ impl<'a> Superposition<'a> {
                 Some((modulation, _, seed)) => modulator.modulation(span, modulation, level, seed),
                 None => modulator.span(span),
             };
-            if !timeline.rescales {
+            if !rescales {
                 hand_on(span, modulated.map_or(0.0, |each| each.1));
             } else if modulated.is_some() || span.from.max(span.to) > truncation.level {
                 // So far the schedules were taken at their worst.
@@ -330,15 +350,11 @@ impl<'a> Superposition<'a> {
                 scheduled.chords(truncation.level > f64::NEG_INFINITY, &mut hand_on);
             }
             start = end;
-            // The plain path takes every step the long way.
-            if end < others.until && truncation.level > f64::NEG_INFINITY {
+            if end < others.until && !*is_plain {
                 let source = &engine.sources[leader];
                 if !timeline.matters || source.acts_at(start) {
-                    let load = (
-                        &paths[leader],
-                        member.scales[source.term].max(least_scale),
-                        source.modulation.as_ref(),
-                    );
+                    let load =
+                        (&paths[leader], scales[source.term].max(least_scale), source.modulation.as_ref());
                     start = cursors[leader].run(load, start, others, &mut modulator);
                 }
             }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::damage::{Kinetics, Law};
 use crate::loads::GUST_STEP;
-use crate::scenario::{Engine, LimitState, VaryingLoad};
+use crate::scenario::{Engine, LimitState, Member, VaryingLoad};
 
 /// The wear that all the stresses left out of a history may add up to.
 pub const NEGLIGIBLE_WEAR: f64 = 1e-3;
@@ -125,18 +125,20 @@ impl HarmlessRatios {
     }
 
     /// The ratios that leave the wear of a whole life within `slack`.
-    pub fn of(&self, engine: &Engine, law: &Law, slack: f64) -> Truncation {
-        let shared = engine.shared_law.is_some();
+    pub fn of(&self, engine: &Engine, member: &Member, law: &Law, slack: f64) -> Truncation {
+        let shared =
+            engine.shared_law.is_some() && !engine.rate_factor.as_ref().is_some_and(|each| each.is_random());
         if let Some((_, truncation)) = self.known.get().filter(|&(known, _)| shared && known <= slack) {
             return truncation;
         }
-        let care = self.laxity * if self.linear { LINEAR_CARE } else { 1.0 };
-        let level = law.harmless_ratio(engine.period, care * slack);
+        let care = self.laxity.max(engine.laxity) * if self.linear { LINEAR_CARE } else { 1.0 };
+        let level = law.harmless_ratio(member.life, care * slack);
         let gusty = engine.sources.iter().find(|source| source.gusts().is_some());
         let [gust, single_gust] = [NEGLIGIBLE_GUST, LESSER_GUST].map(|share| {
             gusty.map_or(f64::INFINITY, |source| {
-                let hours = GUST_STEP * source.outline.record_repeats / (care * share);
-                law.ratio_at(if law.creeps() { hours.max(engine.period) } else { hours }).max(level)
+                let fastest = member.clock.as_ref().map_or(1.0, |clock| clock.fastest);
+                let hours = fastest * GUST_STEP * source.outline.record_repeats / (care * share);
+                law.ratio_at(if law.creeps() { hours.max(member.life) } else { hours }).max(level)
             })
         });
         let truncation = Truncation {
@@ -160,8 +162,9 @@ mod tests {
     fn a_whole_life_at_the_harmless_ratio_does_the_wear_allowed() {
         let engine = dead_load();
         let law = engine.shared_law.as_ref().unwrap();
-        let level =
-            HarmlessRatios::new([LimitState::Either].into_iter()).of(&engine, law, NEGLIGIBLE_WEAR).level;
+        let level = HarmlessRatios::new([LimitState::Either].into_iter())
+            .of(&engine, &Member::new(&engine, &crate::Control::default()), law, NEGLIGIBLE_WEAR)
+            .level;
         assert!((1000.0 * (50.0 * level - 40.0).exp() / NEGLIGIBLE_WEAR - 1.0).abs() < 1e-12);
     }
 }

@@ -82,6 +82,16 @@ impl<'a> Accumulator<'a> {
         self.measure == Measure::Wear && self.criterion.limit_state != LimitState::CriticalPulse
     }
 
+    /// Whether the usage is in proportion to the stress.
+    pub fn is_linear(&self) -> bool {
+        matches!(self.law, Law::Chain(_))
+    }
+
+    /// Whether the usage is the deflection of a member that carries its creep from one event to the next.
+    pub fn counts_deflection(&self) -> bool {
+        self.measure == Measure::Residual(1.0) && self.criterion.limit_state != LimitState::CriticalPulse
+    }
+
     /// Under `linear_residual`, the least stress that would have broken the member at its weakest, however briefly
     /// it acted. In the unit of the history.
     pub fn linear_residual_strength(&self) -> f64 {
@@ -118,8 +128,8 @@ impl<'a> Accumulator<'a> {
         let watched =
             from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
         if watched
-            && self.usage_at(self.state, from) > (self.usage * (1.0 + 1e-9)).max(WORTH_A_SEARCH)
-            && self.usage < 2.0
+            && self.usage_at(self.state, from) > self.usage * (1.0 + 1e-9)
+            && (self.is_linear() || (self.usage_at(self.state, from) > WORTH_A_SEARCH && self.usage < 2.0))
         {
             let (_, highest) = golden_section_maximum(1.0, |share| {
                 let ratio = from + share * (to - from);

@@ -143,6 +143,10 @@ impl Breaking<'_> {
             let fails = history.usage(Accumulator::new(&law, criterion, 1.0, self.control)) >= 1.0;
             return if fails { HOPELESS } else { 0.0 };
         }
+        let at_peak = Accumulator::new(&law, criterion, 1.0 / peak, self.control);
+        if at_peak.is_linear() {
+            return peak * history.usage(at_peak);
+        }
         let floor = if criterion.limit_state == LimitState::LinearResidual { 0.0 } else { law.threshold() };
         if floor >= criterion.overload_ratio() {
             return 0.0;

@@ -4,7 +4,7 @@ use super::Accumulator;
 use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::history::{Repeat, Sink, Span};
-use crate::scenario::FailureCriterion;
+use crate::scenario::{FailureCriterion, Member};
 
 /// How one member failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +15,13 @@ pub struct Failure {
     pub overload: bool,
     /// The load events that did measurable damage, the last one included.
     pub pulses: u32,
+}
+
+impl Failure {
+    /// From one that was found by a member's own clock.
+    pub(crate) fn in_real_time(self, member: &Member) -> Self {
+        Self { time: member.time_of(self.time), ..self }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -43,7 +43,8 @@ impl Outcomes for PlainOutcomes<'_> {
                     );
                     passage.stepwise = true;
                     superposition.play(member, Truncation::NONE, &mut passage);
-                    let failure = passage.failure.filter(|failure| failure.time < engine.end_of_check(check));
+                    let failure = passage.failure.map(|failure| failure.in_real_time(member));
+                    let failure = failure.filter(|failure| failure.time < engine.end_of_check(check));
                     first = failure.map_or(first, |failure| first.min(failure.time));
                 }
                 times.push(first);

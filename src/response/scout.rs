@@ -25,8 +25,10 @@ pub struct Sighting {
 /// peak of the past.
 fn load_effects(engine: &Engine, superposition: &Superposition, member: &Member) -> Vec<f64> {
     let past = if engine.has_past() { superposition.tops_in(Era::Past) } else { &[] };
-    [superposition.tops_in(Era::Window), &member.steady[..], &[past.iter().copied().fold(0.0, f64::max)]]
-        .concat()
+    // The several permanent loads of a whole member scatter alike, and would each cost a component.
+    let together = [member.steady.iter().sum()];
+    let steady = if engine.checks.is_some() { &together[..] } else { &member.steady[..] };
+    [superposition.tops_in(Era::Window), steady, &[past.iter().copied().fold(0.0, f64::max)]].concat()
 }
 
 fn faint_demand(engine: &Engine, solver: &DemandSolver) -> f64 {

@@ -110,6 +110,12 @@ impl StoredHistory {
         {
             return wear * accumulator.per_wear;
         }
+        if !self.slopes
+            && accumulator.counts_deflection()
+            && let Some(deflection) = self.holds.deflection(accumulator.law, accumulator.per_wear)
+        {
+            return deflection * accumulator.scale;
+        }
         if let Law::Levels(law) = accumulator.law {
             let steps = self.items.iter().flat_map(|item| {
                 let (span, steps, times) = match item {

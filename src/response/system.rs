@@ -142,7 +142,8 @@ impl<'a> SystemSolver<'a> {
             other.draw_constants(engine, stream);
             let law = if index == steered { &*member } else { &*other }.law(engine, strength).into_owned();
             let slack = NEGLIGIBLE_WEAR * law.wear(member.damage_limit.min(1.0));
-            let harmless = if plain { f64::NEG_INFINITY } else { harmless.of(engine, &law, slack).level };
+            let harmless =
+                if plain { f64::NEG_INFINITY } else { harmless.of(engine, member, &law, slack).level };
             joists.push(Joist { strength, law, harmless });
             stiffness.push(
                 (spread * (mix(score, stream.normal(), system.stiffness_correlation) - 0.5 * spread)).exp(),
@@ -219,7 +220,7 @@ impl<'a> SystemSolver<'a> {
                 };
                 broken[first] = true;
                 if self.system.has_failed(&broken) {
-                    return passages[first].failure;
+                    return passages[first].failure.map(|each| each.in_real_time(&self.member));
                 }
                 let hours = (time - span.start).clamp(0.0, span.hours);
                 let level = span.from + (span.to - span.from) * hours / span.hours.max(f64::MIN_POSITIVE);

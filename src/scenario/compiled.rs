@@ -2,7 +2,7 @@
 
 use super::axes::Axes;
 use super::checks::Checks;
-use super::timeline::{Factor, Timeline};
+use super::timeline::{Factor, RateFactor, Timeline};
 use super::{LimitState, Scenario, System};
 use crate::damage::{Law, Model, StrengthRole};
 use crate::distributions::{Distribution, Quantity, Tail, Variable};
@@ -92,6 +92,9 @@ pub struct Engine {
     pub(crate) terms: Vec<LoadEffect>,
     pub(crate) sources: Vec<VaryingLoad>,
     pub(crate) strength_schedule: Option<Arc<Factor>>,
+    pub(crate) rate_factor: Option<RateFactor>,
+    /// So many times more damage may be left out than is usual, where only a rough β is asked for.
+    pub(crate) laxity: f64,
     pub(crate) timeline: Timeline,
     pub(crate) system: Option<System>,
     pub(crate) checks: Option<Arc<Checks>>,
@@ -148,6 +151,8 @@ impl Engine {
             terms: Vec::new(),
             sources: Vec::new(),
             strength_schedule: None,
+            rate_factor: None,
+            laxity: 1.0,
             timeline: Timeline::default(),
             system: scenario.system.clone(),
             checks: checks.map(Arc::new),
@@ -166,9 +171,10 @@ impl Engine {
             engine.add_multiplier("damage_uncertainty", scenario.damage_uncertainty.as_ref())?;
         engine.strength_schedule =
             engine.add_schedule("strength_factor", scenario.strength_schedule.as_ref())?;
-        for &index in engine.strength_schedule.iter().flat_map(|factor| &factor.values) {
-            positive("every value of strength_factor", engine.scalars[index].variable.distribution.median())?;
+        for &(median, _) in engine.strength_schedule.iter().flat_map(|factor| &factor.values) {
+            positive("every value of strength_factor", median)?;
         }
+        engine.add_rate_factor(scenario)?;
         engine.add_property_scores();
         engine.add_timeline(scenario, pasts)?;
         engine.choose_axes()?;
@@ -265,9 +271,12 @@ impl Engine {
             source.offset < 0.0
                 || self.timeline.breaks.iter().any(|&time| source.offset < time && time < self.period)
         };
-        let dated = sources
-            .clone()
-            .filter(|&i| focused || self.factors().next().is_some() || unlike(&self.sources[i]));
+        let dated = sources.clone().filter(|&i| {
+            focused
+                || self.factors().next().is_some()
+                || self.rate_factor.as_ref().is_some_and(RateFactor::changes_over_years)
+                || unlike(&self.sources[i])
+        });
         let random = (0..self.scalars.len()).filter(|&i| !self.scalars[i].variable.is_fixed());
         let timed = sources.clone().filter(|&i| self.sources[i].outline.dimensions > 1);
         let aged = changing.iter().copied().map(Dimension::Age);

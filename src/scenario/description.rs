@@ -44,6 +44,9 @@ pub struct Scenario {
     /// If given, the factor on the strength through time. Its change from `strength_factor` acts as a loss of section.
     #[serde(default)]
     pub strength_schedule: Option<Schedule>,
+    /// Multiplies the rate of the damage law. If it repeats every year, that is the year of the seasonal loads.
+    #[serde(default)]
+    pub rate_factor: Option<Schedule>,
     /// Whether the stress at φ = 1 is Σ wᵢXᵢ(t), with no design equation.
     #[serde(default)]
     pub as_built: bool,

@@ -1,8 +1,9 @@
 //! One member: all that is drawn once a lifetime.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use super::{Dimension, Engine, Era, FailureCriterion, LimitState};
+use super::{Clock, Dimension, Engine, Era, FailureCriterion, LimitState};
 use crate::control::Control;
 use crate::damage::Law;
 use crate::distributions::Tail;
@@ -41,6 +42,10 @@ pub struct Member {
     /// For a member with checks: its properties, and each load's scale and steady stress before a check weighs them.
     pub(super) properties: Vec<f64>,
     pub(super) unweighted: Vec<(f64, f64)>,
+    /// Its own time, if a factor multiplies its rate of damage.
+    pub clock: Option<Arc<Clock>>,
+    /// The hours of its life by that time.
+    pub life: f64,
     pub largest_events: Vec<LargestEvent>,
     /// Whether a damage constant fell outside its domain.
     pub out_of_domain: bool,
@@ -64,6 +69,8 @@ impl Member {
             steady: vec![0.0; engine.terms.len()],
             base: 0.0,
             is_relieved: false,
+            clock: engine.rate_factor.as_ref().map(|each| each.typical.clone()),
+            life: engine.rate_factor.as_ref().map_or(engine.period, |each| each.typical.at(engine.period)),
             properties: Vec::new(),
             unweighted: Vec::new(),
             largest_events: vec![
@@ -160,6 +167,9 @@ impl Member {
             *steady = self.scales[k] * term.constants.iter().map(|&i| scalars[i].max(0.0)).sum::<f64>();
             self.base += *steady;
         }
+        if let Some(factor) = engine.rate_factor.as_ref().filter(|factor| factor.is_random()) {
+            self.life = self.clock.insert(Arc::new(factor.clock(scalars))).at(engine.period);
+        }
         if let Some(checks) = &engine.checks {
             checks.place(scalars, &mut self.properties);
             self.unweighted.clear();
@@ -218,6 +228,12 @@ impl Member {
     #[inline]
     pub fn threshold(&self, engine: &Engine) -> f64 {
         engine.model.as_ref().map_or(f64::INFINITY, |model| model.threshold(&self.constants))
+    }
+
+    /// The real time at which its own clock shows `reading`.
+    #[inline]
+    pub fn time_of(&self, reading: f64) -> f64 {
+        self.clock.as_ref().map_or(reading, |clock| clock.time_of(reading).max(0.0))
     }
 
     pub fn criterion(&self, limit_state: LimitState) -> FailureCriterion {

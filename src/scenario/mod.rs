@@ -5,6 +5,7 @@
 
 mod axes;
 mod checks;
+mod clock;
 mod compiled;
 mod description;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod timeline;
 
 pub(crate) use axes::EventAxes;
 pub use checks::{Buckling, Check, Property, Stress, WholeMember};
+pub(crate) use clock::Clock;
 pub use compiled::Engine;
 pub(crate) use compiled::{Dimension, LoadEffect, VaryingLoad, check_phi, check_phis, check_target_beta};
 pub use description::{KnownLoad, Load, Scenario, Schedule, Service, Window};
@@ -25,3 +27,4 @@ pub(crate) use limit_state::FailureCriterion;
 pub use limit_state::LimitState;
 pub(crate) use member::{LEAST_STRENGTH, Member, NEXT_TO_NOTHING};
 pub use system::{Sharing, System, SystemFailure};
+pub(crate) use timeline::Factor;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::compiled::{LoadEffect, VaryingLoad};
 use super::intervals::{self, Presence};
-use super::{Engine, Scenario, Schedule, Window};
+use super::{Clock, Engine, Scenario, Schedule, Window};
 use crate::error::{Result, invalid, non_negative, require};
 use crate::loads::{Description, Handover, KnownSteps, Process, YEAR};
 use crate::numerics::piecewise::{Knots, Line};
@@ -15,22 +15,35 @@ const MAX_KNOTS: f64 = 1e6;
 /// In hours. A year that starts so near to the loads does so by rounding.
 const ROUNDING: f64 = 1e-6;
 
-/// A compiled [`Schedule`], whose values are scalars of a member.
+/// A compiled [`Schedule`]. Its random values are scalars of a member.
 pub(crate) struct Factor {
     pub knots: Knots,
-    pub values: Vec<usize>,
+    /// The median of each value, and its place among the scalars if it is random.
+    pub values: Vec<(f64, Option<usize>)>,
+    pub random: Vec<usize>,
+    /// The least and the greatest of the others.
+    fixed_range: (f64, f64),
+}
+
+fn widened((low, high): (f64, f64), value: f64) -> (f64, f64) {
+    (low.min(value), high.max(value))
 }
 
 impl Factor {
     #[inline]
+    pub fn value(&self, knot: usize, scalars: &[f64]) -> f64 {
+        let (median, index) = self.values[knot];
+        index.map_or(median, |index| scalars[index])
+    }
+
+    #[inline]
     pub fn line(&self, time: f64, scalars: &[f64]) -> Line {
-        self.knots.line(time, |k| scalars[self.values[k]])
+        self.knots.line(time, |k| self.value(k, scalars))
     }
 
     /// Its least and its greatest value.
     pub fn range(&self, scalars: &[f64]) -> (f64, f64) {
-        let values = self.values.iter().map(|&index| scalars[index]);
-        values.fold((f64::INFINITY, 0.0), |(low, high), value| (low.min(value), high.max(value)))
+        self.random.iter().map(|&index| scalars[index]).fold(self.fixed_range, widened)
     }
 
     /// The same within a time.
@@ -44,6 +57,29 @@ impl Factor {
             start = end;
         }
         (low, high)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct RateFactor {
+    factor: Arc<Factor>,
+    head_start: f64,
+    /// The clock of its medians, which is every member's if nothing in it is random.
+    pub typical: Arc<Clock>,
+}
+
+impl RateFactor {
+    pub fn is_random(&self) -> bool {
+        !self.factor.random.is_empty()
+    }
+
+    /// Whether it can matter in which year an event comes.
+    pub fn changes_over_years(&self) -> bool {
+        self.factor.values.len() > 1 && self.factor.knots.repeat.is_none_or(|hours| hours > 1.5 * YEAR)
+    }
+
+    pub fn clock(&self, scalars: &[f64]) -> Clock {
+        Clock::new(&self.factor.knots, |k| self.factor.value(k, scalars), self.head_start)
     }
 }
 
@@ -97,13 +133,36 @@ impl Engine {
             count <= MAX_KNOTS,
             "at most a million",
         )?;
-        let first = self.scalars.len();
+        let mut factor = Factor {
+            knots: knots.clone(),
+            values: Vec::new(),
+            random: Vec::new(),
+            fixed_range: (f64::INFINITY, 0.0),
+        };
+        let field = format!("every value of {name}");
         for (k, value) in values.iter().enumerate() {
             let distribution = value.resolve(name)?;
-            non_negative(&format!("every value of {name}"), distribution.median())?;
-            self.add_scalar(format!("{name} {}", k + 1), distribution.into());
+            let median = non_negative(&field, distribution.median())?;
+            let index = (!distribution.is_fixed())
+                .then(|| self.add_scalar(format!("{name} {}", k + 1), distribution.into()));
+            match index {
+                Some(index) => factor.random.push(index),
+                None => factor.fixed_range = widened(factor.fixed_range, median),
+            }
+            factor.values.push((median, index));
         }
-        Ok(Some(Arc::new(Factor { knots: knots.clone(), values: (first..self.scalars.len()).collect() })))
+        Ok(Some(Arc::new(factor)))
+    }
+
+    pub(super) fn add_rate_factor(&mut self, scenario: &Scenario) -> Result<()> {
+        let Some(factor) = self.add_schedule("rate_factor", scenario.rate_factor.as_ref())? else {
+            return Ok(());
+        };
+        let is_yearly = factor.knots.repeat.is_some_and(|hours| (hours / YEAR - 1.0).abs() < 1e-9);
+        let head_start = if is_yearly { (-scenario.year_start()?).rem_euclid(YEAR) } else { 0.0 };
+        let typical = Arc::new(Clock::new(&factor.knots, |k| factor.values[k].0, head_start));
+        self.rate_factor = Some(RateFactor { factor, head_start, typical });
+        Ok(())
     }
 
     /// What the part `k` of the load that is being added takes over from that load's known past, if it has one.
@@ -126,8 +185,7 @@ impl Engine {
         };
         // The past is the load as it acted, and the schedule will multiply what lingers.
         let scheduled = term.schedule.as_ref().map_or(1.0, |factor| {
-            let median = |k: usize| self.scalars[factor.values[k]].variable.distribution.median();
-            factor.knots.line(past.end - ROUNDING, median).at(past.end)
+            factor.knots.line(past.end - ROUNDING, |k| factor.values[k].0).at(past.end)
         });
         // A load that the schedule kept away until today says nothing of the one that now comes.
         if scheduled <= ROUNDING && past.last_load() == 0.0 {

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LimitState, TimeUnit
 from timberdol._basics.units import Duration
+from timberdol._model.damage.creep import Creep
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.damage.path import DamagePath, follow
 
@@ -57,4 +58,7 @@ def accumulate(
     ([0.012, 0.091], None)
     """
     check.instance("model", model, DamageModel, "a model from timberdol.damage")
-    return follow(model._native, stress_ratio, end_ratio, duration, time_unit, strength, limit_state, workers)
+    path = follow(model._native, stress_ratio, end_ratio, duration, time_unit, strength, limit_state, workers)
+    if isinstance(model, Creep):
+        vars(path)["_is_creep"] = True
+    return path

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from timberdol._basics import checks as check
 from timberdol._basics import normal, units
 from timberdol._basics.choices import LimitState, StressUnit
-from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, Runner
+from timberdol._basics.stated import stated_service
 from timberdol._basics.table import Table
 from timberdol._model.analysed import Structure, remarks, resistance_factors, structure, warn_of_doubts
 from timberdol._model.damage.model import DamageModel
@@ -286,8 +286,8 @@ def further_service(
     True
     """
     phis, many = resistance_factors(structure("scenario", scenario), phi), np.iterable(phi)
-    stated = Origin.of(scenario).service(
-        age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
+    stated = stated_service(
+        scenario, age=age, past=past, proof_load=proof_load, proof_duration=proof_duration
     )
     if not stated:
         raise TypeError("further_service needs an age, a past or a proof_load, got none")

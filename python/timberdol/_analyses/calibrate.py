@@ -9,6 +9,8 @@ from timberdol._basics.result import result, with_error
 from timberdol._basics.runner import Rng, Runner
 from timberdol._core import __version__
 from timberdol._model.analysed import Analysis, Structure, as_new, remarks, require_design
+from timberdol._model.damage.creep import Creep
+from timberdol._model.service import Service
 
 from .reliability import MAX_HISTORIES, sampling
 
@@ -105,6 +107,14 @@ class Calibration(Analysis):
 
     def _figures(self) -> str:
         doubt = "" if self.converged else ", not converged"
+        if isinstance(Service(self.scenario).member.damage, Creep):
+            return (
+                f"Creep factor {with_error(1 / self.factor - 1, self.factor_se / self.factor**2)} at β = {self.target_beta:g}{doubt}\n"
+                "  It is the one factor on the whole elastic deflection that gives this β: k_def for a permanent load, and\n"
+                "  ψ_2·k_def for a variable load alone. It is 1/factor − 1.\n"
+                f"  φ without creep  {with_error(self.phi_overload, self.phi_overload_se)}\n"
+                f"  φ with creep     {with_error(self.phi_long_term, self.phi_long_term_se)}"
+            )
         return (
             f"Load-duration factor {with_error(self.factor, self.factor_se)} at β = {self.target_beta:g}{doubt}\n"
             f"  φ overload   {with_error(self.phi_overload, self.phi_overload_se)}, which is γ_M = {self.gamma_m:.2f}\n"

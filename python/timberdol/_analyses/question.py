@@ -49,6 +49,7 @@ class Question:
     #: The times from today at which the cumulative and the annual β are wanted.
     years: Array | None = None
     asks_period: bool = True
+    asks_annual: bool = True
 
     def _windows(self) -> dict[str, list[tuple[str, Window]]]:
         """By the field of the answer. Each has the words that name it in a warning."""
@@ -61,7 +62,11 @@ class Question:
         return {
             "period": [("", Window(today, self.service.life))] if self.asks_period else [],
             "cumulative": [(f"until the year {year:g}, ", between(0, year)) for year in years],
-            "annual": [(f"in the year {year:g}, ", between(max(year - 1, 0), year)) for year in years],
+            "annual": [
+                (f"in the year {year:g}, ", between(max(year - 1, 0), year))
+                for year in years
+                if self.asks_annual
+            ],
             "proof": [("", test)] if self.service.proof else [],
         }
 

@@ -43,6 +43,22 @@ class FrozenMap(Mapping[str, Any]):
         return repr(self._items)
 
 
+def frozen(value: Any) -> Any:
+    """Nested tables and lists, as a field of a frozen dataclass can hold them."""
+    if isinstance(value, Mapping):
+        return FrozenMap({name: frozen(each) for name, each in value.items()})
+    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def thawed(value: Any) -> Any:
+    """The same with plain dictionaries, whose pickles name no private class."""
+    if isinstance(value, FrozenMap):
+        return {name: thawed(each) for name, each in value.items()}
+    return (
+        tuple(map(thawed, value)) if type(value) is tuple and value and type(value[0]) is FrozenMap else value
+    )
+
+
 def _inline(value: object) -> str:
     if isinstance(value, Record):
         return f"{type(value).__name__}({', '.join(f'{k}={_inline(v)}' for k, v in value._given().items())})"
@@ -87,7 +103,7 @@ class Record:
         }
 
     def _values(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+        return tuple(getattr(self, field.name) for field in dataclasses.fields(self) if field.compare)
 
     # Written once here, since generating them for each class slows the import.
     def __eq__(self, other: object) -> bool:
@@ -107,9 +123,7 @@ class Record:
         return html_table(type(self).__name__, ("Field", "Value"), rows)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        given = {
-            name: dict(each) if isinstance(each, FrozenMap) else each for name, each in self._given().items()
-        }
+        given = {name: thawed(each) for name, each in self._given().items()}
         return functools.partial(type(self), **given), ()
 
 

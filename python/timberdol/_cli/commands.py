@@ -1,7 +1,6 @@
 """The timberdol command. Its options are the arguments of the Python functions."""
 
 import argparse
-import copy
 import io
 import itertools
 import json
@@ -15,16 +14,12 @@ from typing import Any
 import timberdol as td
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LIMIT_STATES
-from timberdol._basics.origin import Origin
 from timberdol._basics.printing import SPELL_OUT
 from timberdol._basics.writing import check_ending
-from timberdol._files import encoding
 from timberdol._files import storage as files
 from timberdol._report import sections
 
-from . import jobs
-
-_OF_SERVICE = ("age", "proof_load", "proof_duration")
+from . import assess, jobs
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,11 +38,11 @@ def _parser() -> argparse.ArgumentParser:
         if action is jobs.example:
             return sub
         if action not in (jobs.station, jobs.fit):
-            sub.add_argument("scenario", nargs=files, help="a scenario file, in TOML")
+            sub.add_argument("scenario", nargs=files, help="a job or a scenario, in TOML")
             sub.add_argument("--max-histories", type=float, metavar="N", help="where sampling gives up")
         if action is not jobs.fit:
             sub.add_argument("--limit-state", choices=LIMIT_STATES, metavar="STATE", help="default: either")
-        if action in (jobs.station, jobs.assess, _calibrate):
+        if action in (jobs.station, assess.assess, _calibrate):
             sub.add_argument("--report", metavar="FILE.html", help="also write a page to hand on")
         sub.add_argument("--rng", type=int, metavar="SEED", help="for a result that can be repeated")
         sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
@@ -93,19 +88,20 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--beta-se", **beta_se)
     sweep.add_argument("--factor-se", **factor_se)
     sweep.add_argument(
-        "--vary", action="append", default=[], metavar="KEY=A,B", help="such as loads.snow.weight=1,2,4"
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=A,B",
+        help="such as loads.snow.weight=1,2,4, or any key of a job",
     )
     sweep.add_argument("--weights", type=float, nargs="+", metavar="W", help="one for each scenario file")
     sweep.add_argument("--checkpoint", metavar="FILE", help="keep finished cases here, and resume from it")
     sweep.add_argument("--csv", metavar="FILE", help="also write the table here")
-    assess = command(
-        jobs.assess, "an existing member, year by year, against a target", "rafter.toml --report rafter.html"
+    verdict = command(
+        assess.assess, "a member or many, by the code and by reliability", "rafter.toml --report rafter.html"
     )
-    assess.add_argument("--age", help='such as "50 y"; default: that in the file')
-    assess.add_argument("--target-annual-beta", type=float, metavar="BETA", help="for each year")
-    assess.add_argument("--target-beta", type=float, metavar="BETA", help="for the whole period")
-    assess.add_argument("--phi", type=float, help="only for a scenario with a design equation")
-    assess.add_argument("--beta-se", **beta_se)
+    verdict.add_argument("--beta-se", **beta_se)
+    assess.add_arguments(verdict)
     _station_arguments(
         command(jobs.station, "from a snow record to a local k_mod", "snow.csv --target-beta 3.2")
     )
@@ -135,12 +131,7 @@ def _station_arguments(sub: argparse.ArgumentParser) -> None:
         "checkpoint": "for a folder: keep finished stations here, and resume from it",
     }.items():
         sub.add_argument(f"--{name}", help=text)
-    _reader_option(sub, "--option", "the file")
-
-
-def _reader_option(sub: argparse.ArgumentParser, flag: str, file: str) -> None:
-    text = f"what an error about {file} asks for, such as sheet=Tests or decimal=,"
-    sub.add_argument(flag, action="append", default=[], metavar="KEY=VALUE", help=text)
+    jobs.reader_option(sub, "--option", "the file")
 
 
 def _fit_arguments(sub: argparse.ArgumentParser) -> None:
@@ -175,8 +166,8 @@ def _fit_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--stress-unit", metavar="UNIT", help="for the last two models")
     sub.add_argument("--end", help='the length of the test, such as "1 y"')
     sub.add_argument("--reload", help="or when the survivors were ramped to failure")
-    _reader_option(sub, "--option", "the first file")
-    _reader_option(sub, "--creep-option", "the second")
+    jobs.reader_option(sub, "--option", "the first file")
+    jobs.reader_option(sub, "--creep-option", "the second")
 
 
 def _options(given: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -217,38 +208,6 @@ def _calibrate(given: argparse.Namespace) -> None:
     jobs.write_report(given, found)
 
 
-def _varied(table: dict[str, Any], origin: Origin, changes: dict[str, Any]) -> Any:
-    """`table` has a scenario with the loads as its file states them, and under "assess" the member's past."""
-    table = copy.deepcopy(table)
-    for key, value in changes.items():
-        *path, last = key.split(".")
-        inner: Any = table
-        if path == ["assess", "proof_load"]:
-            table["assess"].setdefault("proof_load", {})
-        for step in path:
-            named = (
-                {each.get("name", str(k)): each for k, each in enumerate(inner)}
-                if isinstance(inner, list)
-                else inner
-            )
-            tables = [
-                name for name, each in named.items() if isinstance(each, dict) or name in ("loads", "parts")
-            ]
-            inner = named[check.choice(f"{step!r} in --vary {key}", step, tables)]
-        if last == "process" and type(value) in (int, float):
-            value = {"kind": "constant", "value": value}
-        check.instance(f"what holds {last!r} in --vary {key}", inner, dict, "a table")[last] = value
-    asked = table.pop("assess")
-    for key in asked:
-        check.choice("each key of assess in --vary", key, _OF_SERVICE)
-    if origin.beam:
-        loads = encoding.decode_part("loads", table["loads"])
-        table["loads"] = encoding.encode(
-            origin.beam.scenario(loads=loads, directions=origin.check.get("directions")).loads
-        )
-    return Origin(assess=asked).mark(encoding.decode_scenario(table))
-
-
 def _cases(given: argparse.Namespace) -> list[td.Case]:
     axes = {
         key.strip(): [jobs.typed(text) for text in values.split(",")]
@@ -258,15 +217,13 @@ def _cases(given: argparse.Namespace) -> list[td.Case]:
     if len(weights) != len(given.scenario):
         raise ValueError(f"--weights needs one for each of {len(given.scenario)} files, got {len(weights)}")
     for path, weight in zip(given.scenario, weights, strict=True):
-        scenario = jobs.scenario_file(path)
-        origin = Origin.of(scenario)
-        table = encoding.encode(scenario) | {"assess": origin.service()}
-        if origin.beam:
-            table["loads"] = encoding.encode(origin.area_loads)
+        job = jobs.job_file(path)
         for chosen in itertools.product(*axes.values()):
             changes = dict(zip(axes, chosen, strict=True))
             name = " ".join([path.removesuffix(".toml"), *map(str, chosen)])
-            cases.append(td.Case(name, _varied(table, origin, changes), weight=weight, labels=changes))
+            cases.append(
+                td.Case(name, job.changed(changes) if changes else job, weight=weight, labels=changes)
+            )
     return cases
 
 
@@ -322,6 +279,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
     given = _parser().parse_args(arguments)
+    given.arguments = list(sys.argv[1:] if arguments is None else arguments)
     with warnings.catch_warnings():
         warnings.simplefilter("always", td.AccuracyWarning)
         warnings.showwarning = lambda message, *_, **__: print(

@@ -1,7 +1,6 @@
-"""The commands that go from a user's own files to an answer: station, fit, assess and example."""
+"""The commands that go from a user's own files to an answer: station, fit and example."""
 
 import argparse
-import dataclasses
 import importlib.resources
 import io
 import json
@@ -13,16 +12,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import timberdol as td
-from timberdol._basics import checks as check
-from timberdol._basics import units
-from timberdol._basics.origin import Origin
 from timberdol._basics.writing import write_atomically
 from timberdol._files import storage
-from timberdol._model.service import Service
-from timberdol._report import findings
 
 from . import made_up
 
@@ -38,8 +30,6 @@ EXAMPLES = {
     ),
 }
 _DATA_ENDINGS = (".csv", ".tsv", ".dly", ".gz", ".zip", ".xlsx", ".xls", ".ods")
-#: An assessment looks at so many years at least.
-_YEARS = 7
 
 
 def chosen(given: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -54,7 +44,12 @@ def typed(text: str) -> Any:
         return text.strip()
 
 
-def _reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
+def reader_option(sub: argparse.ArgumentParser, flag: str, file: str) -> None:
+    text = f"what an error about {file} asks for, such as sheet=Tests or decimal=,"
+    sub.add_argument(flag, action="append", default=[], metavar="KEY=VALUE", help=text)
+
+
+def reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
     for pair in [each for each in pairs if "=" not in each]:
         raise ValueError(f"{flag} must be KEY=VALUE, such as sheet=Tests, got {pair!r}")
     options = {
@@ -71,7 +66,7 @@ def _reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
 
 
 def _read(flag: str, pairs: list[str], reader: Callable[..., Any], path: str, **known: Any) -> Any:
-    options = _reader_options(flag, pairs)
+    options = reader_options(flag, pairs)
     try:
         return reader(_data_file(path), **known | options)
     except ValueError as error:
@@ -84,11 +79,15 @@ def _read(flag: str, pairs: list[str], reader: Callable[..., Any], path: str, **
 
 
 def scenario_file(path: str) -> Any:
+    return job_file(path).scenario()
+
+
+def job_file(path: str) -> td.Job:
     if Path(path).suffix.lower() in _DATA_ENDINGS or os.path.isdir(path):
         raise ValueError(
             f"{path} is data, not a scenario file: timberdol station takes snow records, and timberdol fit takes tests"
         )
-    return td.load_scenario(path)
+    return td.load_job(path)
 
 
 def _data_file(path: str) -> str:
@@ -109,7 +108,7 @@ def write_report(given: argparse.Namespace, found: Any) -> None:
         td.report(found, given.report, workers=given.workers)
 
 
-def _show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *parts: Any) -> None:
+def show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *parts: Any) -> None:
     text = (
         json.dumps(storage.strict(figures()), allow_nan=False) if given.json else "\n\n".join(map(str, parts))
     )
@@ -118,7 +117,7 @@ def _show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *par
 
 def station(given: argparse.Namespace) -> None:
     reading = chosen(given, "column", "unit", "density", "station", "first_month")
-    reading |= _reader_options("--option", given.option)
+    reading |= reader_options("--option", given.option)
     if reading.get("density", "layers") != "layers":
         reading["density"] = float(reading["density"])
     options = chosen(given, "target_beta", "family", "rng", "workers", "limit_state")
@@ -130,11 +129,11 @@ def station(given: argparse.Namespace) -> None:
         )
     if not many:
         found = td.studies.station(given.file, **options)
-        _show(given, found.to_dict, found)
+        show(given, found.to_dict, found)
         draw(given, lambda: td.plot.return_levels(found.snow))
         return write_report(given, found)
     region = td.studies.stations(given.file, **options, **chosen(given, "checkpoint"))
-    _show(given, lambda: {"seed": region.seed, "version": td.__version__, "rows": region.rows}, region)
+    show(given, lambda: {"seed": region.seed, "version": td.__version__, "rows": region.rows}, region)
     for path, write in (given.csv, region.to_csv), (given.geojson, region.to_geojson):
         if path:
             write(path)
@@ -174,55 +173,8 @@ def fit(given: argparse.Namespace) -> None:
                 tests, given.model, strengths=strengths, strength_family=given.family
             )
         shown += [tests, found["damage"]]
-    _show(given, lambda: {name: each.to_dict() for name, each in found.items()}, *shown)
+    show(given, lambda: {name: each.to_dict() for name, each in found.items()}, *shown)
     draw(given, lambda: td.plot.probability(found["strength"]))
-
-
-def _years_to_see(scenario: Any, age: str, asked: Any) -> Any:
-    """Those asked for, some over the whole period, and each one that follows a point of a schedule."""
-    period, start = (
-        units.hours(*each, may_be_zero=True) / units.YEAR
-        for each in (("period", scenario.period), ("age", age))
-    )
-    points = [
-        time / units.YEAR - start
-        for x in scenario._schedules().values()
-        if not x.repeat
-        for time in x._times()
-    ]
-    changes = [step(time + 1e-9) for time in points if 0 <= time < period for step in (np.floor, np.ceil)]
-    own = np.clip(
-        [*np.linspace(1, period, _YEARS).round()[:-1], *changes[: 4 * _YEARS], period], min(1, period), period
-    )
-    return np.union1d(own, check.array("years", asked, 1e-9))
-
-
-def assess(given: argparse.Namespace) -> None:
-    scenario = scenario_file(given.scenario)
-    origin = Origin.of(scenario)
-    asked = {**origin.assess, **chosen(given, "age", "target_annual_beta", "target_beta")}
-    targets = {name: check.number(name, asked.pop(name)) for name in list(asked) if name.startswith("target")}
-    for name in [name for name, target in targets.items() if not 0.5 <= target <= 8]:
-        raise ValueError(
-            f"{name} must be an index from 0.5 to 8, and not a probability, got {targets[name]:g}"
-        )
-    if "age" not in asked:
-        raise ValueError(
-            'assess needs the age of the member: give --age "50 y", or assess = { age = "50 y" } in the file'
-        )
-    asked["years"] = _years_to_see(Service(scenario).member, asked["age"], asked.get("years", []))
-    (origin := dataclasses.replace(origin, assess=targets)).mark(scenario)
-    options: dict[str, Any] = {"beta_se": 0.02} | chosen(
-        given, "beta_se", "max_histories", "limit_state", "rng", "workers"
-    )
-    found = td.assess.further_service(scenario, given.phi, **asked, **options)
-    beam = [origin.beam, "{}\n{}".format(*origin.utilisation())] if origin.beam else []
-    data = [part for x in origin.fits.values() if hasattr(x, "record") for part in (x.record, x.annual_max)]
-    verdicts = {"targets": targets, "targets_met": findings.verdicts(found, targets)}
-    finding = "\n".join(findings.of_assessment(found, origin))
-    _show(given, lambda: json.loads(storage.result_text(found)) | verdicts, finding, found, *beam, *data)
-    draw(given, lambda: td.plot.beta_over_time(found.by_year, target=targets.get("target_annual_beta")))
-    write_report(given, found)
 
 
 def _starter(name: str) -> bytes:

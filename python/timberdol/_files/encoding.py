@@ -1,6 +1,7 @@
 """Descriptions as plain tables, and back. The keys are the names of the Python arguments."""
 
 import dataclasses
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -9,13 +10,17 @@ from timberdol import damage, loads
 from timberdol._basics import checks as check
 from timberdol._basics.record import Record
 from timberdol._model import distributions, quantities
+from timberdol._model.check import Check
 from timberdol._model.combination import Combination
 from timberdol._model.distribution import PARAMETER_NAMES
-from timberdol._model.scenario import Load, Scenario
+from timberdol._model.load import Load
+from timberdol._model.scenario import Scenario
 from timberdol._model.schedule import Schedule
 from timberdol._model.system import System
 
 _MAX_DEPTH = 20
+#: The keys whose tables hold only numbers and texts.
+_PLAIN = ("stresses", "forces", "data")
 
 
 def _kind_of(kind: type) -> str:
@@ -34,6 +39,7 @@ _PROCESSES = _kinds(*(getattr(loads, name) for name in loads.__all__ if name not
 _HELD: dict[str, type | dict[str, type]] = {
     "loads": Load,
     "combinations": Combination,
+    "checks": Check,
     "gusts": loads.Gusts,
     "damage": _MODELS,
     "process": _PROCESSES,
@@ -49,16 +55,18 @@ def encode(value: Any) -> Any:
     if isinstance(value, Record):
         kind = (
             {}
-            if isinstance(value, Scenario | Load | Combination | loads.Gusts)
+            if isinstance(value, Scenario | Load | Combination | Check | loads.Gusts)
             else {"kind": _kind_of(type(value))}
         )
         given = {name: each for name, each in value._given().items() if each is not None}
         if "correlation" in given:
             given["correlation"] = given.pop("correlation")
-        return kind | encode(given)
+        return kind | encode({name.rstrip("_"): each for name, each in given.items()})
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, Mapping):
         return {name: encode(each) for name, each in value.items()}
-    return [encode(each) for each in value] if isinstance(value, tuple) else value
+    return [encode(each) for each in value] if isinstance(value, tuple | list) else value
 
 
 def decode_scenario(table: Any) -> Any:
@@ -74,8 +82,8 @@ def decode_scenario(table: Any) -> Any:
     )
 
 
-def decode_part(key: str, value: Any) -> Any:
-    return _decode(key, value, key, 0)
+def decode_part(key: str, value: Any, place: str | None = None) -> Any:
+    return _decode(key, value, place or key, 0)
 
 
 def _table(value: Any, place: str) -> dict[str, Any]:
@@ -87,11 +95,11 @@ def _table(value: Any, place: str) -> dict[str, Any]:
 def _decode(key: str, value: Any, place: str, depth: int) -> Any:
     if depth > _MAX_DEPTH:
         raise ValueError(f"{place} must be nested at most {_MAX_DEPTH} deep, and is deeper")
-    if isinstance(value, list) and key in ("loads", "parts", "combinations"):
+    if isinstance(value, list) and key in ("loads", "parts", "combinations", "checks", "coefficients"):
         return [_decode(key, each, f"{place}[{index}]", depth + 1) for index, each in enumerate(value)]
-    if not isinstance(value, dict):
+    if not isinstance(value, dict) or key in _PLAIN:
         return value
-    by_name = key in ("constants", "points", "factors") or (
+    by_name = key in ("constants", "points", "factors", "properties") or (
         key == "strength_uncertainty" and not isinstance(value.get("kind"), str)
     )
     if by_name and not (key == "strength_uncertainty" and value.keys() & PARAMETER_NAMES):
@@ -110,7 +118,10 @@ def _decode(key: str, value: Any, place: str, depth: int) -> Any:
 
 
 def _build(kind: Any, table: dict[str, Any], place: str, depth: int) -> Any:
-    fields, prefix = {field.name: field for field in dataclasses.fields(kind)}, f"{place}." if place else ""
+    # A word that Python keeps for itself has a trailing underscore there.
+    fields = {field.name.rstrip("_"): field for field in dataclasses.fields(kind) if field.name != "supplied"}
+    table = {name.rstrip("_"): value for name, value in table.items()}
+    prefix = f"{place}." if place else ""
     for name in table:
         if name not in fields:
             raise ValueError(
@@ -119,7 +130,9 @@ def _build(kind: Any, table: dict[str, Any], place: str, depth: int) -> Any:
     for name, field in fields.items():
         if name not in table and field.default is dataclasses.MISSING:
             raise ValueError(f"{prefix}{name} is missing")
-    arguments = {name: _decode(name, value, prefix + name, depth + 1) for name, value in table.items()}
+    arguments = {
+        fields[name].name: _decode(name, value, prefix + name, depth + 1) for name, value in table.items()
+    }
     try:
         return kind(**arguments)
     except (TypeError, ValueError) as error:

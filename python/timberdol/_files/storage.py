@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 
+import timberdol as td
 from timberdol._analyses.assessment import Assessment, further_service
 from timberdol._analyses.calibrate import Calibration, calibrate
 from timberdol._analyses.form import Form, form
@@ -15,9 +16,10 @@ from timberdol._analyses.over_time import ReliabilityOverTime, reliability_over_
 from timberdol._analyses.reliability import Reliability, reliability
 from timberdol._analyses.simulate import Simulation, simulate
 from timberdol._basics import checks as check
-from timberdol._basics.origin import Origin
 from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.result import plain
+from timberdol._basics.sources import Sources
+from timberdol._basics.stated import made_by, sources_of
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
 from timberdol._model.analysed import Structure
 from timberdol._model.history import LoadHistory
@@ -30,6 +32,7 @@ _RESULTS: dict[str, Any] = {
     kind.__name__.lower(): kind
     for kind in (Reliability, Calibration, Simulation, Form, Assessment, ReliabilityOverTime)
 }
+_OF_JOBS = ("verdict", "capacity")
 _DTYPES = {"by_overload": np.bool_, "one_sided": np.bool_, "pulses_to_failure": np.uint32}
 
 
@@ -52,15 +55,20 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and math.isinf(value) else value
 
 
-def result_text(found: Saved) -> str:
-    table = {"format": FORMAT, "kind": type(found).__name__.lower()} | found.to_dict()
-    table["scenario"] = encoding.encode(found.scenario)
-    table |= {"data_files": dict(files)} if (files := Origin.of(found.scenario).files) else {}
+def _table(found: Saved) -> dict[str, Any]:
+    table = found.to_dict() | {"scenario": encoding.encode(found.scenario)}
+    table |= {"data_files": dict(files)} if (files := sources_of(found.scenario).files) else {}
     if isinstance(found, Assessment):
         table["past"] = {name: history.to_dict() for name, history in found.past.items()}
         table |= (
             {"proof_load": {k: v.to_dict() for k, v in found.proof_load.items()}} if found.proof_load else {}
         )
+    return table
+
+
+def result_text(found: "Saved | td.Verdict | td.Capacity") -> str:
+    table = {"format": FORMAT, "kind": type(found).__name__.lower()}
+    table |= _table(found) if isinstance(found, Saved) else found._table()
     return (
         "{\n"
         + ",\n".join(
@@ -70,16 +78,17 @@ def result_text(found: Saved) -> str:
     )
 
 
-def save(what: Structure | Saved, path: FilePath) -> None:
-    """Write a scenario or a result to a file.
+def save(what: "td.Job | td.Verdict | td.Capacity | Structure | Saved", path: FilePath) -> None:
+    """Write a job, a scenario or a result to a file.
 
     The file is replaced whole or not at all, so an interrupted write leaves the old one.
 
     Parameters
     ----------
-    what : Scenario, System, Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
-        A scenario is written as TOML. A result is written as JSON, with its scenario, its seed and the
-        version of timberdol.
+    what : Job, Scenario, System or result
+        A job or a scenario is written as TOML. A result is written as JSON, with its job or scenario, its seed and the
+        version of timberdol. The results are `Verdict`, `Capacity`, `Reliability`, `ReliabilityOverTime`,
+        `Calibration`, `Simulation`, `Form` and `assess.Assessment`.
     path : str or path-like
         The file to write. Use the ending ``.toml`` for a scenario and ``.json`` for a result.
 
@@ -90,12 +99,16 @@ def save(what: Structure | Saved, path: FilePath) -> None:
     '50 y'
     """
     if isinstance(what, Structure):
-        text = toml.text({"format": FORMAT} | encoding.encode(what))
-    elif isinstance(what, Saved):
-        text = result_text(what)
+        text, ending = toml.text({"format": FORMAT} | encoding.encode(what)), ".toml"
+    elif isinstance(what, Saved) or isinstance(what, td.Verdict | td.Capacity):
+        text, ending = result_text(what), ".json"
+    elif isinstance(what, td.Job):
+        text, ending = toml.text({"format": FORMAT} | what._table(os.path.dirname(path))), ".toml"
     else:
-        raise TypeError(f"what must be a Scenario or one of {', '.join(_RESULTS)}, got {check.brief(what)}")
-    check_ending(path, f"a {type(what).__name__}", ".toml" if isinstance(what, Structure) else ".json")
+        raise TypeError(
+            f"what must be a Job, a Scenario or one of {', '.join([*_OF_JOBS, *_RESULTS])}, got {check.brief(what)}"
+        )
+    check_ending(path, f"a {type(what).__name__}", ending)
     write_atomically(path, text.encode())
 
 
@@ -109,7 +122,7 @@ def load_result(path: FilePath) -> Any:
 
     Returns
     -------
-    Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
+    Verdict, Capacity, Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         The result, with its scenario.
 
     Examples
@@ -121,9 +134,11 @@ def load_result(path: FilePath) -> Any:
     """
     try:
         table = check_format(json.loads(decode(read_bytes(path), path, legacy=False), parse_constant=_refuse))
-        kind = _RESULTS[check.choice("kind", table.get("kind"), _RESULTS)]
-        found = _result(kind, table)
-        Origin(dict(table.get("data_files", {}))).mark(found.scenario)
+        if (name := check.choice("kind", table.get("kind"), [*_RESULTS, *_OF_JOBS])) in _OF_JOBS:
+            return getattr(td, name.capitalize())._from_table(table)
+        found = result_from(_RESULTS[name], table)
+        if files := dict(table.get("data_files", {})):
+            made_by(td.Job(member=found.scenario, sources=Sources(files=files)), found.scenario)
         return found
     except KeyError as error:
         raise ValueError(f"{os.fspath(path)}: {error.args[0]} is missing") from None
@@ -135,14 +150,14 @@ def _refuse(constant: str) -> None:
     raise ValueError(f"it holds {constant}")
 
 
-def _result(kind: Any, table: dict[str, Any]) -> Any:
+def result_from(kind: Any, table: dict[str, Any]) -> Any:
     """A field that a later release added has a default, so an earlier file may lack it."""
     fields = [
         each for each in dataclasses.fields(kind) if each.name in table or each.default is dataclasses.MISSING
     ]
     nested = (
         {
-            "by_year": _result(
+            "by_year": result_from(
                 ReliabilityOverTime, table["by_year"] | {"scenario": table["scenario"], "after_service": True}
             )
         }
@@ -186,7 +201,7 @@ def _field(field: dataclasses.Field[Any], value: Any) -> Any:
     )
 
 
-def repeat(found: Saved, *, workers: int | None = None) -> Any:
+def repeat(found: "Saved | td.Verdict | td.Capacity", *, workers: int | None = None) -> Any:
     """Compute a result again from its scenario, its options and its seed.
 
     The same release on the same kind of machine gives the same numbers. Another release or machine may give
@@ -194,14 +209,14 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
 
     Parameters
     ----------
-    found : Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
+    found : Verdict, Capacity, Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         The result to repeat.
     workers : int, optional
         The number of threads, by default one for each processor. It does not change the result.
 
     Returns
     -------
-    Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
+    Verdict, Capacity, Reliability, ReliabilityOverTime, Calibration, Simulation, Form or assess.Assessment
         A new result of the same class.
 
     Examples
@@ -213,6 +228,8 @@ def repeat(found: Saved, *, workers: int | None = None) -> Any:
     if isinstance(found, Form):
         return form(found.scenario, found.phi)
     if not isinstance(found, Saved):
+        if isinstance(found, td.Verdict | td.Capacity):
+            return found._repeat(workers)
         raise TypeError(f"found must be one of {', '.join(_RESULTS)}, got {check.brief(found)}")
     options: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed, "workers": workers}
     if isinstance(found, Simulation):

@@ -10,14 +10,14 @@ from timberdol._basics.reading import decode, read_bytes
 from timberdol._basics.writing import FilePath
 
 _MAX_BYTES = 16 << 20
-_SECTIONS = ("damage", "process", "pulses", "system")
-_LISTS = ("loads", "parts", "combinations")
+_SECTIONS = ("damage", "process", "pulses", "system", "member")
+_LISTS = ("loads", "parts", "combinations", "checks")
 _HINTS = {
     "[“”„‘’]": "Use straight quotes, and a plain text editor",
     "Cannot overwrite": "Each load needs its own line [[loads]], and a key may stand only once",
     r"= *\d+,\d": "Numbers need a decimal point, not a comma",
     r"= *[\d.]+ *%": "Give a fraction, not a percentage",
-    r"= *[\d.]+ *[A-Za-z]": 'A length or a time needs quotes, as in "30 y", and a load is a plain number',
+    r"= *[\d.]+ *[A-Za-z]": 'A number with a unit needs quotes, as in "30 y" or "1.9 kN/m2"',
 }
 
 
@@ -56,9 +56,12 @@ def _pair(key: str, value: Any) -> str:
 
 
 def text(table: dict[str, Any], prefix: str = "") -> str:
-    lines = [f"{_pair(key, value)}\n" for key, value in table.items() if key not in _SECTIONS + _LISTS]
+    headed = [
+        key for key, value in table.items() if key in _SECTIONS + _LISTS and isinstance(value, dict | list)
+    ]
+    lines = [f"{_pair(key, value)}\n" for key, value in table.items() if key not in headed]
     for key, value in table.items():
-        if key in _SECTIONS:
+        if key in _SECTIONS and key in headed:
             lines.append(f"\n[{prefix}{key}]\n{text(value, f'{prefix}{key}.')}")
         elif key in _LISTS:
             lines += [f"\n[[{prefix}{key}]]\n{text(each, f'{prefix}{key}.')}" for each in value]

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias, cast
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LIMIT_STATES, LimitState
-from timberdol._basics.origin import Origin
 from timberdol._basics.result import SAMPLING_ERROR, Result
+from timberdol._basics.stated import unused_service
 
 from .scenario import Scenario
 from .service import Service
@@ -49,7 +49,7 @@ def as_new(
 ) -> Service:
     """A scenario that is about to be analysed as a new one, after a warning for each doubt about it."""
     service = Service(structure("scenario", scenario))
-    for doubt in Origin.of(scenario).unused_service():
+    for doubt in unused_service(scenario):
         warnings.warn(doubt, stacklevel=3)
     warn_of_doubts(service, limit_state, years, slow_is_expected=slow_is_expected)
     return service
@@ -99,7 +99,7 @@ def remarks(scenario: Structure, service: Service | None = None) -> str:
     service = service or Service(scenario)
     lines = service.remarks()
     if service.member.damage:
-        lines += [f"Note that {doubt}." for doubt in Origin.of(service.member.damage).doubts]
+        lines += [f"Note that {doubt}." for doubt in service.member.damage._open_questions]
     if scenario.combination:
         lines.append(f"The combination {scenario.combination} governs.")
     if isinstance(scenario, System):

@@ -6,6 +6,7 @@ from typing import Any
 
 from timberdol._basics import units
 
+from .damage.creep import Creep
 from .damage.model import DamageModel
 from .distribution import Distribution
 from .quantities import median
@@ -28,6 +29,8 @@ _LONG_PERIOD = 10 * units.YEAR
 
 def of_model(model: DamageModel, strength: float | None) -> Iterator[str]:
     """`strength` is a typical one in the model's unit of stress, if it has one."""
+    if isinstance(model, Creep):
+        return
     typical = model.median()
     try:
         failure = typical.ramp_test("5 min", strength=strength).failure_time

@@ -1,95 +1,28 @@
 """A member, its loads and its design equation."""
 
-import dataclasses
 import functools
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from timberdol import _core
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.choices import LimitState, StressUnit
-from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap, Record, record
 
 from . import plausibility
+from .check import JCSS_CORRELATION, PROPERTIES, Check, Correlation, checked_correlation, described_properties
 from .combination import Combination
+from .damage.formula import Formula
 from .damage.model import DamageModel
 from .distribution import PARAMETER_NAMES, Distribution
-from .loads.process import Process
+from .load import FROM_THE_CODE, Load
 from .quantities import Quantity, describe, median, quantity, refuse_negative_load
 from .schedule import Schedule
 
+_MOST_CHECKS = 200
 _NO_FAST_PATH = "the damage rate falls somewhere as stress or damage grows, so the slow plain path is used"
-
-
-@record
-class Load(Record):
-    """One load of a scenario, with its place in the design equation.
-
-    Parameters
-    ----------
-    name : str
-        The name of the load. Each load of a scenario needs a different one.
-    process : loads.Process
-        How the load varies through time, in any unit.
-    weight : float, default 1
-        The effect of the nominal load, relative to those of the other loads. For example, the weights 1 and 4
-        mean that the nominal snow load causes four times the stress of the nominal dead load.
-    factor : float, default 1
-        The load factor γ. For a companion load, give the combination factor ψ here.
-    nominal : float, default 1
-        The nominal (characteristic) value of the load, in the unit of `process`.
-    uncertainty : float or distribution, optional
-        A multiplier of this load, such as a roof shape factor. It is drawn once for each member.
-    schedule : Schedule, optional
-        A multiplier of this load that changes with time. It plays no part in the design equation.
-
-    See Also
-    --------
-    Scenario : The design equation in which these numbers appear.
-
-    Examples
-    --------
-    >>> snow = td.loads.BernoulliPulses(annual_max=td.Gumbel(mean=0.6, cov=0.4), pulses_per_year=6)
-    >>> load = td.Load("snow", snow, weight=4, factor=1.5, nominal=1.22)
-    >>> load.factor
-    1.5
-    """
-
-    name: str = dataclasses.field(kw_only=False)
-    process: Process = dataclasses.field(kw_only=False)
-    weight: float = 1.0
-    factor: float = 1.0
-    nominal: float = 1.0
-    uncertainty: Quantity | None = None
-    schedule: Schedule | None = None
-
-    def __post_init__(self) -> None:
-        self._set("name", str(check.instance("name", self.name, str, "a string")))
-        check.instance("process", self.process, Process, "a load process, such as loads.Constant(1.0)")
-        self._set("weight", check.number("weight", self.weight))
-        self._set("factor", check.number("factor", self.factor))
-        self._set("nominal", check.number("nominal", self.nominal))
-        if self.uncertainty is not None:
-            self._set("uncertainty", multiplier := quantity("uncertainty", self.uncertainty))
-            refuse_negative_load("uncertainty", multiplier)
-        if self.schedule is not None:
-            check.instance("schedule", self.schedule, Schedule, "a Schedule")
-            check.array("the values of schedule", self.schedule._medians(), 0)
-        # The process has checked itself, and a station's winters take long to write.
-        _core.check_load(json.dumps(self._describe() | {"process": {"kind": "constant", "value": 1}}))
-
-    def _describe(self) -> dict[str, Any]:
-        numbers = {
-            name: describe(getattr(self, name)) for name in ("weight", "factor", "nominal", "uncertainty")
-        }
-        return numbers | {
-            "name": self.name,
-            "process": self.process._describe(),
-            "schedule": self.schedule and self.schedule._describe(),
-        }
 
 
 @record
@@ -134,6 +67,17 @@ class Scenario(Record):
         How far into the year of the seasonal loads the period starts. That year begins where a load's `season`
         opens, or on the first day of the recorded winters, which is 1 August by default. For those, "150 d" is the
         end of December. If it is left out, the member was new at the start of such a year.
+    rate_factor : float, distribution or Schedule, optional
+        Multiplies the rate of the damage model, or of creep: at 2, one day counts as two. `timberdol.moisture` makes one
+        from a climate. A schedule that repeats every year keeps step with the year of the seasonal loads.
+    checks : sequence of Check, optional
+        For a member as built: several ways to fail under one history of the loads, in place of one stress. The member
+        fails with the first of them. `strength` then multiplies every property: give 1, or a model uncertainty.
+    properties : mapping of str to float or distribution, optional
+        What the checks need of "bending", "shear", "compression", "tension", "bearing" and "modulus".
+    correlation : sequence of (str, str, float), optional
+        Between the normal scores of the properties of one piece. By default it is the matrix of the JCSS model code.
+        A pair that your own list leaves out is independent.
 
     Notes
     -----
@@ -174,6 +118,13 @@ class Scenario(Record):
     built: bool = False
     combinations: Sequence[Combination] = ()
     time_of_year: units.Duration | None = None
+    rate_factor: Quantity | Schedule | None = None
+    checks: Sequence[Check] = ()
+    properties: Mapping[str, Quantity] | None = None
+    correlation: Correlation | None = None
+
+    #: Whether it is one of the possible truths of a study, for which the design was not made. A study sets it.
+    _is_draw: ClassVar[bool] = False
 
     @classmethod
     def as_built(
@@ -217,6 +168,8 @@ class Scenario(Record):
         names = [load.name for load in self.loads]
         if not names or len(set(names)) < len(names):
             raise ValueError(f"loads must be one or more, with different names, got {check.brief(names)}")
+        for load in self.loads:
+            _refuse_what_needs_a_job(load)
         if self.damage is not None:
             check.instance("damage", self.damage, DamageModel, "a model from timberdol.damage")
         if self.nominal_strength is not None:
@@ -254,8 +207,96 @@ class Scenario(Record):
             refuse_negative_load("load_uncertainty", quantity("load_uncertainty", self.load_uncertainty))
         if self.stress_unit is not None:
             check.choice("stress_unit", self.stress_unit, units.PASCALS)
+        self._check_rate_factor()
+        self._check_whole_member()
         self._engine.has_fast_path()
         self._check_implied_unit()
+
+    def _check_rate_factor(self) -> None:
+        factor = getattr(self.rate_factor, "rate_factor", self.rate_factor)
+        if factor is None:
+            return
+        self._set("rate_factor", factor if isinstance(factor, Schedule) else quantity("rate_factor", factor))
+        if self.damage is None:
+            raise ValueError(
+                f"rate_factor needs a damage model or a law of creep, got {check.brief(factor)} and none"
+            )
+        check.array("rate_factor", self._rate_schedule._medians(), 0, 1e9)
+        last = self._rate_schedule._times()[-1] / units.YEAR
+        units.refuse_calendar_year(
+            "each time in rate_factor", last, units.hours("period", self.period), "the member's age"
+        )
+
+    @functools.cached_property
+    def _rate_schedule(self) -> Schedule:
+        factor = 1.0 if self.rate_factor is None else self.rate_factor
+        return factor if isinstance(factor, Schedule) else Schedule({"0 y": factor})
+
+    def _describe_rate(self) -> dict[str, Any]:
+        """The schedules of a formula keep real time, so there the factor joins them."""
+        if isinstance(self.damage, Formula) and self.damage._schedules():
+            return {"damage": self.damage._times(self._rate_schedule)._describe(self.stress_unit)}
+        return {"rate_factor": self._rate_schedule._describe()}
+
+    def _check_whole_member(self) -> None:
+        if not (
+            isinstance(self.checks, list | tuple) and all(isinstance(each, Check) for each in self.checks)
+        ):
+            raise TypeError(f"checks must be a list of Check, got {check.brief(self.checks)}")
+        self._set("checks", tuple(self.checks))
+        if not self.checks:
+            if self.properties is not None or self.correlation is not None:
+                raise ValueError("properties and correlation need checks, got none")
+            return
+        check.whole("the number of checks", len(self.checks), 1, _MOST_CHECKS)
+        if self.strength is None:
+            raise ValueError("strength multiplies the properties of a member with checks: give 1, got None")
+        given = check.mapping("properties", self.properties, "strengths and the modulus to their values")
+        self._set(
+            "properties",
+            FrozenMap(
+                {
+                    check.choice("each key of properties", k, PROPERTIES): quantity(k, v)
+                    for k, v in given.items()
+                }
+            ),
+        )
+        if self.correlation is not None:
+            self._set("correlation", checked_correlation(self.correlation))
+        for each in self.checks:
+            if missing := sorted(each._properties() - given.keys()):
+                raise ValueError(
+                    f"properties must have {missing[0]!r} for the check {each.name!r}, got {list(given)}"
+                )
+            for name in (name for by_load in each.stresses.values() for name in by_load):
+                check.choice(
+                    f"each load in the check {each.name!r}", name, (load.name for load in self.loads)
+                )
+
+    @property
+    def _used_properties(self) -> dict[str, Quantity]:
+        """The strength in bending comes first, since a damage model with constants in stress refers to the first."""
+        used = {name for each in self.checks for name in each._properties()}
+        used |= {"bending"} if self.damage and self.damage._stress_unit else set()
+        return {
+            name: self.properties[name]
+            for name in PROPERTIES
+            if self.properties and name in self.properties and name in used
+        }
+
+    @property
+    def _typical_strength(self) -> float:
+        first = next(iter(self._used_properties.values()), 1.0)
+        return float(
+            median(self.nominal_strength if self.strength is None else self.strength) * median(first)
+        )
+
+    def _describe_checks(self) -> dict[str, Any]:
+        used, loads = self._used_properties, [load.name for load in self.loads]
+        correlation = JCSS_CORRELATION if self.correlation is None else self.correlation
+        scale, properties = described_properties(self.strength or 1.0, used, correlation)
+        checks = [each._describe(loads, list(used)) for each in self.checks]
+        return {"strength": scale, "whole_member": {"properties": properties, "checks": checks}}
 
     def _check_combinations(self) -> None:
         given = self.combinations
@@ -329,7 +370,7 @@ class Scenario(Record):
     def _check_implied_unit(self) -> None:
         unit = self.damage._stress_unit if self.damage and self.stress_unit is None else None
         if unit is not None and not (self.built and self.strength is None):
-            typical = median(self.nominal_strength if self.strength is None else self.strength)
+            typical = self._typical_strength
             if not units.is_strength_of_wood(typical * units.PASCALS[unit], unit_is_stated=False):
                 raise ValueError(
                     f"stress_unit is needed, or a strength in {unit}: the damage model is in {unit}, and a strength of "
@@ -339,11 +380,10 @@ class Scenario(Record):
     def _describe(self) -> dict[str, Any]:
         factor = {"factor": self._governing()[1]} if self.combinations else {}
         plain = ("strength", "nominal_strength", "load_uncertainty", "damage_uncertainty")
-        return {name: describe(getattr(self, name)) for name in plain} | {
+        described = {name: describe(getattr(self, name)) for name in plain} | {
             "damage": self.damage._describe(self.stress_unit) if self.damage else None,
             "loads": [load._describe() | factor for load in self.loads],
             "period": units.hours("period", self.period),
-            "time_of_year": self._time_of_year,
             "as_built": self.built,
             "strength_factor": self._strength_factors[0],
             "strength_schedule": self._strength_schedule and self._strength_schedule._describe(),
@@ -351,6 +391,12 @@ class Scenario(Record):
                 (name, describe(value)) for name, value in sorted(self._multipliers.items())
             ],
         }
+        # Checkpoints of stations know a scenario by this text, so later keys appear only where they are used.
+        if self.time_of_year is not None:
+            described["time_of_year"] = self._time_of_year
+        if self.rate_factor is not None:
+            described |= self._describe_rate()
+        return described | self._describe_checks() if self.checks else described
 
     def _schedules(self) -> dict[str, Schedule]:
         named = {f"the schedule of {load.name!r}": load.schedule for load in self.loads}
@@ -376,9 +422,9 @@ class Scenario(Record):
             ]
             # With none of these, the loads are in real units and have no nominal value.
             designed = self.nominal_strength is None or load.nominal != 1 or load.factor != 1
-            if designed and not self.built and not load.schedule and not Origin.of(self).is_draw:
+            if designed and not self.built and not load.schedule and not self._is_draw:
                 doubts += plausibility.of_nominal(load.name, load.nominal, peak, hours)
-        if self.built and self.strength is not None:
+        if self.built and self.strength is not None and not self.checks:
             peaks = zip(self.loads, self._engine.typical_peaks(), strict=True)
             stress = sum(load.weight * peak for load, peak in peaks if load.weight)
             doubts += plausibility.of_stress(stress, median(self.strength))
@@ -387,12 +433,16 @@ class Scenario(Record):
     def _doubts(self, limit_state: LimitState) -> list[Warning]:
         """What a user should hear before an analysis under `limit_state`."""
         doubts: list[Warning] = [UserWarning(each) for each in self._doubts_of_loads]
+        if self.rate_factor is not None and limit_state == "overload":
+            doubts.append(UserWarning("rate_factor changes nothing under the limit state 'overload'"))
         if self.damage is not None and limit_state != "overload":
             own, strength = self.damage._stress_unit, None
             if own is not None and self.strength is not None:
-                strength = median(self.strength) * units.PASCALS[self.stress_unit or own] / units.PASCALS[own]
+                strength = (
+                    self._typical_strength * units.PASCALS[self.stress_unit or own] / units.PASCALS[own]
+                )
             doubts += map(UserWarning, _doubts_of_model(self.damage, strength))
-            doubts += map(UserWarning, Origin.of(self.damage).doubts)
+            doubts += map(UserWarning, self.damage._open_questions)
             doubts += map(
                 UserWarning,
                 plausibility.of_strength_uncertainty(self._multipliers.values(), limit_state, self.built),
@@ -408,6 +458,15 @@ class Scenario(Record):
     @property
     def _engine(self) -> _core.Engine:
         return compiled(self._description)
+
+
+def _refuse_what_needs_a_job(load: Load) -> None:
+    is_dated = load.from_ is not None or load.until is not None
+    if load.process is FROM_THE_CODE or (is_dated and load.schedule is None):
+        raise ValueError(
+            f"the load {load.name!r} needs a process, and a schedule in place of from and until: a Job supplies those "
+            "from its code, and a Scenario does not"
+        )
 
 
 @functools.lru_cache(maxsize=32)

@@ -1,7 +1,9 @@
 """A factor that changes with time."""
 
 import dataclasses
+import functools
 import json
+import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -17,7 +19,7 @@ from .quantities import Quantity, describe, median, quantity
 class Schedule(Record):
     """A value that changes with time: a trend, decay, a load that is added, or the seasons.
 
-    It serves as the `schedule` of a `Load`, as the `strength_factor` of a `Scenario`, and as a constant of a
+    It serves as the `schedule` of a `Load`, as the `strength_factor` or the `rate_factor` of a `Scenario`, and as a constant of a
     `damage.Formula`. Its time counts from when the member was new. Before its first point and after its last, it
     keeps the value of that point.
 
@@ -53,7 +55,10 @@ class Schedule(Record):
         self._set(
             "points",
             FrozenMap(
-                {t: quantity(f"the value at {t}", v) for t, v in zip(times, given.values(), strict=True)}
+                {
+                    t: v if type(v) is float and abs(v) < math.inf else quantity(f"the value at {t}", v)
+                    for t, v in zip(times, given.values(), strict=True)
+                }
             ),
         )
         check.choice("between", self.between, ("linear", "step"))
@@ -65,6 +70,10 @@ class Schedule(Record):
             raise ValueError(f"{error}: its times are {check.brief(times)}") from None
 
     def _times(self) -> list[float]:
+        return list(self._hours)
+
+    @functools.cached_property
+    def _hours(self) -> list[float]:
         return [units.hours("each time of a schedule", time, may_be_zero=True) for time in self.points]
 
     def _knots(self) -> dict[str, Any]:

@@ -19,9 +19,10 @@ from timberdol._basics.record import FrozenMap
 from . import today
 from .distribution import Distribution
 from .history import LoadHistory
+from .load import Load
 from .loads import Constant
 from .quantities import median
-from .scenario import Load, Scenario, compiled
+from .scenario import Scenario, compiled
 from .schedule import Schedule
 from .system import System
 
@@ -173,7 +174,7 @@ class Service:
         windows = list(windows) or [Window(self.today, self.life)]
         if not self.today and windows == [Window(0, self.life)]:
             return self.structure._engine
-        described = self.structure._describe()
+        described = json.loads(self.structure._description)
         schedules = [
             (load.schedule, own["schedule"])
             for load, own in zip(self.member.loads, described["loads"], strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
-from timberdol._basics.origin import Origin
+from timberdol._basics.stated import job_of
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
 from timberdol._model.service import Service
 
@@ -55,7 +55,8 @@ def report(
             f"found must be an Assessment at one phi, a Calibration, a CodeCalibration or a Station, "
             f"got {check.brief(found)}"
         )
-    origin, whole = Origin.of(found.scenario), cast(Any, found.scenario)
+    whole = cast(Any, found.scenario)
+    job = job_of(whole) or td.Job(member=whole)
     question: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed} | options
     if isinstance(found, td.Calibration):
         question, error, service = (
@@ -66,21 +67,21 @@ def report(
     else:
         question |= {"phi": found.phi, "age": found.age, "past": found.past, "proof_load": found.proof_load}
         error, kind, service = found.beta_se, "Assessment", found._service
-    if uncertainty is None and origin.fits:
-        uncertainty = td.studies.uncertainty(whole, sources=origin.fits, draws=_DRAWS, **question)
+    if uncertainty is None and job.sources.fits:
+        uncertainty = td.studies.uncertainty(whole, sources=job.sources.fits, draws=_DRAWS, **question)
     if isinstance(found, td.Calibration):
         caption = "β against the resistance factor φ, without damage and with it."
         curves = sections.picture(lambda ax: sections.beta_phi(found, options, ax), caption)
-        finding, results = of_calibration(found, origin, uncertainty), [("pre", str(found)), curves]
+        finding, results = of_calibration(found, job, uncertainty), [("pre", str(found)), curves]
     else:
-        finding, results = of_assessment(found, origin), [("pre", str(found))]
+        finding, results = of_assessment(found, job), [("pre", str(found))]
         if uncertainty is not None and "beta" in uncertainty.all_shares:
             low, high = uncertainty.interval("beta")
             finding.append(
                 f"The data leave β in doubt by about ±{(high - low) / 2:.1f}, at 90%: see “How sure it is”."
             )
         if by_year := found.by_year:
-            target = origin.assess.get("target_annual_beta")
+            target = job.target_annual_beta
             results.append(
                 sections.picture(
                     lambda ax: td.plot.beta_over_time(by_year, target=target, ax=ax),
@@ -88,15 +89,15 @@ def report(
                 )
             )
     parts = [
-        sections.inputs(found, origin),
-        ("Data used and set aside", list(sections.data_used(origin))),
+        sections.inputs(found, job),
+        ("Data used and set aside", list(sections.data_used(job))),
         ("Results", results),
         ("What decides the answer", list(sections.what_decides(whole, question))),
         ("How sure it is", list(sections.how_sure(uncertainty, error))),
     ]
-    heard = [*origin.doubts, *origin.poor_fits(), *service.doubts(found.limit_state)]
+    heard = [*job.sources.doubts, *job.sources.poor_fits(), *service.doubts(found.limit_state)]
     finding += [f"Take care: {each}." for each in heard]
-    return _write(path, found, title=title or origin.title or kind, finding=finding, sections=parts)
+    return _write(path, found, title=title or job.title or kind, finding=finding, sections=parts)
 
 
 def _write(path: FilePath, found: Any, **content: Any) -> None:

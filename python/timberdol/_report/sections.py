@@ -13,8 +13,8 @@ import numpy as np
 import timberdol as td
 from timberdol._basics import checks as check
 from timberdol._basics import units
-from timberdol._basics.origin import Origin
 from timberdol._basics.result import cell_text, with_error
+from timberdol._jobs.one_stress import OneStress
 
 _SHOWN_ROWS, _SHOWN_DAYS, _SHOWN_PARAMETERS = 40, 8, 6
 _LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
@@ -40,12 +40,12 @@ def table(rows: list[dict[str, Any]], most: int = _SHOWN_ROWS) -> tuple[str, Any
     return "table", {"header": list(rows[0]) if rows else [], "rows": cells, "more": len(rows) - len(cells)}
 
 
-def _source(origin: Origin, part: str) -> str:
-    if part in origin.fits:
+def _source(job: td.Job, part: str) -> str:
+    if part in job.sources.fits:
         return "Fitted to the data below"
-    if part == "strength" and origin.beam and isinstance(origin.beam.strength, str):
-        return f"The class {origin.beam.strength}, with the scatter of the JCSS model code"
-    name = origin.presets.get(part) or origin.presets.get("preset")
+    if part == "strength" and isinstance(job.member, td.Beam) and isinstance(job.member.strength, str):
+        return f"The class {job.member.strength}, with the scatter of the JCSS model code"
+    name = job.sources.presets.get(part) or job.sources.presets.get("preset")
     return (
         f"Preset {name}: {inspect.cleandoc(getattr(td.presets, name).__doc__).splitlines()[0].removeprefix('Return ')}"
         if name
@@ -59,30 +59,37 @@ def _in_words(value: Any) -> str:
     return " ".join(repr(value).split())
 
 
-def inputs(found: Any, origin: Origin) -> Section:
+def inputs(found: Any, job: td.Job) -> Section:
     scenario = found.scenario
-    member, beam = getattr(scenario, "scenario", scenario), origin.beam
+    member, beam = (
+        getattr(scenario, "scenario", scenario),
+        job.member if isinstance(job.member, td.Beam) else None,
+    )
     unit = member.stress_unit or "relative"
     parts = [("strength", member.strength, unit), ("damage", member.damage, "as stated")]
     rows = [
-        {"Part": name, "Value": _in_words(value), "Unit": unit, "Source": _source(origin, name)}
+        {"Part": name, "Value": _in_words(value), "Unit": unit, "Source": _source(job, name)}
         for name, value, unit in parts
     ]
-    for load in origin.area_loads or member.loads:
-        given = {k: "the record's winters" if k == "winters" else v for k, v in load.process._given().items()}
+    for load in job.loads if beam else member.loads:
+        given = {
+            k: "the record's winters" if k == "winters" else v
+            for k, v in load.process._given().items()
+            if k != "unit"
+        }
         terms = [
             f"{k}={_in_words(v)}" for k, v in (given | load._given()).items() if k not in ("name", "process")
         ]
-        unit = (
+        unit = load.process.unit or (
             beam.load_unit
             if beam
             else "kPa"
-            if load.name in origin.fits
+            if load.name in job.sources.fits
             else "that of its nominal value or weight"
         )
         value = " ".join(f"{type(load.process).__name__}: {', '.join(terms)}".split())
         rows.append(
-            {"Part": f"load {load.name}", "Value": value, "Unit": unit, "Source": _source(origin, load.name)}
+            {"Part": f"load {load.name}", "Value": value, "Unit": unit, "Source": _source(job, load.name)}
         )
     others = {
         k: v
@@ -97,8 +104,8 @@ def inputs(found: Any, origin: Origin) -> Section:
         for k, v in ({"period": member.period} | others).items()
     ]
     blocks = [table(rows)]
-    if beam:
-        title, checked = origin.utilisation()
+    if beam and isinstance(job._subject, OneStress):
+        title, checked = job._subject.check_in_words(), job._subject.utilisations
         blocks = [
             ("pre", str(beam)),
             *blocks,
@@ -108,8 +115,8 @@ def inputs(found: Any, origin: Origin) -> Section:
     return "Inputs", blocks
 
 
-def data_used(origin: Origin) -> Iterator[tuple[str, Any]]:
-    for name, fitted in origin.fits.items():
+def data_used(job: td.Job) -> Iterator[tuple[str, Any]]:
+    for name, fitted in job.sources.fits.items():
         yield "h3", name
         if record := getattr(fitted, "record", None):
             yield "pre", str(record)
@@ -123,8 +130,8 @@ def data_used(origin: Origin) -> Iterator[tuple[str, Any]]:
                 "The ground snow load in kPa, by return period.",
             )
         yield "pre", str(fitted)
-    yield table([{"File": name, "SHA-256": checksum} for name, checksum in origin.files.items()])
-    if not origin.files:
+    yield table([{"File": name, "SHA-256": checksum} for name, checksum in job.sources.files.items()])
+    if not job.sources.files:
         yield "p", "No data file was read."
 
 

@@ -12,12 +12,13 @@ from timberdol._analyses import reliability
 from timberdol._analyses.question import Question
 from timberdol._basics import checks as check
 from timberdol._basics.choices import LimitState
-from timberdol._basics.origin import Origin
 from timberdol._basics.record import FrozenMap, Record, record
 from timberdol._basics.result import plain
-from timberdol._basics.runner import Runner
+from timberdol._basics.stated import stated_service
 from timberdol._model.analysed import Structure, structure
 from timberdol._model.service import Service
+
+from .pool import Stoppable
 
 MAX_CASES = 10**6
 #: In ln φ, around a case's calibrated φ: where its β is found, so that one φ for all cases can be judged.
@@ -34,7 +35,7 @@ class Case(Record):
     ----------
     name : str
         The name of the case. Each case of a sweep needs a different one.
-    scenario : Scenario, System or callable
+    scenario : Scenario, System, Job or callable
         The member and its loads. A function without arguments is called on the worker, and returns the scenario and
         a dict of more labels. A checkpoint knows it by its `repr`, which must therefore say what it does.
     weight : float, default 1
@@ -56,6 +57,9 @@ class Case(Record):
 
     def __post_init__(self) -> None:
         self._set("name", str(check.instance("name", self.name, str, "a string")))
+        if callable(beneath := getattr(self.scenario, "scenario", None)):
+            # It is a job.
+            self._set("scenario", beneath())
         if not callable(self.scenario):
             structure("scenario", self.scenario)
         self._set("weight", check.non_negative("weight", self.weight))
@@ -103,21 +107,7 @@ class Task:
 
 def service_of(scenario: Structure, stated: Mapping[str, Any], task: Task) -> Service:
     """What the sweep has `stated` of every member's past, or else what this one's file says."""
-    return Service.checked(
-        scenario, **Origin.of(scenario).service(**stated) if task.target_beta is None else {}
-    )
-
-
-class _Stoppable(Runner):
-    """One worker, which a thread that gets no signals can still be told to stop."""
-
-    def __init__(self, stop: threading.Event | None) -> None:
-        super().__init__(1, False)
-        self._stop = stop
-
-    def progress(self, done: int, planned: int) -> None:
-        if self._stop and self._stop.is_set():
-            raise KeyboardInterrupt
+    return Service.checked(scenario, **stated_service(scenario, **stated) if task.target_beta is None else {})
 
 
 def work(
@@ -135,7 +125,7 @@ def work(
         service = service_of(scenario, stated, task)
     labels |= {"age": service.age} if service.age else {}
     labels |= {"combination": scenario.combination} if scenario.combination else {}
-    runner = _Stoppable(stop)
+    runner = Stoppable(stop)
 
     def request(tolerance: float) -> dict[str, Any]:
         return reliability.sampling(task.limit_state, tolerance, task.max_histories, None, seed)[1]

@@ -1,12 +1,11 @@
 """Runs the cases of a sweep on threads, an executor or a Dask cluster."""
 
-import concurrent.futures as futures
+import dataclasses
 import itertools
 import math
 import re
-import threading
 import warnings
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from typing import Any
 
@@ -18,8 +17,8 @@ from timberdol._analyses.calibrate import is_bounded, overload_bound
 from timberdol._basics import checks as check
 from timberdol._basics.checks import AccuracyWarning
 from timberdol._basics.choices import LIMIT_STATES, LimitState
-from timberdol._basics.origin import Origin
 from timberdol._basics.runner import Rng, Runner
+from timberdol._basics.stated import stated_service, unused_service
 from timberdol._basics.table import Table
 from timberdol._basics.units import Duration
 from timberdol._basics.writing import FilePath
@@ -28,11 +27,9 @@ from timberdol._model.history import LoadHistory
 from timberdol._model.service import Service
 
 from .cases import CALIBRATION, MAX_CASES, Case, Task, service_of, work
-from .checkpoint import Checkpoint
+from .checkpoint import of_sweep
 from .optimum import Sweep
-
-#: The cases handed out at a time, so that memory does not grow with those that wait.
-_IN_FLIGHT = 512
+from .pool import check_executor, run_all
 
 
 def sweep(
@@ -133,25 +130,21 @@ def sweep(
         seed=options["seed"],
     )
     _core.check_goals(task.phi, task.target_beta, task.beta_se, task.factor_se)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(
-            f"executor must be a Dask Client or a concurrent.futures executor, got {check.brief(executor)}"
-        )
-    stated = Origin().service(age=age, past=past, proof_load=proof_load, proof_duration=proof_duration)
+    check_executor(executor)
+    stated = stated_service(age=age, past=past, proof_load=proof_load, proof_duration=proof_duration)
     if stated and target_beta is not None:
         raise ValueError(
             f"target_beta designs new members, so it takes no age, past or proof_load, got {target_beta}"
         )
     subjects = {case.name: _subject(case, stated, task) for case in listed}
-    stored = (
-        None if checkpoint is None else Checkpoint(checkpoint, listed, stated, task, any_seed=rng is None)
-    )
-    task, done = (stored.task, stored.done) if stored else (task, {})
+    stored = None if checkpoint is None else of_sweep(checkpoint, listed, stated, task, any_seed=rng is None)
+    task, done = (dataclasses.replace(task, seed=stored.seed), stored.done) if stored else (task, {})
     waiting = {name: subject for name, subject in subjects.items() if name not in done}
     _warn_of_doubts(waiting, task)
+    arguments = ((name, (name, subject, stated, task)) for name, subject in waiting.items())
     with (
         Runner(workers, progress, " cases") as runner,
-        closing(_run(waiting, stated, task, executor, runner.workers)) as finished,
+        closing(run_all(work, arguments, executor, runner.workers)) as finished,
     ):
         for name, figures in finished:
             done[name] = figures
@@ -187,52 +180,12 @@ def _warn_of_doubts(subjects: Mapping[str, Any], task: Task) -> None:
     first: dict[str, tuple[Warning, list[str]]] = {}
     for name, service in subjects.items():
         if isinstance(service, Service):
-            unused = [] if task.target_beta is None else Origin.of(service.structure).unused_service()
+            unused = [] if task.target_beta is None else unused_service(service.structure)
             for doubt in [*map(UserWarning, unused), *service.doubts(task.limit_state)]:
                 first.setdefault(re.sub(r"[-+\d.e]+", "", str(doubt)), (doubt, []))[1].append(name)
     for doubt, names in first.values():
         others = f" and {len(names) - 1:,} more" * (len(names) > 1)
         warnings.warn(f"in the case {names[0]!r}{others}: {doubt}", type(doubt), stacklevel=3)
-
-
-def _failure(error: BaseException) -> dict[str, Any]:
-    return {"error": str(error) if type(error) is ValueError else f"{type(error).__name__}: {error}"}
-
-
-def _run(
-    subjects: Mapping[str, Any], stated: Mapping[str, Any], task: Task, executor: Any, workers: int
-) -> Generator[tuple[str, dict[str, Any]], None, None]:
-    stop, own = threading.Event(), None
-    if executor is None:
-        executor = own = futures.ThreadPoolExecutor(workers)
-    elif hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    local = isinstance(executor, futures.ThreadPoolExecutor)
-    waiting, running = iter(subjects), dict[futures.Future[dict[str, Any]], str]()
-    try:
-        while True:
-            for next_name in itertools.islice(waiting, (4 * workers if own else _IN_FLIGHT) - len(running)):
-                future = executor.submit(
-                    work, next_name, subjects[next_name], stated, task, stop if local else None
-                )
-                running[future] = next_name
-            if not running:
-                return
-            for future in futures.wait(running, 0.1, futures.FIRST_COMPLETED).done:
-                name = running.pop(future)
-                error = futures.CancelledError() if future.cancelled() else future.exception()
-                yield name, future.result() if error is None else _failure(error)
-    except futures.BrokenExecutor as error:
-        for future, name in running.items():
-            finished = future.done() and not future.cancelled() and future.exception() is None
-            yield name, future.result() if finished else _failure(error)
-        yield from ((name, _failure(error)) for name in (next_name, *waiting))
-    finally:
-        stop.set()
-        for future in running:
-            future.cancel()
-        if own:
-            own.shutdown()
 
 
 def _tabulate(cases: list[Case], done: dict[str, dict[str, Any]], task: Task) -> Sweep:

@@ -20,7 +20,6 @@ from timberdol import Distribution, Lognormal, Normal, Table
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.checks import AccuracyWarning, Array
-from timberdol._basics.origin import Origin
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol.damage import BarrettFoschiRegression, DamageModel, FoschiYao, GerhardsRegression
@@ -192,7 +191,7 @@ class DamageFit(likelihood.Fit):
             )
             drawn[each.name] = [each.value(x) for x in searched.clip(*each.bounds)]
         models = (dataclasses.replace(self.model, **{k: v[i] for k, v in drawn.items()}) for i in range(size))
-        return [_open_questions.carrying(each, Origin.of(self.model).doubts) for each in models]
+        return [_open_questions.carrying(each, self.model._open_questions) for each in models]
 
     def failures(self, times: Iterable[units.Duration]) -> Table:
         """Compare the observed numbers of failures with those that the model expects.
@@ -256,7 +255,7 @@ class DamageFit(likelihood.Fit):
 
     def _text(self) -> str:
         title = f"{type(self.model).__name__} fit, per hour, to {self.tests.time.size} specimens"
-        doubts = [f"Note that {doubt}." for doubt in Origin.of(self.model).doubts]
+        doubts = [f"Note that {doubt}." for doubt in self.model._open_questions]
         return "\n".join([self._summary(title), _EQUAL_RANK, *doubts])
 
 

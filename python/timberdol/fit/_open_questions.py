@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from timberdol._basics.origin import Origin
 from timberdol.damage import DamageModel
 
 LEAST_FAILURES = 5
@@ -44,4 +43,6 @@ def of_spread(draws: Sequence[DamageModel]) -> list[str]:
 
 
 def carrying(model: DamageModel, doubts: Sequence[str]) -> DamageModel:
-    return Origin(doubts=tuple(doubts)).mark(model) if doubts else model
+    if doubts:
+        vars(model)["_open_questions"] = tuple(doubts)
+    return model

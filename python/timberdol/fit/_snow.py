@@ -283,7 +283,7 @@ def _process(record: SnowRecord, kind: str, annual: AnnualMaximumFit) -> tuple[l
     process: loads.Process
     if kind == "resampled":
         process = loads.ResampledWinters(
-            winters=cast(Any, [daily[:365] for daily in winters]), annual_max=annual.distribution
+            winters=cast(Any, [daily[:365] for daily in winters]), annual_max=annual.distribution, unit="kPa"
         )
     elif kind == "bernoulli":
         chance = found.mean(
@@ -330,4 +330,4 @@ def _process(record: SnowRecord, kind: str, annual: AnnualMaximumFit) -> tuple[l
             shape="triangular",
             overlap="max",
         )
-    return process, Table._of(found.rows)
+    return process if process.unit else dataclasses.replace(process, unit="kPa"), Table._of(found.rows)

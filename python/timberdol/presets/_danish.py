@@ -138,6 +138,7 @@ def _snow(shape: Shape, duration_factor: float) -> Load:
         ),
         shape=check.choice("shape", shape, ("rectangular", "triangular")),
         overlap="max",
+        unit="kN/m2",
     )
     shape_factor = Gumbel(mean=1, sd=0.35)
     return Load(
@@ -157,6 +158,7 @@ def _wind(process: Process | None, weight: float, factor: float) -> Load:
         duration_per_peak=Exponential(mean="17.6 min"),
         drop=Beta(mean=0.58, sd=0.28),
         threshold=105.6,
+        unit="Pa",
     )
     nominal = _annual_value(peak, per_year) * (1 + 2 * 3.5 * Gusts().intensity)
     shape_factor = Gumbel(mean=1, sd=0.215)
@@ -325,6 +327,7 @@ def jcss_imposed(use: Use = "office", *, area: float = 5.0, kappa: float = 1.778
         magnitude=Gamma(mean=pulse_mean, sd=pulse_spatial * reduction),
         interval=Exponential(mean=pulse_interval),
         duration=Uniform(low="1 d", high="3 d"),
+        unit="kN/m2",
     )
 
 

@@ -8,52 +8,25 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
-from timberdol import Combination, Exponential, Gumbel, Load, Lognormal, Normal, Scenario, Uniform, Weibull
+from timberdol import Combination, Exponential, Load, Lognormal, Normal, Scenario
 from timberdol._basics import checks as check
 from timberdol._basics import units
+from timberdol._codes.combinations import Variable, combinations, en1990_equations, listed_equations
+from timberdol._codes.design_code import DesignCode
+from timberdol._codes.load_models import EVENTS, Background
 from timberdol.damage import DamageModel
-from timberdol.loads import Constant, Process, Pulses, Sustained
+from timberdol.loads import Constant, Process
 
 from ._danish import danish_damage
 
 Equation: TypeAlias = Literal["8.12", "8.13", "8.14"]
 
-GAMMA_M = {"timber": 1.3, "glulam": 1.25}
-_STRENGTH_COV = {"timber": 0.2, "glulam": 0.15}
-_MODEL_COV, _PERMANENT, _SELF_WEIGHT = 0.1, Normal(mean=1, cov=0.1), 0.95
-_GAMMA_G, _GAMMA_Q, _XI, _YEARS = 1.35, 1.5, 0.85, 50
-
-
-@dataclasses.dataclass(frozen=True)
-class _Variable:
-    #: Of the 50-year maximum, whose mean is 1.
-    cov: float
-    uncertainty: Lognormal
-    characteristic: float
-    psi_0: float
-    basic_years: int
-    #: How its events come: so many a year, and the other arguments of `Pulses`.
-    per_year: float
-    events: Mapping[str, Any]
-
-
-#: Snow and storms come as in Sørensen et al. (2002), whose snow lasts 75 days for each kPa and has a 50-year load of
-#: 0.90 kPa. Ten minutes is the duration of wind in the NDS. Crowds are those of an office in the JCSS model code.
-_VARIABLES = {
-    "wind": _Variable(0.14, Lognormal(mean=0.97, cov=0.26), 1.083408, 0.6, 1, 9.4, {"duration": "10 min"}),
-    "snow": _Variable(
-        0.20,
-        Lognormal(mean=0.81, cov=0.26),
-        0.820777,
-        0.5,
-        1,
-        1.175,
-        {"duration_per_magnitude": Exponential(mean=f"{75 * 0.90 / 0.820777:.3g} d"), "shape": "triangular"},
-    ),
-    "imposed": _Variable(
-        0.26, Lognormal(mean=1, cov=0.1), 1.35, 0.7, 5, 1 / 0.3, {"duration": Uniform(low="1 d", high="3 d")}
-    ),
-}
+_CODE = DesignCode("en1995")
+_PRODUCTS = {"timber": "solid", "glulam": "glulam"}
+GAMMA_M = {name: _CODE["gamma_m"][product] for name, product in _PRODUCTS.items()}
+#: Snow comes as in Sørensen et al. (2002). There it lasts 75 days for each kPa, and has a 50-year load of 0.90 kPa.
+_PACKAGES_A_YEAR, _DAYS_OF_THE_50_YEAR_LOAD = 1.175, 75 * 0.90
+_SYMBOLS = {"imposed": "L", "snow": "S"}
 
 
 def en1990_combinations(
@@ -93,30 +66,24 @@ def en1990_combinations(
         raise ValueError(
             f"k_mod must have 'permanent' and each of {list(variable)}, got {check.brief(k_mod)}"
         )
-    check.whole("the number of variable loads", len(variable), 0, 8)
-    subsets = [
-        [x for k, x in enumerate(variable) if bits >> k & 1] for bits in reversed(range(2 ** len(variable)))
-    ]
-
-    def combination(name: str, on_permanent: float, acting: list[str], leading: str | None) -> Combination:
-        factors = dict.fromkeys(permanent, on_permanent) | {
-            x: _GAMMA_Q * (1 if x == leading else variable[x]) for x in acting
+    variables = [Variable(name, psi_0=psi_0) for name, psi_0 in variable.items()]
+    found = []
+    for each in combinations(en1990_equations(_CODE, equation), variables):
+        name, acting = each.equation.name, [x.name for x in each.factors]
+        is_partial = len(acting) < len(variable) and name != "8.14a"
+        if is_partial and not k_mod:
+            continue
+        if each.leading and len(variable) > 1:
+            name += f", led by {each.leading.name}"
+        if is_partial:
+            name += f", with {' and '.join(acting) or 'permanent load'} alone"
+        factors = dict.fromkeys(permanent, each.equation.permanent) | {
+            x.name: v for x, v in each.factors.items()
         }
-        name += f", led by {leading}" * bool(leading and len(variable) > 1)
-        name += f", with {' and '.join(acting) or 'permanent load'} alone" * (
-            len(acting) < len(variable) and name != "8.14a"
+        found.append(
+            Combination(name, factors, k_mod=max(k_mod[x] for x in ("permanent", *acting)) if k_mod else 1)
         )
-        return Combination(
-            name, factors, k_mod=1 if k_mod is None else max(k_mod[x] for x in ("permanent", *acting))
-        )
-
-    found = [combination("8.14a", _GAMMA_G, [], None)] * (equation == "8.14")
-    for acting in subsets if k_mod else subsets[:1]:
-        if equation == "8.13" or (equation == "8.12" and not acting):
-            found.append(combination(equation + "a" * (equation == "8.13"), _GAMMA_G, acting, None))
-        name, reduced = (equation, 1) if equation == "8.12" else (f"{equation}b", _XI)
-        found += [combination(name, reduced * _GAMMA_G, acting, leading) for leading in acting]
-    return found
+    return sorted(found, key=lambda each: each.name != "8.14a")
 
 
 def asce7_combinations(
@@ -134,7 +101,7 @@ def asce7_combinations(
         The names of the loads. Leave out those that do not act.
     edition : {"7-22", "earlier"}, default "7-22"
         ASCE 7-22 has a factor of 1.0 on a snow load that is targeted at a reliability. Earlier editions have 1.6 on
-        the 50-year load. No source was seen for snow together with live load in 7-22, so that is refused.
+        the 50-year load.
 
     Returns
     -------
@@ -146,48 +113,34 @@ def asce7_combinations(
     >>> [each.name for each in td.presets.asce7_combinations(snow="snow")]
     ['1.4D', '1.2D + 1.0S']
     """
-    newest = check.choice("edition", edition, ("7-22", "earlier")) == "7-22"
-    if newest and snow and live:
-        raise ValueError(
-            "edition must be 'earlier' for snow with live load, or give your own Combination, got '7-22'"
-        )
-    listed = [(0.6, {"D": 1.4})] + [(0.8, {"D": 1.2, "L": 1.6, "S": 0.5})] * bool(live)
-    listed += [(0.8, {"D": 1.2, "S": 1.0 if newest else 1.6, "L": 1.0})] * bool(snow)
-    names = {symbol: name for symbol, name in {"D": dead, "S": snow, "L": live}.items() if name}
-    return [
-        Combination(
-            " + ".join(f"{v}{k}" for k, v in factors.items() if k in names),
-            {names[k]: v for k, v in factors.items() if k in names},
-            k_mod=time_effect,
-        )
-        for time_effect, factors in listed
-    ]
+    code = DesignCode("nds", method="lrfd", edition=check.choice("edition", edition, ("7-22", "earlier")))
+    names = {action: name for action, name in {"snow": snow, "imposed": live}.items() if name}
+    found = []
+    for equation in listed_equations(code):
+        if "wind" not in equation.factors and (equation.needs is None or equation.needs in names):
+            acting = {action: factor for action, factor in equation.factors.items() if action in names}
+            name = " + ".join([f"{equation.permanent}D", *(f"{v}{_SYMBOLS[k]}" for k, v in acting.items())])
+            factors = {dead: equation.permanent} | {names[k]: v for k, v in acting.items()}
+            found.append(Combination(name, factors, k_mod=equation.time_factor or 1))
+    return found
 
 
-def _process(variable: _Variable, structure: Any, duration: units.Duration | None) -> Process:
+def _process(load: str, structure: Any, duration: units.Duration | None) -> Process:
     """Each has the Gumbel distribution of the background as its 50-year maximum."""
-    lifetime = Gumbel(mean=1, cov=variable.cov)
-
-    def largest_of(years: float) -> Gumbel:
-        return Gumbel(loc=lifetime.loc + lifetime.scale * math.log(years / _YEARS), scale=lifetime.scale)
-
+    background = Background.of(_CODE, load)
     if (
         isinstance(structure, str)
         and check.choice("time_structure", structure, ("events", "sustained")) == "events"
     ):
-        # The largest of a Poisson number of exponential peaks has a Gumbel distribution.
-        peaks = Weibull(shape=1, loc=largest_of(1 / variable.per_year).loc, scale=lifetime.scale)
-        events = variable.events if duration is None else {"duration": duration}
-        return Pulses(
-            magnitude=peaks,
-            interval=Exponential(mean=f"{1 / variable.per_year!r} y"),
-            overlap="max",
-            **events,
-        )
+        per_year, usual = EVENTS.get(load, (_PACKAGES_A_YEAR, None))
+        if duration or usual:
+            return background.events(per_year, duration=duration or usual)
+        days = Exponential(mean=f"{_DAYS_OF_THE_50_YEAR_LOAD / background.characteristic:.3g} d")
+        return background.events(per_year, duration_per_magnitude=days, shape="triangular")
     if duration is not None:
         raise ValueError(f"duration has a meaning only for time_structure='events', got {duration!r}")
     if isinstance(structure, str):
-        return Sustained(magnitude=largest_of(variable.basic_years), interval=f"{variable.basic_years} y")
+        return background.sustained()
     from timberdol.loads import ResampledWinters
 
     if hasattr(structure, "unusable"):
@@ -202,7 +155,7 @@ def _process(variable: _Variable, structure: Any, duration: units.Duration | Non
             f"{check.brief(structure)}"
         )
     snowy = {"winters": tuple(filter(any, process.winters))} if isinstance(process, ResampledWinters) else {}
-    scaled: Process = dataclasses.replace(process, annual_max=largest_of(1), **snowy)
+    scaled: Process = dataclasses.replace(process, annual_max=background.largest_of(1), unit=None, **snowy)
     return scaled
 
 
@@ -254,30 +207,36 @@ def eurocode(
     >>> round(td.form(td.presets.eurocode("timber", "snow", 0.5, 0.8), phi=1 / 1.3).beta, 3)
     3.2
     """
-    strength = Lognormal(mean=1, cov=_STRENGTH_COV[check.choice("material", material, _STRENGTH_COV)])
-    variable = _VARIABLES.get(check.choice("load", load, [*_VARIABLES, "permanent"]))
+    strength = Lognormal(
+        mean=1, cov=_CODE["bending_cov"][_PRODUCTS[check.choice("material", material, _PRODUCTS)]]
+    )
+    is_variable = check.choice("load", load, [*_CODE["variable_loads"], "permanent"]) != "permanent"
     share, own = (
         float(check.array(k, check.number(k, v), 0, 1))
         for k, v in {"variable_share": variable_share, "self_weight_share": self_weight_share}.items()
     )
-    permanent = 1 - share if variable else 1
+    permanent, rule = 1 - share if is_variable else 1, _CODE["permanent_load"]
+    dead, nominal = Constant(Normal(mean=1, cov=rule["cov"])), rule["own_weight_over_its_mean"]
     loads = [
-        Load(
-            "self-weight", Constant(_PERMANENT), weight=permanent * own * _SELF_WEIGHT, nominal=_SELF_WEIGHT
-        ),
-        Load("permanent", Constant(_PERMANENT), weight=permanent * (1 - own)),
+        Load("self-weight", dead, weight=permanent * own * nominal, nominal=nominal),
+        Load("permanent", dead, weight=permanent * (1 - own)),
     ]
-    if variable:
-        process, nominal = _process(variable, time_structure, duration), variable.characteristic
+    psi_0 = {}
+    if is_variable:
+        background, process = Background.of(_CODE, load), _process(load, time_structure, duration)
+        nominal, psi_0 = (
+            background.characteristic,
+            {load: _CODE["psi"]["office" if load == "imposed" else load][0]},
+        )
         loads.append(
-            Load(load, process, weight=share * nominal, nominal=nominal, uncertainty=variable.uncertainty)
+            Load(load, process, weight=share * nominal, nominal=nominal, uncertainty=background.uncertainty)
         )
     return Scenario(
         strength=strength,
         damage=danish_damage() if damage is None else damage,
         loads=loads,
-        load_uncertainty=Lognormal(mu=0, sigma=math.sqrt(2) * Lognormal(mean=1, cov=_MODEL_COV).sigma),
-        combinations=en1990_combinations(
-            ["self-weight", "permanent"], {load: variable.psi_0} if variable else {}, equation, k_mod=k_mod
+        load_uncertainty=Lognormal(
+            mu=0, sigma=math.sqrt(2) * Lognormal(mean=1, cov=_CODE["model_cov"]["resistance"]).sigma
         ),
+        combinations=en1990_combinations(["self-weight", "permanent"], psi_0, equation, k_mod=k_mod),
     )

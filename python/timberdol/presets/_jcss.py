@@ -1,5 +1,6 @@
 """The live loads of the JCSS Probabilistic Model Code, part 2.2, from the committee's web edition of January 2025."""
 
+import dataclasses
 import math
 from typing import Any, Literal
 
@@ -101,4 +102,4 @@ def jcss_live_load(
         days = Uniform(low=f"{least} d", high=f"{most} d") if least < most else f"{least} d"
         size = Exponential(mean=mean) if pulses == "exponential" else Gamma(mean=mean, sd=spatial * reduction)
         parts.append(Pulses(magnitude=size, interval=Exponential(mean=between), duration=duration or days))
-    return Sum(tuple(parts)) if len(parts) > 1 else parts[0]
+    return dataclasses.replace(Sum(tuple(parts)) if len(parts) > 1 else parts[0], unit="kN/m2")

@@ -15,6 +15,7 @@ from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
+from timberdol._codes.design_code import DesignCode
 from timberdol.damage import DamageModel
 from timberdol.loads import Constant
 from timberdol.presets._eurocode import GAMMA_M
@@ -28,32 +29,39 @@ class _Load:
     weight: float
     modelled_as: str
     en_class: str
-    k_mod: float
     nds: float
     csa: float
 
+    @property
+    def k_mod(self) -> float:
+        return float(DesignCode("en1995")["k_mod"]["1"][self.en_class])
 
+
+_LRFD = DesignCode("nds", method="lrfd")
+_LAMBDA = {each.get("needs", "permanent"): each["time_factor"] for each in _LRFD["combinations"]}
 _LOADS = {
-    "permanent": _Load({"load": "permanent"}, 0.0, "constant for 50 years", "permanent", 0.6, 0.6, 0.65),
+    "permanent": _Load(
+        {"load": "permanent"}, 0.0, "constant for 50 years", "permanent", _LAMBDA["permanent"], 0.65
+    ),
     "storage": _Load(
         {"load": "imposed", "time_structure": "sustained"},
         0.0,
         "imposed load, each value held 5 years",
         "long",
-        0.7,
-        0.7,
+        _LRFD["storage_lambda"],
         0.65,
     ),
-    "imposed": _Load({"load": "imposed"}, 0.5, "crowds of 1 to 3 days", "medium", 0.8, 0.8, 1.0),
-    "snow": _Load({"load": "snow"}, 0.1, "triangular packages of weeks to months", "medium", 0.8, 0.8, 1.0),
-    "wind": _Load({"load": "wind"}, 0.4, "each storm's peak held 10 minutes", "short", 0.9, 1.0, 1.15),
+    "imposed": _Load({"load": "imposed"}, 0.5, "crowds of 1 to 3 days", "medium", _LAMBDA["imposed"], 1.0),
+    "snow": _Load(
+        {"load": "snow"}, 0.1, "triangular packages of weeks to months", "medium", _LAMBDA["snow"], 1.0
+    ),
+    "wind": _Load({"load": "wind"}, 0.4, "each storm's peak held 10 minutes", "short", _LAMBDA["wind"], 1.15),
     "gust": _Load(
         {"load": "wind", "duration": "2 s"},
         0.0,
         "each storm's peak held 2 seconds",
         "instantaneous",
-        1.1,
-        1.0,
+        _LAMBDA["wind"],
         1.15,
     ),
 }

@@ -9,8 +9,8 @@ from typing import Any
 
 from timberdol import Reliability, Scenario, assess, calibrate, reliability
 from timberdol._basics.choices import LimitState
-from timberdol._basics.origin import Origin
 from timberdol._basics.runner import Runner
+from timberdol._basics.stated import stated_service, unused_service
 
 _CALIBRATED = (
     "factor",
@@ -63,12 +63,12 @@ def beta_of(scenario: Any, phi: float | None, service: Mapping[str, Any], **opti
 def service_of(scenario: object, target_beta: float | None, **given: Any) -> dict[str, Any]:
     """What a caller has `given` of a member's past, or else what its file says. A calibration is for a new member."""
     if target_beta is None:
-        return Origin.of(scenario).service(**given)
-    if Origin().service(**given):
+        return stated_service(scenario, **given)
+    if stated_service(**given):
         raise ValueError(
             f"target_beta designs a new member, so it takes no age, past or proof_load, got {target_beta}"
         )
-    for doubt in Origin.of(scenario).unused_service():
+    for doubt in unused_service(scenario):
         warnings.warn(doubt, stacklevel=3)
     return {}
 

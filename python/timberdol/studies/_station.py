@@ -4,10 +4,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import timberdol as td
 from timberdol import Calibration, Scenario, calibrate, data
-from timberdol._basics.origin import Origin, checksum
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
+from timberdol._basics.sources import Sources, checksum
+from timberdol._basics.stated import sources_of
 from timberdol._basics.writing import FilePath
 
 from ._stations import reading_options, station_roof
@@ -47,7 +49,7 @@ class Station(Result):
             "winters": len(record.winters),
             "unusable": {str(winter): reason for winter, reason in record.unusable.items()},
             "notes": list(record._notes),
-            "data_files": dict(Origin.of(self.calibration.scenario).files),
+            "data_files": dict(sources_of(self.calibration.scenario).files),
         }
 
     def _columns(self) -> Mapping[str, Any]:
@@ -103,8 +105,9 @@ def station(
         seed_from(rng),
     )
     files = {os.path.basename(path): checksum(path)}
-    presets = {"preset": "glulam_roof"} if scenario is None else Origin.of(scenario).presets
-    roof = Origin(files, fits={"snow": snow}, presets=presets).mark(station_roof(snow, scenario))
+    presets = {"preset": "glulam_roof"} if scenario is None else sources_of(scenario).presets
+    sources = Sources(files=files, fits={"snow": snow}, presets=presets)
+    roof = td.Job(member=station_roof(snow, scenario), sources=sources).scenario()
     return Station(
         snow=snow,
         calibration=calibrate(roof, target_beta, rng=seed, **options),

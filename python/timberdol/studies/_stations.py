@@ -11,8 +11,8 @@ from typing import Any
 
 from timberdol import AccuracyWarning, Case, Scenario, Table, data, presets, sweep
 from timberdol._basics import checks as check
-from timberdol._basics.origin import checksum
 from timberdol._basics.result import result
+from timberdol._basics.sources import checksum
 from timberdol._basics.writing import FilePath, check_ending, write_atomically
 from timberdol.data._snow.reading import LAYERS_IF_KNOWN
 from timberdol.data._stations import listed_stations

@@ -13,7 +13,6 @@ from timberdol._basics import checks as check
 from timberdol._basics import normal
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import LimitState
-from timberdol._basics.origin import Origin
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol._basics.units import Duration
@@ -306,7 +305,7 @@ def uncertainty(
         truth = _with_parts(
             member, {name: each[index - (name == swapped)] for name, (each, _) in parts.items()}
         )
-        Origin(is_draw=True).mark(truth)
+        vars(truth)["_is_draw"] = True
         try:
             return question.answer(
                 dataclasses.replace(system, scenario=truth) if system else truth, seeds[index]

@@ -166,7 +166,7 @@ impl<'a> DemandSolver<'a> {
         let at = |strength| {
             let law = self.member.law_of_strength(self.engine, strength);
             let slack = self.breaking().margin(NEGLIGIBLE_WEAR) * law.wear(self.member.damage_limit.min(1.0));
-            self.harmless[usize::from(rough)].of(self.engine, &law, slack)
+            self.harmless[usize::from(rough)].of(self.engine, &self.member, &law, slack)
         };
         if worn().next().is_none() {
             Truncation::ALL

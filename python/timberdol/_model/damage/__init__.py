@@ -1,6 +1,7 @@
 """The damage models, one family a file. `timberdol.damage` publishes what is listed here."""
 
 from .barrett_foschi import BarrettFoschiI, BarrettFoschiII, BarrettFoschiRegression
+from .creep import Creep
 from .formula import Formula
 from .foschi_yao import FoschiYao, FoschiYaoBayesian
 from .gamma_process import GammaProcess
@@ -14,6 +15,7 @@ __all__ = [
     "BarrettFoschiI",
     "BarrettFoschiII",
     "BarrettFoschiRegression",
+    "Creep",
     "DamageModel",
     "Formula",
     "FoschiYao",

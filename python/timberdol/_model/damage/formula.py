@@ -83,6 +83,13 @@ class Formula(DamageModel):
             "schedules": {name: schedule._knots() for name, schedule in schedules.items()},
         }
 
+    def _times(self, factor: Schedule) -> Self:
+        """The same formula, with its rate multiplied by a schedule."""
+        name = "rate_factor" + "_" * max(map(len, self.constants))
+        return dataclasses.replace(
+            self, rate=f"({self.rate}\n) * {name}", constants={**self.constants, name: factor}
+        )
+
     def median(self) -> Self:
         """Fix every constant at its median.
 

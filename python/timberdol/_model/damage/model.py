@@ -54,6 +54,8 @@ class DamageModel(Record):
 
     _kind: ClassVar[str]
     _durations: ClassVar[tuple[str, ...]] = ()
+    #: What the tests behind a fitted model leave open. A fit sets it on the instance.
+    _open_questions: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         for name, value in self._constants().items():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,8 @@ class DamagePath(Result):
     time : ndarray
         The time at the end of each step, in `time_unit`. For many histories it has one row for each.
     damage : ndarray
-        The damage α after each step, in the shape of `time`. It is 1 from failure on.
+        The damage α after each step, in the shape of `time`. It is 1 from failure on. For `damage.Creep` it is
+        the creep deflection over the limit.
     failure_time : float, None or ndarray
         The time of failure in `time_unit`, or None if the member survives. For many histories it is an array,
         which is infinite for the survivors.
@@ -45,11 +46,18 @@ class DamagePath(Result):
     failure_time: Any
     time_unit: str
 
+    #: Whether its law is one of creep, which `accumulate` sets for the sake of the words.
+    _is_creep: ClassVar[bool] = False
+
     def _columns(self) -> Mapping[str, Any]:
         rows = {"history": np.indices(self.damage.shape)[0].ravel()} if self.damage.ndim == 2 else {}
         return rows | {"time": self.time.ravel(), "damage": self.damage.ravel()}
 
     def _text(self) -> str:
+        if self._is_creep and self.damage.ndim == 1:
+            if self.failure_time is not None:
+                return f"Reaches its limit of deflection after {self.failure_time:.6g} {self.time_unit}"
+            return f"Stays within its limit for {self.time[-1]:.6g} {self.time_unit}, and ends with a creep of {self.damage[-1]:.4g} of it"
         if self.damage.ndim == 2:
             return (
                 f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"

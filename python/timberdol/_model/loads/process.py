@@ -9,7 +9,7 @@ import numpy as np
 
 from timberdol import _core
 from timberdol._basics import checks as check
-from timberdol._basics import units
+from timberdol._basics import measures, units
 from timberdol._basics.checks import Array
 from timberdol._basics.choices import TimeUnit
 from timberdol._basics.record import Record, record
@@ -22,11 +22,18 @@ _MAX_SAMPLES = 10**8
 _EXCEEDANCES = 1000
 
 
+@record
 class Process(Record):
     """The base class of the load processes, which say how a load varies through time.
 
     Processes add with ``+``. A value that is drawn below zero counts as no load. Magnitudes may be in any
     unit, if the nominal value of the `Load` is in the same unit.
+
+    Parameters
+    ----------
+    unit : str, optional
+        The unit of its magnitudes, such as "kN/m2". Presets and fits state theirs. A `Job` and a `Beam` convert it,
+        and refuse one of another kind. A plain `Scenario` takes the numbers as they are.
 
     Examples
     --------
@@ -37,12 +44,16 @@ class Process(Record):
     [0.0, 10.0, 20.0, 30.0, 40.0]
     """
 
+    unit: str | None = dataclasses.field(default=None, compare=False)
+
     #: The fields that are numbers or distributions, fixed durations, and fixed or random durations.
     _quantities: ClassVar[tuple[str, ...]] = ()
     _fixed_durations: ClassVar[tuple[str, ...]] = ()
     _durations: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
+        if self.unit is not None:
+            measures.unit("unit", self.unit, "pressure", "line load", "force")
         for field in dataclasses.fields(self):
             name, value = field.name, getattr(self, field.name)
             if value is None and field.default is None:
@@ -201,6 +212,11 @@ class Sum(Process):
         parts = tuple(term for part in given for term in (part.parts if isinstance(part, Sum) else [part]))
         check.whole("the number of parts", len(parts), 1, 32)
         self._set("parts", parts)
+        stated = [each.unit for each in (self, *given) if each.unit is not None]
+        sizes = [measures.unit("unit", each, "pressure", "line load", "force") for each in stated]
+        if len({(each.kind, f"{each.size:.9g}") for each in sizes}) > 1:
+            raise ValueError(f"parts must all be in the same unit, got {stated}")
+        self._set("unit", next(iter(stated), None))
 
     def _doubts(self, hours: float) -> list[str]:
         return [doubt for part in self.parts for doubt in part._doubts(hours)]

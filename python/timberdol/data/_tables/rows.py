@@ -18,11 +18,14 @@ from .text import TextRows, is_remark
 
 #: Called with None, or with two words of which a wanted row holds one.
 Rows = Callable[[tuple[str, str] | None], Iterator[Row]]
+IsHeader = Callable[[list[Cell]], bool]
 
 
 class RowSheet(Sheet):
-    def __init__(self, name: str, rows: Rows, options: dict[str, Any]) -> None:
+    def __init__(self, name: str, rows: Rows, options: dict[str, Any], is_header: IsHeader | None = None) -> None:
+        """A table whose cells may all be texts gives `is_header`. It also keeps its good rows beside a broken one."""
         super().__init__(name, options)
+        self._keeps_going = is_header is not None
         self._rows, self._delimiter = rows, ""
         if "last_line" in options:
             self._rows = lambda words: itertools.takewhile(
@@ -34,8 +37,13 @@ class RowSheet(Sheet):
         head = list(itertools.islice((row for row in filled if not self._is_remark(row[1])), HEAD))
         if not head:
             raise ValueError(f"{name} holds no data")
-        self._header_line, self.header = find_header(head)
-        data = [row for row in head if row[0] > self._header_line and any(map(cell_types.is_value, row[1]))]
+        if is_header is None:
+            self._header_line, self.header = find_header(head)
+        else:
+            self._header_line, cells = next((row for row in head if is_header(row[1])), head[0])
+            self.header = list(map(cell_types.text_of, cells))
+        below = (row for row in head if row[0] > self._header_line)
+        data = [row for row in below if is_header or any(map(cell_types.is_value, row[1]))]
         self.body = [cells for _, cells in data]
         self._header_rows = [
             cells for line, cells in head if line <= self._header_line and len(cells) == len(self.header)
@@ -102,7 +110,13 @@ class RowSheet(Sheet):
                 skipped.setdefault("repeated headers", []).append(line)
                 continue
             if len(cells) != width:
-                self._check_width(line, cells, width)
+                try:
+                    self._check_width(line, cells, width)
+                except ValueError as error:
+                    if not self._keeps_going:
+                        raise
+                    self.broken[line] = str(error).partition(f"line {line}: ")[2]
+                    continue
             started = True
             yield line, cells
 

@@ -57,6 +57,8 @@ class Sheet(abc.ABC):
         self.name, self.options = name, options
         #: The rows left out so far, for the reader's result to print.
         self.notes: list[str] = []
+        #: The rows that could not be split into their cells, with the reason, where a reader goes on without them.
+        self.broken: dict[int, str] = {}
         self._missing = Codes.of("missing", options.get("missing", ()))
 
     @abc.abstractmethod

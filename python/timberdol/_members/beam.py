@@ -1,41 +1,56 @@
-"""A rectangular beam: from loads on an area to the stress in the member."""
+"""A rectangular beam with one stress: from loads on an area to a plain scenario."""
 
 import dataclasses
+import functools
 import math
 import operator
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from timberdol._basics import checks as check
-from timberdol._basics import units
+from timberdol._basics import measures, units
 from timberdol._basics.choices import StressUnit
 from timberdol._basics.printing import printable
 from timberdol._basics.record import Record, record
 from timberdol._basics.table import Table
+from timberdol._codes.design_code import DesignCode
+from timberdol._codes.en1995.rules import En1995
+from timberdol._codes.material import Material
+from timberdol._codes.rules import Piece, lognormal_above
+from timberdol._model.damage.model import DamageModel
+from timberdol._model.distribution import Distribution
+from timberdol._model.load import OF_A_JOB, Direction, Load
+from timberdol._model.quantities import median, quantity
+from timberdol._model.scenario import Scenario
 
-from . import code_check
-from .damage.model import DamageModel
-from .distribution import Distribution
-from .loads import Constant, DailyWind, Storms
-from .quantities import median, quantity
-from .scenario import Load, Scenario
-from .strength_classes import CLASSES, MATERIALS, LoadDuration
+from . import beam_check
+from .beam_check import LoadDuration
+from .placing import DIRECTIONS, USUAL_DIRECTION
 
-Direction: TypeAlias = Literal["plan", "slope", "normal"]
 Mode: TypeAlias = Literal["bending", "shear"]
 
 #: The largest moment over qL², and the largest shear force over qL, with every span loaded.
 _SUPPORTS = {"simple": (1 / 8, 1 / 2), "cantilever": (1 / 2, 1.0), "two_spans": (1 / 8, 5 / 8)}
-#: The power of 1/cos(pitch) by which a load's moment exceeds that of the same load on plan.
-_DIRECTIONS = {"plan": 0, "slope": 1, "normal": 2}
 #: Spans of fewer depths than this, or of more, are more likely in another unit.
 _SLENDERNESS = (1, 200)
-#: The crack factor that EN 1995-1-1 recommends for solid timber and glulam.
-_K_CR = 0.67
 #: In pascals. Structural timber has far less strength in shear.
 _MOST_SHEAR = 20e6
 _NOT_CHECKED = "Not checked: buckling, axial force, bearing, joints and deflection."
+
+
+def _class_name(given: str) -> str:
+    classes = DesignCode()._grades()
+    return check.choice(
+        "strength", {name.lower(): name for name in classes}.get(given.lower(), given), classes
+    )
+
+
+def class_strength(name: str) -> Distribution:
+    """The bending strength of a class in MPa, with the scatter that a `Beam` gives it and no size factor."""
+    code = DesignCode()
+    values = code._grades()[_class_name(name)][0]
+    return lognormal_above(float(values["bending"]), code["jcss_bending_cov"][values["product"]])
 
 
 @record
@@ -44,7 +59,7 @@ class Beam(Record):
 
     The beam turns loads into stress, and adds no load or uncertainty by itself: its own weight belongs in your dead
     load. It prints the stress that a unit load gives. Buckling, axial force, bearing, joints and deflection are not
-    checked.
+    checked. For those, and for loads from a code, describe a `Member` in a `Job`.
 
     Parameters
     ----------
@@ -103,8 +118,7 @@ class Beam(Record):
         if not _SLENDERNESS[0] <= span / depth <= _SLENDERNESS[1]:
             raise ValueError(f"span must be 1 to 200 times the depth of {self.depth}, got {self.span!r}")
         if isinstance(self.strength, str):
-            spelled = {name.lower(): name for name in CLASSES}.get(self.strength.lower(), self.strength)
-            self._set("strength", check.choice("strength", spelled, CLASSES))
+            self._set("strength", _class_name(self.strength))
         else:
             self._set("strength", quantity("strength", getattr(self.strength, "distribution", self.strength)))
             if not units.is_strength_of_wood(
@@ -120,7 +134,13 @@ class Beam(Record):
 
     @property
     def _k_cr(self) -> float:
-        return self.crack_factor or (_K_CR if isinstance(self.strength, str) else 1.0)
+        return self.crack_factor or (self._rules.crack_factor() if isinstance(self.strength, str) else 1.0)
+
+    @functools.cached_property
+    def _rules(self) -> En1995:
+        width, depth, span, _ = (1e3 * each for each in self._sizes())
+        material = Material(self.strength) if isinstance(self.strength, str) else Material(product="solid")
+        return En1995(DesignCode(), Piece(material, width, depth, span))
 
     def _sizes(self) -> list[float]:
         return [units.metres(name, getattr(self, name)) for name in ("width", "depth", "span", "spacing")]
@@ -146,7 +166,7 @@ class Beam(Record):
         line_load = (
             units.PRESSURES[self.load_unit]
             * spacing
-            / cosine ** _DIRECTIONS[check.choice("direction", direction, _DIRECTIONS)]
+            / cosine ** (2 - DIRECTIONS[check.choice("direction", direction, DIRECTIONS)])
         )
         if check.choice("mode", mode or self.mode, ("bending", "shear")) == "bending":
             stress = moment * line_load * span**2 / (width * depth**2 / 6)
@@ -161,11 +181,10 @@ class Beam(Record):
                 if isinstance(self.strength, Distribution)
                 else self.strength
             }
-        material, bending, shear = CLASSES[self.strength]
-        scale = 1e6 / units.PASCALS[self.stress_unit]
+        scale, modes = 1e6 / units.PASCALS[self.stress_unit], get_args(Mode)
         return {
-            "bending": bending * MATERIALS[material].size_factor(1e3 * self._sizes()[1]) * scale,
-            "shear": shear * scale,
+            mode: self._rules.value_of(mode).tabulated * self._rules.adjustment(mode) * scale
+            for mode in modes
         }
 
     @property
@@ -173,23 +192,33 @@ class Beam(Record):
         """The short-term strength in the beam's `mode`, in `stress_unit`."""
         if not isinstance(self.strength, str):
             return self.strength
-        return MATERIALS[CLASSES[self.strength][0]].distribution(self._characteristic_strengths()[self.mode])
+        cov = self._rules.code["jcss_bending_cov"][self._rules.product]
+        return lognormal_above(self._characteristic_strengths()[self.mode], cov)
 
     def _weights(
         self, loads: Sequence[Load], directions: Mapping[str, Direction] | None, mode: Mode
     ) -> list[float]:
         if not (isinstance(loads, list | tuple) and all(isinstance(load, Load) for load in loads)):
             raise TypeError(f"loads must be a list of Load, got {check.brief(loads)}")
-        usual: dict[str, Direction] = {
-            load.name: "slope"
-            if isinstance(load.process, Constant)
-            else "normal"
-            if isinstance(load.process, Storms | DailyWind)
-            else "plan"
-            for load in loads
-        }
+        usual = {load.name: load.direction or USUAL_DIRECTION[beam_check.action_of(load)] for load in loads}
         usual |= {check.choice("each name in directions", k, usual): v for k, v in (directions or {}).items()}
-        return [load.weight * self.unit_stress(mode, usual[load.name]) for load in loads]
+        return [
+            load.weight * self._in_load_unit(load) * self.unit_stress(mode, usual[load.name])
+            for load in loads
+        ]
+
+    def _in_load_unit(self, load: Load) -> float:
+        """One unit of a load's process."""
+        for name in OF_A_JOB:
+            if name != "direction" and getattr(load, name) is not None:
+                raise ValueError(
+                    f"{name.strip('_')} of the load {load.name!r} needs a Member in a Job, and a Beam takes only a "
+                    f"process, got {getattr(load, name)!r}"
+                )
+        if load.process.unit is None:
+            return 1.0
+        own = measures.unit(f"the process of the load {load.name!r}", load.process.unit, "pressure")
+        return round(own.size / measures.unit("load_unit", self.load_unit, "pressure").size, 12)
 
     def scenario(
         self,
@@ -205,14 +234,16 @@ class Beam(Record):
         Parameters
         ----------
         loads : sequence of Load
-            In `load_unit`. A `weight` multiplies its load, as a shape factor of 0.8 turns ground snow into roof snow.
+            In `load_unit`, unless a process has a `unit` of its own. A `weight` multiplies its load, as a shape factor
+            of 0.8 turns ground snow into roof snow.
         damage : damage.DamageModel, optional
             The damage model.
         period : str or timedelta, default "50 y"
             The reference period.
         directions : mapping of str to {"plan", "slope", "normal"}, optional
-            How each load acts on a pitched roof: see `unit_stress`. By default a `Constant` load acts per area of
-            the slope, wind with gusts normal to it, and every other load on plan.
+            How each load acts on a pitched roof: see `unit_stress`. By default a permanent load acts per area of
+            the slope, wind normal to it, and every other load on plan. A load without an `action` is permanent if it is
+            `Constant`, and wind if it has gusts.
         **options
             Other parameters of `Scenario.as_built`.
 
@@ -259,7 +290,7 @@ class Beam(Record):
             mean, and that of any other the 98% value of its annual maximum, times the mean of its `uncertainty`.
         durations : mapping of str to str, optional
             The load-duration class by name: "permanent", "long", "medium", "short" or "instantaneous". By default a
-            `Constant` load is permanent, wind with gusts short, and any other medium.
+            permanent load is permanent, wind short, and any other medium.
         psi_0 : mapping of str to float, optional
             The combination factor of a variable load, by default 0.7.
         directions : mapping of str to str, optional
@@ -275,19 +306,24 @@ class Beam(Record):
             One row for each combination and mode, with the worst first. Its ``utilisation`` is the design stress
             over the design strength, and must be at most 1.
         """
-        material = MATERIALS[CLASSES[self.strength][0] if isinstance(self.strength, str) else "timber"]
-        divisor = material.gamma_m if gamma_m is None else check.positive("gamma_m", gamma_m)
+        code = self._rules.code
+        divisor = (
+            code["gamma_m"][self._rules.product] if gamma_m is None else check.positive("gamma_m", gamma_m)
+        )
         strengths = self._characteristic_strengths()
         weights = {mode: self._weights(loads, directions, mode) for mode in strengths}
-        actions = code_check.actions(loads, characteristic or {}, durations or {}, psi_0 or {})
+        actions = beam_check.actions(loads, characteristic or {}, durations or {}, psi_0 or {})
         on_plan = self._weights(loads, dict.fromkeys((load.name for load in loads), "plan"), self.mode)
         for k, (load, own, plain) in enumerate(zip(loads, weights[self.mode], on_plan, strict=True)):
-            shown = f" × {load.weight:.3g}" * (load.weight != 1) + f" × {own / (plain or 1):.3g} (pitch)" * (
-                own != plain
-            )
+            factors = {
+                "": load.weight,
+                f" ({self.load_unit})": self._in_load_unit(load),
+                " (pitch)": own / plain if plain else 1,
+            }
+            shown = "".join(f" × {factor:.3g}{what}" for what, factor in factors.items() if factor != 1)
             actions[k] = dataclasses.replace(actions[k], factors=shown)
         rows = []
-        for name, values, k_mod in code_check.combinations(actions, service_class):
+        for name, values, k_mod in beam_check.design_values(code, actions, service_class):
             for mode, strength in strengths.items():
                 stress, resistance = (
                     sum(w * v for w, v in zip(weights[mode], values, strict=True)),
@@ -306,9 +342,9 @@ class Beam(Record):
     def __str__(self) -> str:
         strengths, unit = self._characteristic_strengths(), self.stress_unit
         name = self.strength if isinstance(self.strength, str) else "Beam"
-        pitch = f", pitch {self.pitch:g}°" * (self.pitch > 0)
+        pitch = f", pitch {self.pitch:g}°" if self.pitch else ""
         fifths = " and ".join(f"{value:.4g} {unit} in {mode}" for mode, value in strengths.items())
-        fifths += ", with NO scatter" * isinstance(self.strength, float)
+        fifths += ", with NO scatter" if isinstance(self.strength, float) else ""
         return printable(
             f"{name} {self.width} × {self.depth} at {self.spacing}, span {self.span} ({self.support}){pitch}\n"
             f"  1 {self.load_unit} on plan gives {self.unit_stress('bending'):.4g} {unit} in bending and "

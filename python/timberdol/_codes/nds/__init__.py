@@ -1,0 +1,1 @@
+"""The NDS with the combinations of ASCE 7."""

@@ -1,0 +1,1 @@
+"""A job: a member, its loads, a design code and a question."""

@@ -1,0 +1,1 @@
+"""Real members: their sizes, their forces, and the sections that can govern."""
