@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from ._sweeps.cases import Case
     from ._sweeps.optimum import Optimum, Sweep
     from ._sweeps.running import sweep
+    from .data._moisture import Moisture, moisture
 
 # Without fit and plot, which need extras.
 __all__ = [
@@ -85,6 +86,7 @@ __all__ = [
     "Lognormal",
     "Material",
     "Member",
+    "Moisture",
     "Normal",
     "Optimum",
     "RandomDuration",
@@ -112,6 +114,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "loads",
+    "moisture",
     "presets",
     "reliability",
     "reliability_over_time",
@@ -133,6 +136,8 @@ _NAMES = dict.fromkeys(("load_result", "repeat", "save"), "._files.storage") | {
     "Job": "._jobs.job",
     "Material": "._codes.material",
     "Member": "._members.member",
+    "Moisture": ".data._moisture",
+    "moisture": ".data._moisture",
     "Verdict": "._jobs.verdict",
     "load_job": "._jobs.loading",
     "load_scenario": "._jobs.loading",

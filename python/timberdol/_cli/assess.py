@@ -3,8 +3,6 @@
 import argparse
 import dataclasses
 import json
-import shlex
-import sys
 
 import timberdol as td
 from timberdol._files import storage
@@ -66,16 +64,6 @@ def _refuse(given: argparse.Namespace, reason: str, *names: str) -> None:
             raise ValueError(f"--{name.replace('_', '-')} {reason}, got {getattr(given, name)}")
 
 
-def _command(given: argparse.Namespace, seed: int) -> str:
-    """The one that repeats this run."""
-    words = ["timberdol", *given.arguments, *([] if given.rng is not None else ["--rng", str(seed)])]
-    return (
-        " ".join(f'"{each}"' if " " in each else each for each in words)
-        if sys.platform == "win32"
-        else shlex.join(words)
-    )
-
-
 def assess(given: argparse.Namespace) -> None:
     job = _job(given)
     many = given.table is not None or (
@@ -119,10 +107,7 @@ def _one(given: argparse.Namespace, job: td.Job) -> None:
     if given.plot and found.by_year is None:
         raise ValueError(f"--plot draws β by year, and needs a period of a year or more, got {job.period}")
     jobs.draw(given, lambda: td.plot.beta_over_time(found.by_year, target=found.target_annual_beta))
-    if given.report:
-        td.report(
-            found, given.report, capacities=most, command=_command(given, found.seed), workers=given.workers
-        )
+    jobs.write_report(given, found, found.seed, capacities=most or None)
 
 
 def _many(given: argparse.Namespace, job: td.Job) -> None:
@@ -151,8 +136,7 @@ def _many(given: argparse.Namespace, job: td.Job) -> None:
         remarks = [f"{row['row']}: {row['notes']}" for row in found.rows if row.get("notes")][:10]
         print(td.Table(columns=shown), *remarks, *filter(None, found.columns["error"]), sep="\n")
         print(f"Not checked: {'; '.join(job._subject.not_checked())}.", flush=True)
-    if given.report:
-        td.report(found, given.report, command=_command(given, seed))
+    jobs.write_report(given, found, seed)
     if failed := sum(error is not None for error in found.columns["error"]):
         raise ValueError(f"{failed} of the members could not be assessed")
 
@@ -179,4 +163,4 @@ def _one_stress(given: argparse.Namespace, job: td.Job) -> None:
     finding = "\n".join(findings.of_assessment(found, job))
     jobs.show(given, lambda: json.loads(storage.result_text(found)) | verdicts, finding, found, *beam, *data)
     jobs.draw(given, lambda: td.plot.beta_over_time(found.by_year, target=job.target_annual_beta))
-    jobs.write_report(given, found)
+    jobs.write_report(given, found, found.seed)

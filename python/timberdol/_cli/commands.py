@@ -19,7 +19,7 @@ from timberdol._basics.writing import check_ending
 from timberdol._files import storage as files
 from timberdol._report import sections
 
-from . import assess, jobs
+from . import assess, committee, jobs, laboratory
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -31,18 +31,18 @@ def _parser() -> argparse.ArgumentParser:
     def command(
         action: Callable[[argparse.Namespace], None], text: str, example: str, files: str | None = None
     ) -> argparse.ArgumentParser:
-        name = action.__name__.strip("_")
+        name = action.__name__.strip("_").replace("_", "-")
         epilog = f"example: timberdol {name} {example}"
         sub = commands.add_parser(name, help=text, description=text, epilog=epilog, allow_abbrev=False)
         sub.set_defaults(action=action)
         if action is jobs.example:
             return sub
-        if action not in (jobs.station, jobs.fit):
+        if action not in (jobs.station, laboratory.fit, committee.code_calibration):
             sub.add_argument("scenario", nargs=files, help="a job or a scenario, in TOML")
             sub.add_argument("--max-histories", type=float, metavar="N", help="where sampling gives up")
-        if action is not jobs.fit:
+        if action is not laboratory.fit:
             sub.add_argument("--limit-state", choices=LIMIT_STATES, metavar="STATE", help="default: either")
-        if action in (jobs.station, assess.assess, _calibrate):
+        if action not in (_run, _sweep):
             sub.add_argument("--report", metavar="FILE.html", help="also write a page to hand on")
         sub.add_argument("--rng", type=int, metavar="SEED", help="for a result that can be repeated")
         sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
@@ -105,8 +105,13 @@ def _parser() -> argparse.ArgumentParser:
     _station_arguments(
         command(jobs.station, "from a snow record to a local k_mod", "snow.csv --target-beta 3.2")
     )
-    _fit_arguments(
-        command(jobs.fit, "characteristic values and damage models from tests", "strength.csv --column MOR")
+    laboratory.add_arguments(
+        command(laboratory.fit, "from a laboratory's tests to k_mod and k_def", "strength.csv --column MOR")
+    )
+    committee.add_arguments(
+        command(
+            committee.code_calibration, "the factors of a code, over many design cases", "--loads snow wind"
+        )
     )
     names = f"{', '.join(jobs.EXAMPLES)}; or a file for a plain roof; default: that on standard output"
     command(jobs.example, "write starter files", "rafter").add_argument(
@@ -132,42 +137,6 @@ def _station_arguments(sub: argparse.ArgumentParser) -> None:
     }.items():
         sub.add_argument(f"--{name}", help=text)
     jobs.reader_option(sub, "--option", "the file")
-
-
-def _fit_arguments(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("file", help="short-term strengths")
-    sub.add_argument("--column", help="their column, if there are several")
-    sub.add_argument(
-        "--method",
-        choices=("en14358", "order", "en384"),
-        default="en14358",
-        help="of the characteristic value",
-    )
-    sub.add_argument(
-        "--family", choices=("lognormal", "weibull", "normal"), default="lognormal", help="of the strength"
-    )
-    sub.add_argument("--creep", metavar="FILE", help="times to failure under constant load")
-    sub.add_argument(
-        "--model", default="gerhards", help="or barrett_foschi, foschi_yao, canadian, gamma_process"
-    )
-    sub.add_argument(
-        "--bayes", action="store_true", help="a Bayesian fit, which also uses residual strengths"
-    )
-    sub.add_argument(
-        "--scatter", type=float, metavar="SD", help="for --bayes: hold ε at this, and do not fit it"
-    )
-    sub.add_argument("--stress", type=jobs.typed, help="the stress that was held, or its column")
-    sub.add_argument("--time", metavar="COLUMN", help="of the times to failure, if there are several")
-    sub.add_argument(
-        "--ramp-times", action="store_true", default=None, help="the first file has times, not strengths"
-    )
-    sub.add_argument("--ramp-rate", type=float, metavar="RATE", help="stress per time unit")
-    sub.add_argument("--time-unit", metavar="UNIT", help="of the times, such as h")
-    sub.add_argument("--stress-unit", metavar="UNIT", help="for the last two models")
-    sub.add_argument("--end", help='the length of the test, such as "1 y"')
-    sub.add_argument("--reload", help="or when the survivors were ramped to failure")
-    jobs.reader_option(sub, "--option", "the first file")
-    jobs.reader_option(sub, "--creep-option", "the second")
 
 
 def _options(given: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -205,7 +174,7 @@ def _calibrate(given: argparse.Namespace) -> None:
         jobs.scenario_file(given.scenario), **_options(given, "target_beta", "factor_se", "max_histories")
     )
     _print(given, found, lambda: sections.beta_phi(found, {"workers": given.workers}))
-    jobs.write_report(given, found)
+    jobs.write_report(given, found, found.seed)
 
 
 def _cases(given: argparse.Namespace) -> list[td.Case]:

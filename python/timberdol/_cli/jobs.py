@@ -1,4 +1,4 @@
-"""The commands that go from a user's own files to an answer: station, fit and example."""
+"""What the commands share, and the commands station and example."""
 
 import argparse
 import importlib.resources
@@ -6,6 +6,7 @@ import io
 import json
 import os
 import re
+import shlex
 import sys
 import tomllib
 from collections.abc import Callable
@@ -21,12 +22,23 @@ from . import made_up
 #: The files of each example, and the command to try on them.
 EXAMPLES = {
     "rafter": (["rafter.toml", "station.csv"], "assess rafter.toml --report rafter.html"),
+    "library": (["library.toml"], "assess library.toml --report library.html"),
+    "hall": (["hall_beam.toml", "hall_post.toml"], "assess hall_beam.toml --report hall_beam.html"),
+    "roofs": (
+        ["rafter.toml", "roofs.csv"],
+        "assess rafter.toml --table roofs.csv --csv ranked.csv --report roofs.html",
+    ),
+    "committee": (
+        [],
+        "code-calibration --loads permanent snow wind --variable-shares 0.3 0.5 0.7 --self-weight-shares 0.8 --report code.html",
+    ),
     "floor": (["floor.toml"], "run floor.toml --years 1 10 50 --beta-se 0.02"),
     "eurocode": (["eurocode.toml"], "calibrate eurocode.toml --target-beta 3.8 --report eurocode.html"),
     "station": (["station.csv"], "station station.csv --report station.html"),
     "fit": (
-        ["strength.csv", "creep.csv"],
-        "fit strength.csv --column MOR --creep creep.csv --stress 32 --ramp-rate 600 --time-unit h --end 1y",
+        ["strength.csv", "creep.csv", "deflections.csv"],
+        "fit strength.csv --column MOR --creep creep.csv --stress 32 --ramp-rate 600 --time-unit h --end 1y "
+        "--family weibull --deflections deflections.csv --report product.html",
     ),
 }
 _DATA_ENDINGS = (".csv", ".tsv", ".dly", ".gz", ".zip", ".xlsx", ".xls", ".ods")
@@ -65,19 +77,6 @@ def reader_options(flag: str, pairs: list[str]) -> dict[str, Any]:
     }
 
 
-def _read(flag: str, pairs: list[str], reader: Callable[..., Any], path: str, **known: Any) -> Any:
-    options = reader_options(flag, pairs)
-    try:
-        return reader(_data_file(path), **known | options)
-    except ValueError as error:
-        asks = re.search(
-            r"give (sheet|member|decimal|day_first|date_format|missing|where|"
-            r"comment|delimiter|encoding|survived_if|survived)",
-            str(error),
-        )
-        raise ValueError(f"{error} (in the command: {flag} {asks[1]}=...)" if asks else error) from None
-
-
 def scenario_file(path: str) -> Any:
     return job_file(path).scenario()
 
@@ -90,7 +89,7 @@ def job_file(path: str) -> td.Job:
     return td.load_job(path)
 
 
-def _data_file(path: str) -> str:
+def data_file(path: str) -> str:
     if Path(path).suffix.lower() == ".toml":
         raise ValueError(f"{path} is a scenario file: timberdol assess, calibrate and run take those")
     return path
@@ -103,9 +102,17 @@ def draw(given: argparse.Namespace, plot: Callable[[], Any]) -> None:
         write_atomically(given.plot, picture.getvalue())
 
 
-def write_report(given: argparse.Namespace, found: Any) -> None:
+def _command(given: argparse.Namespace, seed: int) -> str:
+    """The one that repeats this run."""
+    words = ["timberdol", *given.arguments, *([] if given.rng is not None else ["--rng", str(seed)])]
+    if sys.platform == "win32":
+        return " ".join(f'"{each}"' if re.search(r"[^\w.:\\/-]", each) else each for each in words)
+    return shlex.join(words)
+
+
+def write_report(given: argparse.Namespace, found: Any, seed: int, **options: Any) -> None:
     if given.report:
-        td.report(found, given.report, workers=given.workers)
+        td.report(found, given.report, command=_command(given, seed), workers=given.workers, **options)
 
 
 def show(given: argparse.Namespace, figures: Callable[[], dict[str, Any]], *parts: Any) -> None:
@@ -122,7 +129,7 @@ def station(given: argparse.Namespace) -> None:
         reading["density"] = float(reading["density"])
     options = chosen(given, "target_beta", "family", "rng", "workers", "limit_state")
     options |= {"reading": reading, "scenario": given.scenario and scenario_file(given.scenario)}
-    many = os.path.isdir(_data_file(given.file)) or Path(given.file).stem.lower() == "stations"
+    many = os.path.isdir(data_file(given.file)) or Path(given.file).stem.lower() == "stations"
     for name in chosen(given, *(["report"] if many else ["csv", "geojson", "checkpoint"])):
         raise ValueError(
             f"--{name} is for {'one station' if many else 'a folder of stations'}, got {given.file}"
@@ -131,50 +138,13 @@ def station(given: argparse.Namespace) -> None:
         found = td.studies.station(given.file, **options)
         show(given, found.to_dict, found)
         draw(given, lambda: td.plot.return_levels(found.snow))
-        return write_report(given, found)
+        return write_report(given, found, found.calibration.seed)
     region = td.studies.stations(given.file, **options, **chosen(given, "checkpoint"))
     show(given, lambda: {"seed": region.seed, "version": td.__version__, "rows": region.rows}, region)
     for path, write in (given.csv, region.to_csv), (given.geojson, region.to_geojson):
         if path:
             write(path)
     draw(given, lambda: td.plot.stations(region))
-
-
-def fit(given: argparse.Namespace) -> None:
-    loading = chosen(given, "stress", "ramp_rate", "time_unit", "time", "end", "reload")
-    if given.creep and not loading.keys() >= {"ramp_rate", "time_unit"}:
-        raise ValueError(
-            "--creep needs --ramp-rate and --time-unit, and --stress unless the file has that column"
-        )
-    if given.ramp_times and given.ramp_rate is None:
-        raise ValueError("--ramp-times needs --ramp-rate, in stress per unit of those times")
-    for name in () if given.creep else loading.keys() - ({"ramp_rate"} if given.ramp_times else set()):
-        raise ValueError(f"--{name.replace('_', '-')} needs --creep, the file of the constant-load tests")
-    bayes = given.bayes or given.model in ("canadian", "gamma_process")
-    if given.scatter is not None and not (bayes and given.creep):
-        raise ValueError(f"--scatter needs --bayes and --creep, got {given.scatter}")
-    strengths = _read("--option", given.option, td.data.read_column, given.file, column=given.column)
-    strengths = strengths * (given.ramp_rate if given.ramp_times else 1)
-    found: dict[str, Any] = {
-        "characteristic_value": td.fit.characteristic_value(strengths, given.method),
-        "strength": td.fit.distribution(strengths, given.family),
-    }
-    shown = list(found.values())
-    if given.creep:
-        tests = _read("--creep-option", given.creep_option, td.data.read_creep_tests, given.creep, **loading)
-        if bayes:
-            ramp = td.data.RampTests(strength=strengths, ramp_rate=given.ramp_rate, time_unit=given.time_unit)
-            options = chosen(given, "stress_unit", "scatter", "rng", "workers")
-            found["damage"] = td.fit.bayesian_damage_model(
-                [ramp, tests], given.model, strength_family=given.family, **options
-            )
-        else:
-            found["damage"] = td.fit.damage_model(
-                tests, given.model, strengths=strengths, strength_family=given.family
-            )
-        shown += [tests, found["damage"]]
-    show(given, lambda: {name: each.to_dict() for name, each in found.items()}, *shown)
-    draw(given, lambda: td.plot.probability(found["strength"]))
 
 
 def _starter(name: str) -> bytes:
@@ -198,4 +168,5 @@ def example(given: argparse.Namespace) -> None:
             raise ValueError(f"{name} is there already: give another name, or use another folder")
     for name, content in contents.items():
         write_atomically(name, content)
-    print(f"Wrote {' and '.join(contents)}. Next: timberdol {command}")
+    written = f"Wrote {' and '.join(contents)}." if contents else "This example needs no file."
+    print(f"{written} Next: timberdol {command}")

@@ -16,7 +16,27 @@ def files() -> dict[str, str]:
     # Loaded at 600 MPa/h to 32 MPa, and held for a year.
     strengths = 50 * rng.weibull(4.5, 200)
     held = 32 / 600 + 10 ** ((0.9 + rng.normal(0, 0.02, 200) - 32 / strengths) / 0.05)
+    hours = np.array([0, 1, 4, 24, 48, 96, *range(168, 4400, 168)])
+    creep = rng.lognormal(np.log(0.1), 0.25, 8) * (hours[:, None] / 24) ** 0.22
+    sags = rng.normal(10, 1, 8) * (1 + creep) + rng.normal(0, 0.03, creep.shape)
+    roofs = zip(
+        rng.choice([160, 180, 200, 220], 200),
+        rng.uniform(3.2, 4.8, 200),
+        rng.uniform(0.9, 2.4, 200),
+        strict=True,
+    )
     tables = {
+        "deflections.csv": [
+            ",".join(["hours", *(f"beam {k + 1} (mm)" for k in range(8))]),
+            *(
+                ",".join([str(time), *(f"{x:.2f}" for x in row)])
+                for time, row in zip(hours, sags, strict=True)
+            ),
+        ],
+        "roofs.csv": [
+            "house,member.depth (mm),member.span (m),loads.snow.value (kN/m2)",
+            *(f"house {k + 1},{depth},{span:.1f},{snow:.2f}" for k, (depth, span, snow) in enumerate(roofs)),
+        ],
         "station.csv": ["Date,Snow Water Equivalent (mm)", *(f"{day},{value:.1f}" for day, value in daily)],
         "depth.csv": ["Date,Snow depth (cm)", *(f"{day},{value / 2.5:.0f}" for day, value in daily)],
         "strength.csv": ["specimen,MOR", *(f"{k + 1},{value:.1f}" for k, value in enumerate(ramped))],

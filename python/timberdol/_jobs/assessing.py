@@ -18,6 +18,7 @@ from timberdol._basics.table import Table
 from timberdol._model.analysed import Structure
 from timberdol._model.schedule import Schedule
 from timberdol._model.service import Service
+from timberdol.presets._damage_choices import damage_choices
 
 from . import assumptions, deflection, target, timing
 from .estimates import Estimator
@@ -153,16 +154,11 @@ def judge(
 def _variants(subject: Subject) -> Iterator[tuple[str, Variant]]:
     if subject.damage is None or isinstance(subject.damage, td.damage.Creep):
         return
-    presets = td.presets
-    models = {
-        "Gerhards' model for Norway spruce": presets.danish_damage("gerhards"),
-        "Barrett and Foschi's model for Norway spruce": presets.danish_damage("barrett_foschi"),
-        "Gerhards' model for Douglas fir": presets.gerhards_select_structural(),
-        "the Madison curve": presets.madison_curve(),
-    }
     if Service(subject.structure(subject.names()[:1])).member.strength is not None:
         yield from (
-            (name, Variant(damage=model)) for name, model in models.items() if model != subject.damage
+            (name, Variant(damage=model))
+            for name, model in damage_choices().items()
+            if model != subject.damage
         )
     if isinstance(subject, WholeMember):
         snow = [load for load in subject.job.loads if load.action == "snow" and load._is_supplied("process")]
@@ -281,7 +277,9 @@ def _deflection(
 def _by_check(
     subject: Subject, estimator: Estimator, rough: dict[str, Estimate], counting: list[str], own: Judgement
 ) -> dict[str, Estimate]:
-    rough = rough | estimator.first_looks(subject, [x for x in subject.names() if x not in rough and x not in counting])
+    rough = rough | estimator.first_looks(
+        subject, [x for x in subject.names() if x not in rough and x not in counting]
+    )
     if len(counting) == 1:
         return rough | {counting[0]: own.period}
     is_existing = bool(subject.job._service())

@@ -102,7 +102,9 @@ def _of_whole(subject: WholeMember) -> Iterator[str]:
         yield "No service_class is given, so the climate is taken as dry."
     if (factor := subject.climate_factor(next(iter(subject.properties)))) != 1:
         yield f"The service class acts on β through the code's own factors, as a strength of about {factor:.2f} times the dry one."
-    if job.member.self_weight and not rules.density()[1] and len(subject.loads) > len(job.loads):  # type: ignore[union-attr]
+        if job.rate_factor is not None:
+            yield "The rate_factor counts on top of that. If it stands for the same climate, this is on the safe side."
+    if subject.member.self_weight and not rules.density()[1] and len(subject.loads) > len(job.loads):
         yield f"The member's own weight is that of an assumed density of {rules.density()[0]:g} kg/m³."
     if subject.member.load_sharing:
         yield "The code's factor for load sharing raises the strength in β too."

@@ -117,17 +117,9 @@ class Capacity(Result):
         }
 
     def _amount(self, value: float | None, error: float | None = None) -> str:
-        if value is None:
-            return "none serves"
-        if not value:
+        if value == 0:
             return "no test is needed" if self.name == "proof_load" else "nothing can be added"
-        # Rounded to the safe side.
-        step = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
-        is_least = self.name in OTHER_UNKNOWNS
-        safe = math.copysign(
-            (math.ceil if is_least else math.floor)(round(abs(value) / step, 6)) * step, value
-        )
-        return f"{safe:.6g}{f' ± {max(error, step):.2g}' if error else ''} {self.unit or 'times its forces'}"
+        return words.on_the_safe_side(value, self.unit, error, is_least=self.name in OTHER_UNKNOWNS)
 
     def _sentences(self) -> list[str]:
         what = f"The largest value of {self.name}{' from today' if self.job._age else ''}"

@@ -37,9 +37,7 @@ def creep_curve(code: DesignCode, service_class: str) -> Creep:
         raise ValueError(
             f"code.creep_factors must rise steadily with the duration, got {list(factors.values())}"
         )
-    return Creep(
-        coefficients=coefficients.tolist(), times=[f"{each / 24:.6g} d" for each in times]
-    )
+    return Creep(coefficients=coefficients.tolist(), times=[f"{each / 24:.6g} d" for each in times])
 
 
 def limit_kind(subject: WholeMember) -> str:

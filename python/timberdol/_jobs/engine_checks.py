@@ -153,10 +153,18 @@ def checks(
     return [own for own, _ in sorted(kept, key=lambda each: -each[1].clip(0).mean())]
 
 
-def largest_ratios(own: Sequence[Check], every: Sequence[Source], mixes: Array, strengths: Mapping[str, float]) -> Array:
+def largest_ratios(
+    own: Sequence[Check], every: Sequence[Source], mixes: Array, strengths: Mapping[str, float]
+) -> Array:
     """Under each mix of the loads, buckling aside."""
 
     def ratio(kind: str, by_load: Mapping[str, float]) -> Array:
-        return np.array([by_load.get(each.load.name, 0.0) for each in every]) @ mixes / strengths[kind.removesuffix("_weak")]
+        return (
+            np.array([by_load.get(each.load.name, 0.0) for each in every])
+            @ mixes
+            / strengths[kind.removesuffix("_weak")]
+        )
 
-    return np.max([np.sum([ratio(*item) for item in each.stresses.items()], axis=0) for each in own], axis=0, initial=0)
+    return np.max(
+        [np.sum([ratio(*item) for item in each.stresses.items()], axis=0) for each in own], axis=0, initial=0
+    )

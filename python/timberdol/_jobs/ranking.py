@@ -37,7 +37,7 @@ FIGURES = (
     "utilisation",
     "governing",
 )
-_FURTHER = ("deflection", "capacity_by_code", "capacity_by_reliability", "capacity_unit", "notes", "error")
+FURTHER = ("deflection", "capacity_by_code", "capacity_by_reliability", "capacity_unit", "notes", "error")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _refuse_bad_columns(job: Job, rows: list[Row], request: Request) -> None:
         except (TypeError, ValueError) as error:
             if "is not a known key" in str(error) or f"' in {key} must be" in str(error):
                 raise ValueError(f"the column {key!r} is for no key of the job: {error}") from None
-    if taken := sorted(rows[0].labels.keys() & {*FIGURES, *_FURTHER, "row"} - {"notes"}):
+    if taken := sorted(rows[0].labels.keys() & {*FIGURES, *FURTHER, "row"} - {"notes"}):
         raise ValueError(f"a column must not take the name of a result, got {taken[0]!r}")
     if request.capacity is not None:
         check.choice(
@@ -169,12 +169,12 @@ def _tabulated(rows: list[Row], figures: list[dict[str, Any]]) -> Table:
     keys = dict.fromkeys(key for row in rows for key in row.changes)
     further = [
         name
-        for name in ("target_annual_beta", *_FURTHER)
+        for name in ("target_annual_beta", *FURTHER)
         if any(each.get(name) is not None for each in figures)
     ]
     names = [
         name
-        for name in (*FIGURES, *_FURTHER)
+        for name in (*FIGURES, *FURTHER)
         if name in further or (name in FIGURES and name != "target_annual_beta") or name == "error"
     ]
     listed = []

@@ -131,6 +131,10 @@ class Resolver:
             return {"kind": "constant", "value": value}
         if isinstance(value, dict) and "preset" in value:
             return encoding.encode(self.preset(place, dict(value)))
+        if key == "rate_factor" and isinstance(value, dict) and value.keys() & {"data", "humidity"}:
+            options = {name: each for name, each in value.items() if name != "data"}
+            source = self.path(f"{place}.data", value["data"]) if "data" in value else None
+            return encoding.encode(call(place, td.moisture, source, **options).rate_factor)
         if isinstance(value, dict) and "data" in value:
             return encoding.encode(self.fitted(key, place, dict(value)))
         if key == "strength" and isinstance(value, str):
@@ -150,7 +154,7 @@ class Resolver:
         if base and "loads" not in base:
             raise ValueError(f"preset must be a whole scenario, got {self.presets['preset']!r}")
         own = {
-            key: self.part(key, value, key) if key in ("strength", "damage") else value
+            key: self.part(key, value, key) if key in ("strength", "damage", "rate_factor") else value
             for key, value in table.items()
         }
         if isinstance(own.get("loads"), list):

@@ -18,7 +18,7 @@ _MEASURE = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*([A-Za-z]\S*)")
 _OLDER_KEYS = ("beam", "assess", "system", "strength")
 _KEY = re.compile(rf"({'|'.join((*KEYS, *_OLDER_KEYS))})(\.\w| *[(\[]|$)", re.I)
 #: The last parts of the keys whose values are names, also where they look like numbers.
-_NAMES = ("title", "project", "author", "date", "member", "case", "name", "data", "file")
+_NAMES = ("title", "project", "author", "date", "member", "case", "name", "data", "file", "source")
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -48,7 +48,7 @@ def _key_of(title: str, template: Mapping[str, Any]) -> tuple[str, str | None] |
         return first + dot + rest.strip().lower().replace(" ", "_"), found[2]
     fields = [each.name for each in dataclasses.fields(Member)]
     bare = re.sub(r"^member_", "", first)
-    if not dot and bare in fields:
+    if not dot and bare in fields and bare != "source":
         raise ValueError(
             f"the column {title!r} would be a mere label: name it 'member.{bare}', or give it another name"
         )

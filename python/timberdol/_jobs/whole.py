@@ -11,6 +11,7 @@ from timberdol._basics import checks as check
 from timberdol._basics import measures
 from timberdol._basics.table import Table
 from timberdol._codes.catalogue import rules_for
+from timberdol._codes.combinations import Variable
 from timberdol._codes.load_models import load_model
 from timberdol._codes.rules import scaled
 from timberdol._members.code_check import Checked, CodeCheck
@@ -249,17 +250,21 @@ class WholeMember(Subject):
     def outweighed(self) -> set[str]:
         weak = {name: max(float(each.ppf(_WEAK)), 1e-9) for name, each in self.properties.items()}
         mixes = engine_checks.mixes_of(self.sources, self.placed.parts)
-        first, *others = (engine_checks.largest_ratios(own, self.sources, mixes, weak) for own in self._checks.values())
+        first, *others = (
+            engine_checks.largest_ratios(own, self.sources, mixes, weak) for own in self._checks.values()
+        )
         return {
             name
             for (name, own), ratios in zip(list(self._checks.items())[1:], others, strict=True)
-            if (ratios <= _OUTWEIGHED * first).all() and not any(x.slenderness or x.lateral_slenderness for x in own)
+            if (ratios <= _OUTWEIGHED * first).all()
+            and not any(x.slenderness or x.lateral_slenderness for x in own)
         }
 
+    def variables(self) -> list[Variable]:
+        return [each for state in self._code_checks(1) for each in state.columns]
+
     def climate_factor(self, name: str) -> float:
-        return self.rules.climate_factor(
-            name, [each for state in self._code_checks(1) for each in state.columns]
-        )
+        return self.rules.climate_factor(name, self.variables())
 
     @functools.cached_property
     def properties(self) -> dict[str, Any]:

@@ -139,12 +139,26 @@ def utilisation(value: float) -> str:
     return f"{value:.3f}" if 1 < value < 1.005 else f"{value:.2f}"
 
 
+def on_the_safe_side(
+    value: float | None, unit: str, error: float | None = None, *, is_least: bool = False
+) -> str:
+    """A capacity to three digits."""
+    if not value:
+        return "none serves" if value is None else "nothing"
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
+    safe = math.copysign((math.ceil if is_least else math.floor)(round(abs(value) / step, 6)) * step, value)
+    return f"{safe:.6g}{f' ± {max(error, step):.2g}' if error else ''} {unit or 'times its forces'}"
+
+
 def of_deflection(found: "Verdict") -> Iterator[str]:
     if own := found.checks.get("deflection"):
+        whose = (
+            " for a new member that just keeps the limit" if found.job.target_deflection_beta is None else ""
+        )
         yield (
             f"Deflection stands apart, and {'meets' if own.meets else 'DOES NOT MEET'} its own target. Its utilisation by the "
             f"code is {utilisation(own.utilisation or 0)}. The chance of passing the limit by the end of the period is "
-            f"{odds(own.pf)}: β {beta_of(own)}, against {own.target_beta:.2f}."
+            f"{odds(own.pf)}: β {beta_of(own)}, against {own.target_beta:.2f}{whose}."
         )
 
 

@@ -66,6 +66,8 @@ class Member(Record):
         Whether like members share the load, so that k_sys or C_r applies.
     self_weight : bool, default True
         Whether the member's own weight is added to the loads.
+    source : str, optional
+        Where the sizes and the grade are from, such as a drawing or a survey. The calculation sheet prints it.
 
     Examples
     --------
@@ -90,12 +92,15 @@ class Member(Record):
     deflection_limit: float | Mapping[str, float] | None = None
     load_sharing: bool = False
     self_weight: bool = True
+    source: str | None = None
 
     def __post_init__(self) -> None:
         material: object = self.material
         if isinstance(material, str):
             self._set("material", Material(material))
         check.instance("material", self.material, Material, 'a grade such as "C24", or a Material')
+        if self.source is not None:
+            check.instance("source", self.source, str, "a text in quotes")
         check.choice("support", self.support, SUPPORTS)
         self._set("pitch", float(check.array("pitch", check.number("pitch", self.pitch), 0, 75)))
         for name in ("load_sharing", "self_weight"):

@@ -40,6 +40,7 @@ OF_A_JOB = (
     "direction",
     "from_",
     "until",
+    "source",
 )
 _OF_ONE_ACTION = {"climate": "snow", "data": "snow", "shape": "snow", "use": "imposed"}
 
@@ -111,6 +112,8 @@ class Load(Record):
     from_, until : str, optional
         When the load comes and goes: "today", "in 5 y", "20 y ago", or the member's age then, such as "30 y". A file
         spells the first one ``from``.
+    source : str, optional
+        Where its value is from, such as a drawing or a clause. The calculation sheet prints it.
     supplied : mapping, optional
         What a job has filled in. A job fills those fields in anew, so leave this one out.
 
@@ -147,6 +150,7 @@ class Load(Record):
     direction: Direction | None = None
     from_: str | None = None
     until: str | None = None
+    source: str | None = None
     supplied: Mapping[str, Any] | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -195,7 +199,7 @@ class Load(Record):
             raise ValueError(
                 f"case is for variable loads, and a permanent one always acts, got {self.case!r}"
             )
-        for name in ("case", "from_", "until"):
+        for name in ("case", "from_", "until", "source"):
             if getattr(self, name) is not None:
                 check.instance(name.strip("_"), getattr(self, name), str, "a text in quotes")
         if self.shape is not None:

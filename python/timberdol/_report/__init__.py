@@ -1,108 +1,112 @@
-"""One page that an engineer can hand on."""
+"""Pages that an engineer can hand on."""
 
-import importlib.resources
-from typing import Any, cast
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
-from timberdol._basics.stated import job_of
-from timberdol._basics.writing import FilePath, check_ending, write_atomically
-from timberdol._model.service import Service
+from timberdol._basics.writing import FilePath, check_ending
 
-from . import sections
-from .findings import of_assessment, of_calibration, of_code_calibration
-
-_DRAWS = 100
+from . import page
 
 
 def report(
-    found: Any, path: FilePath, *, title: str | None = None, uncertainty: Any = None, **options: Any
+    found: Any,
+    path: FilePath,
+    *,
+    title: str | None = None,
+    uncertainty: Any = None,
+    capacities: "Sequence[td.Capacity] | None" = None,
+    command: str | None = None,
+    **options: Any,
 ) -> None:
     """Write a result as one self-contained HTML page that prints on A4.
 
-    It also finds what decides the answer. If the scenario's file named data, it finds the doubt that they leave.
+    A `Verdict` becomes a calculation sheet, which also shows the member before any change of today. The report on a
+    scenario also finds what decides the answer, and the doubt that the data of its file leave.
 
     Parameters
     ----------
-    found : assess.Assessment, Calibration, studies.CodeCalibration or studies.Station
-        The result.
+    found : Verdict, Table, fit.ProductFit, Calibration, studies.CodeCalibration, studies.Station or assess.Assessment
+        The result. A table must be one from `Job.rank`.
     path : str or path-like
         The file to write.
     title : str, optional
-        The heading, by default the title in the scenario's file.
+        The heading, by default the title of the job.
     uncertainty : studies.Uncertainty, optional
-        A study of your own, to show under "How sure it is".
+        For a scenario: a study of your own, to show under "How sure it is".
+    capacities : sequence of Capacity, optional
+        For a verdict: what its first page says may be added. By default the sheet finds the capacity of each new load,
+        or else that of a further permanent load.
+    command : str, optional
+        The command or the script that repeats the result.
     **options
         `workers` and `progress`, for the further work.
 
     Examples
     --------
-    >>> td.report(td.calibrate(td.presets.glulam_roof(), 3.0, rng=1), "roof.html", title="Roof of hall B")
+    >>> member = td.Member(material="C24", section="45x195 mm", span="3.6 m", spacing="600 mm")
+    >>> found = td.Job(member=member, loads=[td.Load("floor", action="imposed", value="2 kN/m2")]).assess(rng=1)
+    >>> td.report(found, "joist.html", title="Joists of the first floor")
     """
     check_ending(path, "a report", ".html")
     for module in "jinja2", "matplotlib":
         check.extra(module, "report")
-    kind = "Calibration"
-    if isinstance(found, td.studies.CodeCalibration):
-        finding, parts = of_code_calibration(found), sections.of_code(found)
-        return _write(path, found, title=title or "Calibration of a code", finding=finding, sections=parts)
-    if isinstance(found, td.studies.Station):
-        found, uncertainty, kind = found.calibration, uncertainty or found.uncertainty, "Snow station"
-    if not isinstance(found, td.Calibration | td.assess.Assessment) or np.ndim(getattr(found, "phi", 0)):
-        raise TypeError(
-            f"found must be an Assessment at one phi, a Calibration, a CodeCalibration or a Station, "
-            f"got {check.brief(found)}"
-        )
-    whole = cast(Any, found.scenario)
-    job = job_of(whole) or td.Job(member=whole)
-    question: dict[str, Any] = {"limit_state": found.limit_state, "rng": found.seed} | options
-    if isinstance(found, td.Calibration):
-        question, error, service = (
-            question | {"target_beta": found.target_beta},
-            found.factor_se,
-            Service(whole),
-        )
-    else:
-        question |= {"phi": found.phi, "age": found.age, "past": found.past, "proof_load": found.proof_load}
-        error, kind, service = found.beta_se, "Assessment", found._service
-    if uncertainty is None and job.sources.fits:
-        uncertainty = td.studies.uncertainty(whole, sources=job.sources.fits, draws=_DRAWS, **question)
-    if isinstance(found, td.Calibration):
-        caption = "β against the resistance factor φ, without damage and with it."
-        curves = sections.picture(lambda ax: sections.beta_phi(found, options, ax), caption)
-        finding, results = of_calibration(found, job, uncertainty), [("pre", str(found)), curves]
-    else:
-        finding, results = of_assessment(found, job), [("pre", str(found))]
-        if uncertainty is not None and "beta" in uncertainty.all_shares:
-            low, high = uncertainty.interval("beta")
-            finding.append(
-                f"The data leave β in doubt by about ±{(high - low) / 2:.1f}, at 90%: see “How sure it is”."
-            )
-        if by_year := found.by_year:
-            target = job.target_annual_beta
-            results.append(
-                sections.picture(
-                    lambda ax: td.plot.beta_over_time(by_year, target=target, ax=ax),
-                    "The annual β, in years from today.",
+    for name in options:
+        check.choice("each option", name, ("workers", "progress", "rng", "limit_state"))
+    if capacities is not None and not isinstance(found, td.Verdict):
+        raise ValueError(f"capacities are for the report on a Verdict, got one on {type(found).__name__}")
+    made, seed = _of_a_job(found, capacities, options) or _of_another(found, uncertainty, options)
+    if uncertainty is not None and made.limits != page.OF_ONE_STRESS:
+        raise ValueError(f"uncertainty is for the report on a scenario, got one on {type(found).__name__}")
+    if command is None and isinstance(found, td.Verdict):
+        command = f"timberdol assess job.toml --rng {found.seed} --beta-se {found.target_se:g}"
+    made = dataclasses.replace(made, title=title or made.title)
+    page.write(made, path, version=getattr(found, "version", td.__version__), seed=seed, command=command)
+
+
+def _of_a_job(found: Any, capacities: Any, options: dict[str, Any]) -> tuple[page.Page, int] | None:
+    """The page, and the seed behind it."""
+    from . import ranking, sheet
+
+    if isinstance(found, td.Verdict):
+        for each in capacities or ():
+            if check.instance("each of capacities", each, td.Capacity, "a Capacity").job != found.job:
+                raise ValueError(
+                    f"capacities must be those of the verdict's job, got that of {each.name!r} in another"
                 )
-            )
-    parts = [
-        sections.inputs(found, job),
-        ("Data used and set aside", list(sections.data_used(job))),
-        ("Results", results),
-        ("What decides the answer", list(sections.what_decides(whole, question))),
-        ("How sure it is", list(sections.how_sure(uncertainty, error))),
-    ]
-    heard = [*job.sources.doubts, *job.sources.poor_fits(), *service.doubts(found.limit_state)]
-    finding += [f"Take care: {each}." for each in heard]
-    return _write(path, found, title=title or job.title or kind, finding=finding, sections=parts)
+        with warnings.catch_warnings():
+            # The verdict has them already.
+            warnings.simplefilter("ignore", UserWarning)
+            warnings.simplefilter("default", td.AccuracyWarning)
+            return sheet.of_verdict(found, capacities, options), found.seed
+    if isinstance(found, td.Table) and "_ranked" in vars(found):
+        job, seed = vars(found)["_ranked"]
+        return ranking.of_ranking(found, job), seed
+    return None
 
 
-def _write(path: FilePath, found: Any, **content: Any) -> None:
-    jinja = check.extra("jinja2", "report")
-    source = importlib.resources.files(__name__).joinpath("page.html").read_text(encoding="utf-8")
-    page = jinja.Environment(autoescape=True, undefined=jinja.StrictUndefined).from_string(source)
-    text = page.render(**content, version=getattr(found, "version", td.__version__), seed=found.seed)
-    write_atomically(path, text.encode())
+def _of_another(found: Any, uncertainty: Any, options: dict[str, Any]) -> tuple[page.Page, int]:
+    from . import committee, one_stress
+
+    if isinstance(found, td.Calibration):
+        return one_stress.of_calibration(found, uncertainty, options), found.seed
+    if isinstance(found, td.assess.Assessment) and not np.ndim(found.phi):
+        return one_stress.of_assessment(found, uncertainty, options), found.seed
+    if isinstance(found, td.studies.Station):
+        made = one_stress.of_calibration(found.calibration, uncertainty or found.uncertainty, options, found)
+        return made, found.calibration.seed
+    if isinstance(found, td.studies.CodeCalibration):
+        return committee.of_code_calibration(found), found.seed
+    if isinstance(found, td.fit.ProductFit):
+        from . import laboratory
+
+        return laboratory.of_product(found), found.seed
+    raise TypeError(
+        "found must be a Verdict, a ranking, a ProductFit, an Assessment at one phi, a Calibration, a CodeCalibration or "
+        f"a Station, got {check.brief(found)}"
+    )

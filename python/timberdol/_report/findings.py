@@ -143,15 +143,3 @@ def of_calibration(found: Any, job: Job, doubt: Any) -> list[str]:
             f"from {len(fitted.record.winters)} winters."
         )
     return lines + _doubts_of_damage(found.scenario) + [_UNSETTLED] * (not found.converged)
-
-
-def of_code_calibration(found: Any) -> list[str]:
-    aim = "the β that it has in the short term" if found.target_beta is None else f"β = {found.target_beta:g}"
-    return [
-        f"These factors come nearest to giving each of {len(found.cases):,} design cases {aim}, over 50 years."
-    ] + [
-        f"{row['load'].capitalize()} load on {row['material']}, by the model “{row['model']}”: k_mod = "
-        f"{row['k_mod']:.2f} with γ_M = {row['gamma_m']:.2f}. The mean β goes from {row['beta_before']:.2f} under "
-        f"today's factors to {row['beta_after']:.2f}."
-        for row in found.factors.rows
-    ]

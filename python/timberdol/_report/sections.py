@@ -1,43 +1,20 @@
-"""The sections of a report."""
+"""The sections of the report on a scenario."""
 
-import base64
 import collections
 import inspect
-import io
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 import timberdol as td
-from timberdol._basics import checks as check
 from timberdol._basics import units
-from timberdol._basics.result import cell_text, with_error
+from timberdol._basics.result import with_error
 from timberdol._jobs.one_stress import OneStress
 
-_SHOWN_ROWS, _SHOWN_DAYS, _SHOWN_PARAMETERS = 40, 8, 6
-_LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
-#: A heading, and its blocks. Each is a kind of block, as the template names it, and its content.
-Section = tuple[str, list[tuple[str, Any]]]
+from .page import Section, picture, table
 
-
-def picture(draw: Callable[..., Any], caption: str) -> tuple[str, Any]:
-    figure, image = (
-        check.extra("matplotlib.figure", "report").Figure(figsize=(6.2, 3.2), layout="constrained"),
-        io.BytesIO(),
-    )
-    draw(ax=figure.subplots())
-    figure.savefig(image, format="svg", metadata={"Date": None})
-    return "figure", {"svg": base64.b64encode(image.getvalue()).decode(), "caption": caption}
-
-
-def table(rows: list[dict[str, Any]], most: int = _SHOWN_ROWS) -> tuple[str, Any]:
-    cells = [
-        [_LONG_NUMBER.sub(lambda found: f"{float(found[0]):.4g}", cell_text(value)) for value in row.values()]
-        for row in rows[:most]
-    ]
-    return "table", {"header": list(rows[0]) if rows else [], "rows": cells, "more": len(rows) - len(cells)}
+_SHOWN_DAYS, _SHOWN_PARAMETERS = 8, 6
 
 
 def _source(job: td.Job, part: str) -> str:
@@ -194,14 +171,3 @@ def beta_phi(found: td.Calibration, options: dict[str, Any], ax: Any = None) -> 
         for state in states
     ]
     return td.plot.beta_phi(curves, calibration=found, ax=ax)
-
-
-def of_code(found: Any) -> list[Section]:
-    caption = "The β of each design case, under today's factors and under those that were found."
-    return [
-        (
-            "Results",
-            [("pre", str(found)), picture(lambda ax: td.plot.code_calibration(found, ax=ax), caption)],
-        ),
-        ("The design cases", [table(found.cases.rows)]),
-    ]

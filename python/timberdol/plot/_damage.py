@@ -9,7 +9,7 @@ from timberdol import LoadHistory
 from timberdol._basics import checks as check
 from timberdol._basics import units
 from timberdol._basics.choices import StressUnit
-from timberdol.damage import DamageModel
+from timberdol.damage import Creep, DamageModel
 
 from ._style import OneOrMore, by_label, labelled_axes, line_styles, pyplot
 
@@ -19,6 +19,18 @@ if TYPE_CHECKING:
     from timberdol.fit import DamageFit
 
 _LIVES = {"1 s": 1 / 3600, "1 min": 1 / 60, "1 h": 1, "1 d": 24, "1 mo": 730.5, "1 y": 8766, "50 y": 438_300}
+_OF_DAMAGE = {
+    "life": "Time to failure (logarithmic)",
+    "ratio": "Stress over short-term strength (–)",
+    "history": "Stress ratio (–)",
+    "state": "Damage α (–)",
+}
+_OF_CREEP = {
+    "life": "Time to reach the limit (logarithmic)",
+    "ratio": "Elastic deflection over the limit (–)",
+    "history": "Elastic deflection / limit (–)",
+    "state": "Creep / limit (–)",
+}
 
 
 def time_to_failure(
@@ -50,7 +62,10 @@ def time_to_failure(
     --------
     >>> ax = td.plot.time_to_failure([td.presets.madison_curve(), td.presets.gerhards_select_structural()])
     """
-    ax = labelled_axes(ax, "Time to failure (logarithmic)", "Stress over short-term strength (–)")
+    named, labels = by_label(models, DamageModel, lambda m: type(m).__name__), _OF_DAMAGE
+    if all(isinstance(each, Creep) for each in named.values()):
+        labels = _OF_CREEP
+    ax = labelled_axes(ax, labels["life"], labels["ratio"])
     if tests is not None:
         points = tests.stress_ratios()
         for survived, marker, label in (False, "o", "failed"), (True, ">", "survived"):
@@ -66,9 +81,7 @@ def time_to_failure(
                     label=label,
                 )
     hours = np.geomspace(1 / 3600, 1e6, 200)
-    for (label, model), style in zip(
-        by_label(models, DamageModel, lambda m: type(m).__name__).items(), line_styles(), strict=False
-    ):
+    for (label, model), style in zip(named.items(), line_styles(), strict=False):
         ax.plot(
             hours, model.median().stress_ratio(hours, time_unit="h", strength=strength), label=label, **style
         )
@@ -125,22 +138,24 @@ def damage_paths(
     )
     long = history.duration.sum() * units.unit_hours("time_unit", history.time_unit) > 2 * units.YEAR
     scale = units.unit_hours("time_unit", history.time_unit) / units.YEAR if long else 1
-    labelled_axes(top, "", "Stress ratio (–)")
-    labelled_axes(bottom, f"Time ({'years' if long else history.time_unit})", "Damage α (–)")
+    named = by_label(models, DamageModel, lambda m: type(m).__name__)
+    is_creep = all(isinstance(each, Creep) for each in named.values())
+    labels = _OF_CREEP if is_creep else _OF_DAMAGE
+    labelled_axes(top, "", labels["history"])
+    labelled_axes(bottom, f"Time ({'years' if long else history.time_unit})", labels["state"])
     times = np.column_stack([history.start, history.start + history.duration]).ravel() * scale
     top.plot(times, ratios, color="black", linewidth=0.8)
     top.set_ylim(bottom=0)
     least = 1.0
-    for (label, model), style in zip(
-        by_label(models, DamageModel, lambda m: type(m).__name__).items(), line_styles(), strict=False
-    ):
+    for (label, model), style in zip(named.items(), line_styles(), strict=False):
         path, _ = model._along(history, label, strength, stress_unit)
         end = path.time[-1] if path.failure_time is None else path.failure_time
         time, damage = np.append(0, path.time.clip(max=end)) * scale, np.append(0, path.damage)
         bottom.plot(time, damage.clip(1e-300), label=label + " (none)" * (not damage[-1]), **style)
         if path.failure_time is not None:
-            bottom.plot(end * scale, 1, "x", color=style["color"])
+            bottom.plot(end * scale, damage[-1] if is_creep else 1, "x", color=style["color"])
         least = min(least, damage[-1] or 1)
-    bottom.set(yscale="log", ylim=(max(least * 1e-5, 1e-20), 3))
+    if not is_creep:
+        bottom.set(yscale="log", ylim=(max(least * 1e-5, 1e-20), 3))
     bottom.legend(loc="lower right")
     return top, bottom

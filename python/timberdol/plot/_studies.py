@@ -1,5 +1,6 @@
 """Plots of studies."""
 
+import itertools
 import math
 from typing import TYPE_CHECKING, Literal
 
@@ -99,20 +100,29 @@ def code_calibration(found: CodeCalibration, *, ax: "Axes | None" = None) -> "Ax
     """
     cases = check.instance("found", found, CodeCalibration, "the result of studies.code_calibration").cases
     ax, loads = labelled_axes(ax, "", "β in 50 years"), list(dict.fromkeys(cases.columns["load"]))
-    x = np.array([loads.index(name) for name in cases["load"]]) + 0.9 * np.where(
-        cases["variable_share"], cases["variable_share"] - 0.5, 0
-    )
-    kinds = {
-        "beta_short": ("+", "no damage, no k_mod"),
-        "beta_before": ("x", "today's factors"),
-        "beta_after": ("o", "calibrated"),
-    }
-    for (name, (marker, label)), style in zip(kinds.items(), line_styles(), strict=False):
-        ax.plot(x, cases[name], marker, color=style["color"], markersize=4, fillstyle="none", label=label)
+    shares = np.where(cases["variable_share"], cases["variable_share"] - 0.5, 0)
+    x = np.array([loads.index(name) for name in cases["load"]]) + 0.9 * shares
+    ax.plot(x, cases["beta_short"], "_", color="0.5", markersize=6, label="no damage, no k_mod")
+    for model, marker, style in zip(
+        dict.fromkeys(cases.columns["model"]), itertools.cycle("os^Dv"), line_styles()
+    ):
+        own, look = (
+            cases["model"] == model,
+            {"color": style["color"], "markersize": 3.5, "markeredgewidth": 0.6},
+        )
+        ax.plot(
+            x[own],
+            cases["beta_before"][own],
+            marker,
+            fillstyle="none",
+            label=f"{literal(model)}, today",
+            **look,
+        )
+        ax.plot(x[own], cases["beta_after"][own], marker, label=f"{literal(model)}, calibrated", **look)
     if found.target_beta is not None:
         ax.axhline(found.target_beta, color="0.4", linewidth=0.8)
     ax.set_xticks(range(len(loads)), loads)
-    ax.legend()
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, fontsize=8, frameon=False)
     return ax
 
 

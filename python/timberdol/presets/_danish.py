@@ -1,7 +1,10 @@
 """Sørensen, Stang and Svensson (2002). φ is k_mod/γ_m, and their long-term limit state is "damage"."""
 
+import dataclasses
 import math
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
+
+import numpy as np
 
 from timberdol import Beta, Exponential, Gamma, Gumbel, Load, Lognormal, Normal, Scenario, Uniform, Weibull
 from timberdol._basics import checks as check
@@ -95,6 +98,25 @@ def danish_damage(model: Model = "gerhards", *, statistical_uncertainty: bool = 
         return kind(**options)
     constants: dict[str, Any] = {name: Normal(mean=mean, sd=sd) for name, (mean, sd) in estimates.items()}
     return kind(**constants, **options, correlation=correlation)
+
+
+def published_draws(model: DamageModel, count: int, seed: int) -> list[DamageModel]:
+    """Draws of a model from `danish_damage`, by the errors of its constants. Any other model has none."""
+    for kind, estimates, correlation, _ in _MODELS.values():
+        if any(model == danish_damage(name) for name in _MODELS) and type(model) is kind:  # type: ignore[arg-type]
+            names, matrix = list(estimates), np.eye(len(estimates))
+            for first, second, value in correlation:
+                matrix[names.index(first), names.index(second)] = matrix[
+                    names.index(second), names.index(first)
+                ] = value
+            means, errors = np.array(list(estimates.values())).T
+            drawn = means + errors * np.random.default_rng(seed).multivariate_normal(
+                0 * means, matrix, 2 * count
+            )
+            # A constant cannot change its sign.
+            kept = drawn[(drawn * means > 0).all(axis=1)][:count]
+            return [dataclasses.replace(model, **dict(zip(names, row, strict=True))) for row in kept.tolist()]
+    return []
 
 
 def _scenario(

@@ -13,12 +13,15 @@ import numpy as np
 from timberdol import AccuracyWarning, Case, Scenario, Table, presets, sweep
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
+from timberdol._basics.record import FrozenMap
 from timberdol._basics.result import Result, result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol._codes.design_code import DesignCode
 from timberdol.damage import DamageModel
 from timberdol.loads import Constant
 from timberdol.presets._eurocode import GAMMA_M
+
+from ._code_intervals import ModelWithDoubt, interval
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,18 +85,22 @@ class CodeCalibration(Result):
     ----------
     factors : Table
         For each damage ``model``, ``material`` and ``load``: ``k_mod``, ``gamma_m``, the sampling error of the one
-        that was found, and the mean β before and after.
+        that was found, and the mean β before and after. ``low`` and ``high`` are the 90% interval of k_mod that the
+        tests behind that model leave, where their errors are known.
     cases : Table
         For each case: ``beta_short`` with today's γ_M and no damage, ``beta_before`` with damage and today's factors,
         and ``beta_after`` with the factors that were found.
     classes : Table
-        For each load: how it was modelled, the range of k_mod over the models, and what three codes give it.
+        For each load: how it was modelled, the range of k_mod over the models, and what three codes give it. ``low``
+        and ``high`` are the 90% interval from the tests and the choice of model together, with each model as likely.
     target_beta : float or None
         The target, or None if each case was to keep its short-term β.
     seed : int
         The seed that was used.
     find : str
         Which factors were free to change.
+    models : mapping of str to damage.DamageModel
+        The damage models.
 
     Examples
     --------
@@ -108,15 +115,37 @@ class CodeCalibration(Result):
     target_beta: float | None
     seed: int
     find: _Found = "k_mod"
+    models: Mapping[str, DamageModel] = FrozenMap({})
 
     def to_dict(self) -> dict[str, Any]:
         """Its figures as plain numbers and lists."""
-        return super().to_dict() | {
+        return {name: each for name, each in super().to_dict().items() if name != "models"} | {
             name: getattr(self, name).to_dict() for name in ("factors", "cases", "classes")
         }
 
     def _columns(self) -> Mapping[str, Any]:
         return self.factors.columns
+
+    def _of_intervals(self) -> str:
+        if self.find == "gamma_m":
+            return "The choice of damage model is the doubt that is shown. That in the tests behind each is not counted."
+        rows = self.factors.rows
+        exact = dict.fromkeys(
+            row["model"]
+            for row in rows
+            if not any(x.get("low") != x.get("high") for x in rows if x["model"] == row["model"])
+        )
+        text = "Each interval holds 90% of the doubt from the tests behind the damage models"
+        text += (
+            " and from the choice among them."
+            if len(self.models) > 1
+            else ". Give several models to include the choice among them."
+        )
+        return text + (
+            f" The errors of the tests behind {', '.join(exact)} are not known, and not counted."
+            if exact
+            else ""
+        )
 
     def _text(self) -> str:
         aim = (
@@ -129,7 +158,7 @@ class CodeCalibration(Result):
             f"alone.\n{self.factors}\n"
             "beta_short has today's γ_M and no damage, and beta_before has today's γ_M and k_mod.\n"
             "With damage, each case also passes the check of its permanent load alone.\n"
-            f"{_BOTH * (self.find == 'both')}"
+            f"{_BOTH if self.find == 'both' else ''}{self._of_intervals()}\n"
             "Beside the codes, whose values are from secondary sources. CSA's K_D is times its base "
             f"of 0.8.\n{self.classes}"
         )
@@ -216,7 +245,7 @@ def code_calibration(
     loads: Iterable[str] | Mapping[str, float] = tuple(_LOADS),
     variable_shares: Iterable[float] = tuple(np.linspace(0.2, 0.8, 10).tolist()),
     self_weight_shares: Iterable[float] = (0.6, 0.8, 1.0),
-    models: Mapping[str, DamageModel] | None = None,
+    models: Mapping[str, Any] | None = None,
     build: Callable[..., Any] | None = None,
     rng: Rng = None,
     **options: Any,
@@ -240,8 +269,9 @@ def code_calibration(
         default they are the background's: 0.5 for imposed load, 0.4 for wind and 0.1 for snow.
     variable_shares, self_weight_shares : list of float
         The grid: see `presets.eurocode`.
-    models : mapping of str to damage.DamageModel, optional
-        The damage models, each of which gets its own factors. By default it is the preset's.
+    models : mapping of str to damage.DamageModel or fit, optional
+        The damage models, each of which gets its own factors. By default it is the preset's. A fit, and a model from
+        `presets.danish_damage`, also give k_mod an interval from their tests.
     build : callable, optional
         Makes a case from the arguments of `presets.eurocode`, in its place. Use it for another equation or time
         structure.
@@ -264,8 +294,10 @@ def code_calibration(
     check.choice("find", find, ("k_mod", "gamma_m", "both"))
     of_material = _weighted("materials", materials, dict.fromkeys(GAMMA_M, 1.0))
     of_load = _weighted("loads", loads, {name: each.weight for name, each in _LOADS.items()})
-    damages, shares = models or {"gerhards": presets.danish_damage()}, list(variable_shares)
     settings: dict[str, Any] = {"beta_se": 0.01, "limit_state": "either", "rng": seed_from(rng)} | options
+    given, shares = models or {"gerhards": presets.danish_damage()}, list(variable_shares)
+    doubted = {name: ModelWithDoubt(name, each, settings["rng"]) for name, each in given.items()}
+    damages = {name: each.model for name, each in doubted.items()}
     state, cases = settings.pop("limit_state"), []
     for model, material, load, own in itertools.product(damages, of_material, of_load, self_weight_shares):
         for share in (listed := [0.0] if load == "permanent" else shares):
@@ -296,13 +328,15 @@ def code_calibration(
         "beta_before": long.at(np.minimum(today[1], _LOADS["permanent"].k_mod * ratios) / today[0]),
         "beta_after": long.at(np.minimum(k_mods, limits) / gammas),
     }
-    factors = []
+    factors, drawn = [], {name: list[Array]() for name in of_load}
     for model, material, load in itertools.product(damages, of_material, of_load):
         chosen = (table["model"] == model) & (table["material"] == material) & (table["load"] == load)
         found = {"k_mod": k_mods, "gamma_m": gammas, "se": errors} | betas
+        drawn[load].append(doubted[model].k_mods(k_mods[chosen].mean()))
         factors.append(
             {"model": model, "material": material, "load": load}
             | {k: v[chosen].mean() for k, v in found.items()}
+            | interval(None if find == "gamma_m" else drawn[load][-1])
         )
     return CodeCalibration(
         factors=Table._of(factors),
@@ -310,11 +344,14 @@ def code_calibration(
             columns=dict(table.columns) | {name: tuple(values.tolist()) for name, values in betas.items()}
         ),
         classes=Table._of(
-            _beside_codes(name, k_mods[table["load"] == name], build is None) for name in of_load
+            _beside_codes(name, k_mods[table["load"] == name], build is None)
+            | interval(None if find == "gamma_m" else np.concatenate(drawn[name]))
+            for name in of_load
         ),
         target_beta=target_beta,
         seed=settings["rng"],
         find=find,
+        models=FrozenMap(damages),
     )
 
 
@@ -361,7 +398,7 @@ def _beside_codes(name: str, k_mods: Array, by_preset: bool) -> dict[str, Any]:
     load = _LOADS[name]
     ours = {
         "load": name,
-        "modelled as": load.modelled_as + ", unless build changed that" * (not by_preset),
+        "modelled as": load.modelled_as if by_preset else f"{load.modelled_as}, unless build changed that",
         "least": k_mods.min(),
         "most": k_mods.max(),
     }

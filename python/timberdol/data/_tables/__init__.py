@@ -16,7 +16,9 @@ from .workbook import is_workbook, workbook_rows
 __all__ = ["Column", "Sheet", "open_sheet"]
 
 
-def open_sheet(source: Any, options: dict[str, Any], *, has_dates: bool, is_header: IsHeader | None = None) -> Sheet:
+def open_sheet(
+    source: Any, options: dict[str, Any], *, has_dates: bool, is_header: IsHeader | None = None
+) -> Sheet:
     """`has_dates` says whether the reader has any use for dates. See `RowSheet` for `is_header`."""
     options = checked(options)
     if not has_dates:
@@ -32,4 +34,6 @@ def open_sheet(source: Any, options: dict[str, Any], *, has_dates: bool, is_head
         return RowSheet(name, workbook_rows(content, name, options.get("sheet")), options, is_header)
     refuse(options, f"a text file such as {name}", "sheet")
     text = decode(content, source, options.get("encoding"))
-    return RowSheet(name, TextRows(text, name, options.get("delimiter"), options.get("decimal")), options, is_header)
+    return RowSheet(
+        name, TextRows(text, name, options.get("delimiter"), options.get("decimal")), options, is_header
+    )

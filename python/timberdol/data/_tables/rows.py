@@ -22,7 +22,9 @@ IsHeader = Callable[[list[Cell]], bool]
 
 
 class RowSheet(Sheet):
-    def __init__(self, name: str, rows: Rows, options: dict[str, Any], is_header: IsHeader | None = None) -> None:
+    def __init__(
+        self, name: str, rows: Rows, options: dict[str, Any], is_header: IsHeader | None = None
+    ) -> None:
         """A table whose cells may all be texts gives `is_header`. It also keeps its good rows beside a broken one."""
         super().__init__(name, options)
         self._keeps_going = is_header is not None
