@@ -34,6 +34,7 @@ bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
 	$(BIN)/python benches/ordinary.py
 	$(BIN)/python benches/through_time.py
+	$(BIN)/python benches/members.py
 	$(BIN)/python benches/cliffs.py
 	$(BIN)/python benches/studies.py
 	$(BIN)/python benches/sizes.py

@@ -8,6 +8,7 @@ from dataclasses import replace
 import judge
 import numpy as np
 import pytest
+import random_members
 import random_scenarios
 import random_services
 from scipy import stats
@@ -155,6 +156,21 @@ def test_no_bias_of_a_hundredth_and_a_planted_one_is_found(reference):
         for estimate, planted in (by_sampling, BIAS), (by_counting, -BIAS):
             assert abs(pooled_gap(reference(), estimate, 0)) < LIMIT
             assert np.sign(planted) * pooled_gap(reference(), estimate, planted) > LIMIT
+
+
+@pytest.mark.parametrize("kind", [random_members.whole_member, random_members.creeping])
+def test_no_bias_of_a_hundredth_in_whole_members_and_in_creep(kind):
+    gaps, variances = [], []
+    for seed in range(40):
+        plain = td.simulate(kind(seed), lifetimes=60_000, method="plain", rng=seed)
+        fast = td.reliability(kind(seed), beta_se=0.002, rng=seed + 100)
+        gaps.append(fast.beta - plain.beta)
+        variances.append(fast.beta_se**2 + plain.beta_se**2)
+    weights = 1 / np.array(variances)
+    error = weights.sum() ** -0.5
+    assert error < BIAS / (2 * LIMIT)
+    assert abs(np.average(gaps, weights=weights)) < LIMIT * error
+    assert np.all(np.abs(gaps) * np.sqrt(weights) < 4.5)
 
 
 EXISTING = [

@@ -16,7 +16,8 @@ import timberdol as td
 from timberdol import loads
 from timberdol._files import encoding, toml
 
-#: The error of each β, and the least change that counts. Noise alone does not pass for an effect.
+#: The error of each β, and the least change that counts. Noise alone does not pass for an effect.from timberdol._model.load import OF_A_JOB
+
 ERROR, MOVED = 0.003, 0.017
 WOOD = td.damage.Gerhards(a=40, b=49.75, time_unit="d")
 PEAK, SPREAD = td.Gumbel(mean=1, cov=0.4), td.Lognormal(mean=1, cov=0.3)
@@ -137,14 +138,20 @@ def test_each_option_of_a_scenario_and_of_a_load():
         "built": True,
         "combinations": [td.Combination("all", {"dead": 2, "own": 2})],
         "time_of_year": "100 d",
+        "rate_factor": 10.0,
+        "checks": [td.Check("bending", {"bending": {"dead": 2}})],
+        "properties": {"bending": SPREAD},
+        "correlation": [("bending", "shear", 0.5)],
     }
     of_load = {"weight": 2, "factor": 2, "nominal": 2, "uncertainty": SPREAD, "schedule": RISE}
+    # A scenario must refuse what only a job can use. An action is a label there, and `supplied` is the job's own.
+    of_load |= dict.fromkeys(OF_A_JOB, "1 m") | {"action": "any", "supplied": None}
     for scenario in replace(DESIGNED, loads=DESIGNED.loads[:1]), under(loads.Constant(1)):
         *others, last = scenario.loads
         variants = options_of(scenario, of_scenario) | options_of(
             last, of_load, lambda load, s=scenario, others=others: replace(s, loads=[*others, load])
         )
-        assert idle(beta, scenario, variants) == []
+        assert idle(beta, scenario, variants) == ["supplied"]
 
 
 def test_each_option_of_a_process():
@@ -157,6 +164,8 @@ def test_each_option_of_a_process():
         "overlap": "max",
         "step": "100 d",
         "annual_max": PEAK,
+        # A plain scenario takes a process's numbers as they are. Its unit counts in a job.
+        "unit": "furlong",
     }
     for process in SLOTS, PULSES, loads.ResampledWinters(winters=[[1.0]], step="20 d"):
         assert idle(beta, under(process), options_of(process, samples, under)) == []
@@ -222,15 +231,14 @@ JOB_OPTIONS = {
 def test_each_input_of_a_job_file(tmp_path):
     def verdict(table):
         Path(tmp_path / "job.toml").write_text("\n".join(toml._pair(*each) for each in table.items()))
-        scenario = td.load_scenario(tmp_path / "job.toml")
-        origin = vars(scenario)["_origin"]
-        found = td.assess.further_service(scenario, beta_se=ERROR, rng=1)
-        checks = origin.utilisation()[1]
+        job = td.load_job(tmp_path / "job.toml")
+        found = td.assess.further_service(job.scenario(), beta_se=ERROR, rng=1)
+        checks = job._subject.utilisations
         worst = [checks["utilisation"][checks["mode"] == mode].max() for mode in ("bending", "shear")]
         return (
             found.beta,
             *worst,
-            *(found.beta > origin.assess[x] for x in ("target_annual_beta", "target_beta")),
+            *(found.beta > getattr(job, x) for x in ("target_annual_beta", "target_beta")),
         )
 
     job = tomllib.loads(JOB)

@@ -23,20 +23,26 @@ def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def write_the_rafter():
+    """In the older form of a job, with a beam of one stress."""
+    main(["example", "station"])
+    shutil.copy(Path(__file__).parent / "cases" / "one_stress_rafter.toml", "rafter.toml")
+
+
 def as_json(capsys, line):
     capsys.readouterr()
     assert main([*shlex.split(line), "--json", "--rng", "1"]) == 0
     return json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("name", ["floor", "eurocode", "station", "fit"])
+@pytest.mark.parametrize("name", ["floor", "eurocode", "station", "fit", "committee"])
 def test_each_example_runs_as_it_says(name, capsys):
     assert main(["example", name]) == 0
     assert as_json(capsys, jobs.EXAMPLES[name][1])
 
 
 def test_the_rafter_file_is_the_rafter_of_the_guide(capsys):
-    main(["example", "rafter"])
+    write_the_rafter()
     snow = td.fit.snow_process(td.data.read_snow("station.csv")).process
     today = td.Schedule({"0 y": 0, "51 y": 1}, between="step")
     loads = [
@@ -74,7 +80,7 @@ def test_the_rafter_file_is_the_rafter_of_the_guide(capsys):
     ],
 )
 def test_a_worst_year_is_named_only_where_there_is_one(decay, finding, capsys):
-    main(["example", "rafter"])
+    write_the_rafter()
     Path("rafter.toml").write_text(decay + Path("rafter.toml").read_text(encoding="utf-8"), encoding="utf-8")
     assert main(["assess", "rafter.toml", "--beta-se", "0.05", "--rng", "1"]) == 0
     assert finding in capsys.readouterr().out
@@ -121,7 +127,7 @@ def test_a_file_changes_a_preset_and_fits_its_data():
     ],
 )
 def test_mistakes_are_named(old, new, line, message, capsys):
-    main(["example", "rafter"])
+    write_the_rafter()
     Path("rafter.toml").write_text(
         Path("rafter.toml").read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
     )
@@ -154,7 +160,7 @@ def test_a_report_in_a_browser_keeps_text_as_text_and_fits_the_page(roof):
 
 def test_a_laboratorys_own_layout_is_read_by_the_command(capsys):
     main(["example", "fit"])
-    loading = "--ramp-rate 600 --time-unit h --end 1y"
+    loading = "--ramp-rate 600 --time-unit h --end 1y --family weibull"
     expected = as_json(capsys, jobs.EXAMPLES["fit"][1])["damage"]["parameters"]
     strengths = td.data.read_column("strength.csv", "MOR")
     hours = td.data.read_creep_tests("creep.csv", stress=32, ramp_rate=600, time_unit="h", end="1 y").time
@@ -191,7 +197,7 @@ def test_a_calibrations_report_names_its_material_factor_and_what_moves_k_mod(ro
 
 
 def rafter_with(*changes):
-    main(["example", "rafter"])
+    write_the_rafter()
     text = Path("rafter.toml").read_text(encoding="utf-8")
     for old, new in changes:
         assert old in text
@@ -229,8 +235,8 @@ def test_a_verdict_is_for_every_year_and_names_its_test(capsys):
 
 def test_the_printed_combination_gives_the_printed_stress():
     rafter_with(("pitch = 25", 'pitch = 25, service_class = 3, directions = { panels = "plan" }'))
-    origin = vars(td.load_scenario("rafter.toml"))["_origin"]
-    row = origin.utilisation()[1].rows[0]
+    job = td.load_job("rafter.toml")
+    row = job._subject.utilisations.rows[0]
     terms = [map(float, re.findall(r"[\d.]+", term)) for term in row["combination"].split(" + ")]
-    assert sum(map(math.prod, terms)) * origin.beam.unit_stress() == pytest.approx(row["stress"], rel=0.005)
+    assert sum(map(math.prod, terms)) * job.member.unit_stress() == pytest.approx(row["stress"], rel=0.005)
     assert row["combination"].count("pitch") == 1 and row["k_mod"] == 0.65

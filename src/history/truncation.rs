@@ -156,6 +156,7 @@ impl HarmlessRatios {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::control::Control;
     use crate::scenario::examples::dead_load;
 
     #[test]
@@ -163,7 +164,7 @@ mod tests {
         let engine = dead_load();
         let law = engine.shared_law.as_ref().unwrap();
         let level = HarmlessRatios::new([LimitState::Either].into_iter())
-            .of(&engine, &Member::new(&engine, &crate::Control::default()), law, NEGLIGIBLE_WEAR)
+            .of(&engine, &Member::new(&engine, &Control::default()), law, NEGLIGIBLE_WEAR)
             .level;
         assert!((1000.0 * (50.0 * level - 40.0).exp() / NEGLIGIBLE_WEAR - 1.0).abs() < 1e-12);
     }

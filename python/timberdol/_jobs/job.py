@@ -104,7 +104,7 @@ class Job(Record):
     ...     ],
     ... )
     >>> job.check()["utilisation"].round(2).tolist()
-    [0.91, 0.2]
+    [0.9, 0.28]
     >>> job.assess(rng=1).meets
     True
     """

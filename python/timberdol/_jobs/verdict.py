@@ -41,7 +41,7 @@ class CheckResult(Result):
     >>> member = td.Member(material="C24", section="45x195 mm", span="3.6 m", spacing="600 mm")
     >>> job = td.Job(member=member, loads=[td.Load("floor", action="imposed", value="2 kN/m2")])
     >>> round(job.assess(rng=1).checks["bending"].utilisation, 2)
-    0.72
+    0.71
     """
 
     beta: float

@@ -28,6 +28,8 @@ class Checked:
     sign: int
     working: Working
     utilisation: float
+    #: The factor on each part of the loads there.
+    factors: tuple[float, ...] = ()
 
 
 def _undominated(sizes: Array) -> list[int]:
@@ -69,7 +71,7 @@ class CodeCheck:
         }
         for combination in combinations(equations, [each for each in self.columns if acting[each].any()]):
             equation = combination.equation
-            factors = np.where(ratios < 0, equation.favourable, equation.permanent) * self.permanent
+            factors = np.where(ratios < 0, float(equation.favourable), float(equation.permanent)) * self.permanent
             for variable, factor in combination.factors.items():
                 factors[:, self.columns[variable]] = factor * acting[variable]
             yield combination, factors * (self.levels > 0)
@@ -126,7 +128,8 @@ class CodeCheck:
                         self.rules.check(mode.name, forces, combination),
                         self._in_words(combination, factors[row]),
                     )
-                    yield Checked(mode.name, words, row, mode.signs[0], working, working.utilisation)
+                    acting = tuple((factors[row] * self.levels).tolist())
+                    yield Checked(mode.name, words, row, mode.signs[0], working, working.utilisation, acting)
 
     def deflection(self, modes: list[Mode], limits: Mapping[str, float]) -> Iterator[Checked]:
         """One for each limit and each combination. A limit of zero gives the deflection alone."""

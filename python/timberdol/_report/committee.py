@@ -25,7 +25,7 @@ def _finding(found: CodeCalibration) -> list[str]:
         ]
     for row in found.classes.rows if found.find != "gamma_m" else ():
         span = " to ".join(dict.fromkeys(f"{row[end]:.2f}" for end in ("least", "most")))
-        interval = f", and {row['low']:.2f} to {row['high']:.2f} with all doubt" if row.get("low") else ""
+        interval = f", and {row['low']:.2f} to {row['high']:.2f} as an interval" if row.get("low") else ""
         lines.append(
             f"{row['load'].capitalize()} load: k_mod = {span}{interval}. EN 1995 has {row['en1995']:g}."
         )

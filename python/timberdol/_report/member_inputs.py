@@ -11,7 +11,7 @@ from timberdol._basics import checks as check
 from timberdol._basics import measures
 from timberdol._basics.record import thawed
 from timberdol._codes.load_models import load_model
-from timberdol._codes.working import Working, figure, shown
+from timberdol._codes.working import Kind, Working, figure, shown
 from timberdol._jobs import assumptions, deflection, supply
 from timberdol._jobs.whole import OWN_WEIGHT, WholeMember
 from timberdol._members.placing import DIRECTIONS, direction_of, shape_of
@@ -40,6 +40,13 @@ _PROPERTIES = {
     "modulus": "Modulus of elasticity",
 }
 _LISTED_POINTS = 6
+FORCES: dict[str, tuple[str, Kind]] = {
+    "N": ("compression", "force"),
+    "V": ("shear", "force"),
+    "M_y": ("moment", "moment"),
+    "M_z": ("moment_weak", "moment"),
+    "R": ("reaction", "force"),
+}
 
 
 def in_words(value: Any, system: str | None = None) -> str:
@@ -238,9 +245,7 @@ def _across(subject: WholeMember, load: Load, size: float, is_point: bool) -> st
 
 def forces(subject: WholeMember) -> list[Block]:
     system, rows = subject.code["units"], []
-    kinds: Any = {"N": ("compression", "force"), "V": ("shear", "force"), "M_y": ("moment", "moment")}
-    kinds |= {"M_z": ("moment_weak", "moment"), "R": ("reaction", "force")}
-    used = {k: v for k, v in kinds.items() if subject.placed.matrix(v[0]).any()}
+    used = {k: v for k, v in FORCES.items() if subject.placed.matrix(v[0]).any()}
     for load in subject.loads:
         parts = [part for part in subject.placed.parts if part.load.name == load.name]
         row = {"Load": load.name}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from timberdol._codes.working import shown
+from timberdol._codes.working import figure, shown
 from timberdol._files import toml
 from timberdol._files.storage import FORMAT
 from timberdol._jobs import change, words
@@ -144,6 +144,30 @@ def _place(subject: WholeMember, checked: Checked) -> str:
     return f" It governs at {distance} along the member{sign if checked.sign < 0 else ''}."
 
 
+def _design_forces(subject: WholeMember, checked: Checked) -> Iterator[Block]:
+    """Each as the sum over the loads."""
+    system, used = (
+        subject.code["units"],
+        {"shear": ["V"], "bearing": ["R"], "bending": ["M_y", "M_z"], "deflection": []},
+    )
+    for symbol in used.get(checked.name, ["N", "M_y", "M_z"]):
+        effect, kind = member_inputs.FORCES[symbol]
+        terms = [
+            (k, x)
+            for k, x in zip(checked.factors, subject.placed.matrix(effect)[checked.row], strict=True)
+            if k * x
+        ]
+        if terms:
+            total = sum(factor * force for factor, force in terms)
+            sums = " + ".join(f"{figure(k)} × {shown(x, kind, system)}" for k, x in terms)
+            slope = (
+                f", and vertically that over cos {figure(subject.member.pitch)}°"
+                if symbol == "R" and subject.member.pitch
+                else ""
+            )
+            yield "lead", f"{symbol} = {sums} = {shown(total, kind, system)}{slope}"
+
+
 def _checks(subject: WholeMember) -> Iterator[Block]:
     by_kind: dict[str, Checked] = {}
     for each in sorted(subject.every_deflection, key=lambda each: -each.utilisation):
@@ -160,6 +184,7 @@ def _checks(subject: WholeMember) -> Iterator[Block]:
             f"{checked.name.capitalize()}: utilisation {words.utilisation(checked.utilisation)}, {outcome}",
         )
         yield "lead", f"Combination {checked.combination}.{_place(subject, checked)}"
+        yield from _design_forces(subject, checked)
         yield "working", checked.working.lines(subject.code["units"])
         others: dict[str, float] = {}
         for each in sorted(subject.every_strength, key=lambda each: -each.utilisation):
@@ -241,7 +266,10 @@ def _reliability(found: Verdict, before: Verdict | None) -> Iterator[Block]:
         yield table(
             [
                 {"Years from today": "Chance"}
-                | {f"{x['year']:g}": f"{100 * x['pf']:.2g}%" for x in sag.by_year.rows[:12]}
+                | {
+                    f"{x['year']:g}": f"{100 * x['pf']:.2g}%" if x["pf"] > 1e-4 else "under 0.01%"
+                    for x in sag.by_year.rows[:12]
+                }
             ]
         )
 

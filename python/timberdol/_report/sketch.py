@@ -1,4 +1,4 @@
-"""A sketch of a member with its loads, its section and its bending moments. It is not to scale."""
+"""A sketch of a member with its loads and its section. It is not to scale."""
 
 from typing import Any
 

@@ -19,3 +19,9 @@ def relative_factors(model: DamageModel, k_mod: float, draws: Sequence[DamageMod
     hours = np.clip(central.time_to_failure(k_mod, time_unit="h"), 1e-4, 50 * units.YEAR)
     ratios = np.array([each.median().stress_ratio(hours, time_unit="h") for each in (central, *draws)])
     return np.asarray(ratios[1:] / ratios[0])
+
+
+def ends_of(factors: Array) -> list[int]:
+    """The places of the draws at 5% and at 95%."""
+    ranked = factors.argsort()
+    return [int(ranked[round(share * (len(factors) - 1))]) for share in (0.05, 0.95)]

@@ -23,7 +23,7 @@ from ._characteristic import CharacteristicValue, characteristic_value
 from ._creep import CreepFit
 from ._damage import DamageFit, damage_model
 from ._distribution import DistributionFit, distribution
-from ._lasting import relative_factors
+from ._lasting import ends_of, relative_factors
 from ._survival_bound import Trial
 
 #: For each class of load duration: its longest time, the load that stands for it, and that as `presets.eurocode` has it.
@@ -154,7 +154,8 @@ class _Calibrator:
         draws = fit.draws(_DRAWS, rng=self.options["rng"])
         for name, (longest, _, _) in CLASSES.items():
             k_mod = self.k_mod(name, _unremarked(fit.model))
-            low, high = (self.k_mod(name, _unremarked(each)) for each in _ends(fit.model, k_mod, draws))
+            ends = ends_of(relative_factors(fit.model, k_mod, draws))
+            low, high = (self.k_mod(name, _unremarked(draws[k])) for k in ends)
             held = [each.median().stress_ratio(longest) for each in (fit.model, *draws)]
             yield _row(name, min(low, k_mod), np.quantile(held[1:], 0.05)) | {
                 "k_mod": k_mod,
@@ -177,12 +178,6 @@ class _Calibrator:
 def _unremarked(model: DamageModel) -> DamageModel:
     """The result states the fit's doubts once, and each calibration need not warn of them."""
     return dataclasses.replace(model)
-
-
-def _ends(model: DamageModel, k_mod: float, draws: list[DamageModel]) -> list[DamageModel]:
-    """The draws whose k_mod lie at 5% and at 95%."""
-    ranked = relative_factors(model, k_mod, draws).argsort()
-    return [draws[ranked[round(share * (len(draws) - 1))]] for share in (0.05, 0.95)]
 
 
 def gives_only_a_bound(tests: CreepTests) -> bool:

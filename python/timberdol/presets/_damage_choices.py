@@ -4,7 +4,7 @@ import functools
 
 from timberdol.damage import DamageModel
 
-from ._american import gerhards_select_structural, madison_curve
+from ._american import gerhards_edge_knots, gerhards_select_structural, madison_curve
 from ._danish import danish_damage
 
 
@@ -15,5 +15,6 @@ def damage_choices() -> dict[str, DamageModel]:
         "Barrett and Foschi's model for Norway spruce": danish_damage("barrett_foschi"),
         "Foschi and Yao's model for Norway spruce": danish_damage("foschi_yao"),
         "Gerhards' model for Douglas fir": gerhards_select_structural(),
+        "Gerhards' model for Douglas fir with edge knots": gerhards_edge_knots(),
         "the Madison curve": madison_curve(),
     }

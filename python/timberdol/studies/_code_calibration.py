@@ -296,7 +296,8 @@ def code_calibration(
     of_load = _weighted("loads", loads, {name: each.weight for name, each in _LOADS.items()})
     settings: dict[str, Any] = {"beta_se": 0.01, "limit_state": "either", "rng": seed_from(rng)} | options
     given, shares = models or {"gerhards": presets.danish_damage()}, list(variable_shares)
-    doubted = {name: ModelWithDoubt(name, each, settings["rng"]) for name, each in given.items()}
+    shared = {k: v for k, v in settings.items() if k in ("rng", "limit_state", "workers")} | {"progress": False}
+    doubted = {name: ModelWithDoubt(name, each, shared) for name, each in given.items()}
     damages = {name: each.model for name, each in doubted.items()}
     state, cases = settings.pop("limit_state"), []
     for model, material, load, own in itertools.product(damages, of_material, of_load, self_weight_shares):
@@ -332,7 +333,10 @@ def code_calibration(
     for model, material, load in itertools.product(damages, of_material, of_load):
         chosen = (table["model"] == model) & (table["material"] == material) & (table["load"] == load)
         found = {"k_mod": k_mods, "gamma_m": gammas, "se": errors} | betas
-        drawn[load].append(doubted[model].k_mods(k_mods[chosen].mean()))
+        if find != "gamma_m":
+            typical = np.flatnonzero(chosen)[np.argsort(table["variable_share"][chosen])[chosen.sum() // 2]]
+            target = target_beta or betas["beta_short"][typical]
+            drawn[load].append(doubted[model].k_mods(k_mods[chosen].mean(), cases[typical].scenario, target))
         factors.append(
             {"model": model, "material": material, "load": load}
             | {k: v[chosen].mean() for k, v in found.items()}

@@ -192,6 +192,8 @@ class Sum(Process):
     ----------
     parts : sequence of Process
         From 1 to 32 processes, all in the same unit.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Examples
     --------

@@ -43,6 +43,8 @@ class Pulses(Process):
     step : str or timedelta, optional
         If it is given, pulses start, change and end on a grid with this spacing. The highest step of a pulse
         is its peak.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Notes
     -----

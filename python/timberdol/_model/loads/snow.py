@@ -27,6 +27,8 @@ class BernoulliPulses(Process):
         The length of the season, which opens at the start of each year.
     probability : float, default 1
         The probability that a slot has a pulse.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Notes
     -----
@@ -79,6 +81,8 @@ class ScaledSeasons(Process):
         The process that gives the course of the load within a year.
     annual_max : float or distribution
         The annual maximum load.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     References
     ----------
@@ -120,6 +124,8 @@ class ResampledWinters(Process):
     annual_max : float or distribution, optional
         If it is given, each winter is scaled to the value of this distribution that has the same rank. The
         upper tail then goes on beyond the record.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Notes
     -----

@@ -19,6 +19,8 @@ class Constant(Process):
     ----------
     value : float or distribution
         The load. If it is random, it is drawn once for each member.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Examples
     --------
@@ -52,6 +54,8 @@ class Sustained(Process):
         The load, which is drawn anew after each interval.
     interval : duration or random duration
         The time between two changes.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Examples
     --------
@@ -85,6 +89,8 @@ class Cyclic(Process):
         The time for which the load acts in each cycle.
     cycle : str or timedelta
         The length of a cycle.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     References
     ----------

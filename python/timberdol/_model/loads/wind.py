@@ -80,6 +80,8 @@ class Storms(Process):
         The lowest mean pressure in a storm, in the unit of `peak`.
     gusts : Gusts, optional
         The turbulence. Each ten-minute mean has its own record of gusts.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     References
     ----------
@@ -132,6 +134,8 @@ class DailyWind(Process):
         The time between two changes of the mean speed.
     gusts : Gusts, optional
         The turbulence. One ten-minute record of gusts repeats until the speed changes.
+    unit : str, optional
+        That of the magnitudes, such as "kN/m2". See `Process`.
 
     Notes
     -----
