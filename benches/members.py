@@ -48,6 +48,14 @@ def against_the_simpler_case() -> None:
         duration(seconds(beta(whole))),
         f"{ratio(beta(whole), beta(FIVE.scenario('bending')), 5):.1f}",
     )
+    rafter = td.load_job("rafter.toml").changed({"age": None, "period": None, "loads.panels": None})
+    borne = rafter.changed({"member.bearing_length": "40 mm", "member.unbraced_length": "2 m"})
+    work = beta(borne.scenario())
+    row(
+        "A rafter with shear and bearing, against bending alone",
+        duration(seconds(work)),
+        f"{ratio(work, beta(borne.scenario('bending')), 5):.1f}",
+    )
     for name, preset in {
         "roof": td.presets.glulam_roof(),
         "`danish_snow`": td.presets.danish_snow(),
@@ -62,9 +70,7 @@ def against_the_simpler_case() -> None:
             ("a daily rate factor for 50 years, against none", beta(paced, phi)),
         ):
             row(f"{name}: {label}", duration(seconds(work)), f"{ratio(work, beta(preset, phi), 5):.1f}")
-    rafter = td.load_job("rafter.toml").changed(
-        {"age": None, "period": None, "loads.panels": None, "member.deflection_limit": 100}
-    )
+    rafter = rafter.changed({"member.deflection_limit": 100})
     sag, bending = (beta(rafter.scenario(name)) for name in ("deflection", "bending"))
     row(
         "A job's rafter: deflection, against bending", duration(seconds(sag)), f"{ratio(sag, bending, 5):.1f}"

@@ -116,11 +116,19 @@ def test_a_us_joist_in_us_units(method, load, strength):
 
 
 def test_companion_loads_keep_their_fractions_where_the_other_factors_are_whole_numbers():
-    member = td.Member(material="DF-L No. 2", section="2x10", span="10 ft", self_weight=False, deflection_limit={"instantaneous": 240})
+    member = td.Member(
+        material="DF-L No. 2",
+        section="2x10",
+        span="10 ft",
+        self_weight=False,
+        deflection_limit={"instantaneous": 240},
+    )
     sizes = {"permanent": "10 plf", "imposed": "50 plf", "snow": "60 plf"}
     job = td.Job(member=member, loads=[td.Load(k, action=k, value=v) for k, v in sizes.items()], code="nds")
     load = 10 + 0.75 * (50 + 60)
-    assert working(job, "bending").utilisation == approx(load * 150 / (1.5 * 9.25**2 / 6) / (900 * 1.1 * 1.15))
+    assert working(job, "bending").utilisation == approx(
+        load * 150 / (1.5 * 9.25**2 / 6) / (900 * 1.1 * 1.15)
+    )
     sag = 5 * load / 12 * 120**4 / (384 * 1.6e6 * 1.5 * 9.25**3 / 12)
     assert working(job, "deflection").utilisation == approx(sag / 0.5)
 

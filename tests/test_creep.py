@@ -42,7 +42,9 @@ def test_ramps_agree_with_an_ode_solver():
         atol=1e-13,
         max_step=1,
     )
-    assert td.accumulate(CHAIN, stress_ratio=levels[:-1], end_ratio=levels[1:], duration=np.diff(times), time_unit="d").damage == approx(SIZES @ solved.y, rel=1e-7)
+    assert td.accumulate(
+        CHAIN, stress_ratio=levels[:-1], end_ratio=levels[1:], duration=np.diff(times), time_unit="d"
+    ).damage == approx(SIZES @ solved.y, rel=1e-7)
 
 
 def test_beta_has_its_independent_value():

@@ -116,8 +116,13 @@ def test_a_jobs_own_scenario_agrees_with_the_plain_path():
 def test_survival_and_a_proof_load_agree_with_counted_lifetimes(proof):
     def with_test(process, schedule=None):
         """A fourth load, which acts as the first does."""
-        checks = [replace(x, stresses={k: {**v, "test": v["first"]} for k, v in x.stresses.items()}) for x in member.checks]
-        return replace(member, checks=checks, loads=[*member.loads, td.Load("test", process, schedule=schedule)])
+        checks = [
+            replace(x, stresses={k: {**v, "test": v["first"]} for k, v in x.stresses.items()})
+            for x in member.checks
+        ]
+        return replace(
+            member, checks=checks, loads=[*member.loads, td.Load("test", process, schedule=schedule)]
+        )
 
     member = replace(random_members.whole_member(5), period="6 y")
     hour, rest = ({"0 y": a, "17531 h": 1 - a, "2 y": a} for a in (0, 1))
@@ -129,7 +134,9 @@ def test_survival_and_a_proof_load_agree_with_counted_lifetimes(proof):
     pf = (failed[1] - failed[0]) / (1 - failed[0])
     error = math.sqrt(pf * (1 - pf) / (100_000 * (1 - failed[0]))) / stats.norm.pdf(stats.norm.isf(pf))
     later = replace(with_test(loads.Constant(0)), period="4 y")
-    found = td.assess.further_service(later, age="2 y", proof_load={"test": proof} if proof else None, beta_se=0.003, rng=1)
+    found = td.assess.further_service(
+        later, age="2 y", proof_load={"test": proof} if proof else None, beta_se=0.003, rng=1
+    )
     assert is_near(found, stats.norm.isf(pf), error)
 
 

@@ -6,6 +6,7 @@
 mod clusters;
 mod coincidence;
 mod cursor;
+mod envelope;
 mod gust_pattern;
 mod modulation;
 mod pacing;
@@ -16,6 +17,7 @@ mod truncation;
 
 pub(crate) use clusters::{Census, Clusters, Tilt};
 pub(crate) use coincidence::Meeting;
+pub(crate) use envelope::Envelope;
 use modulation::{ModulationScratch, Modulator};
 pub use spans::Span;
 pub(crate) use spans::{Recorder, Repeat, Sink, Step};

@@ -116,6 +116,11 @@ impl<'a> Superposition<'a> {
         }
     }
 
+    /// What source `i` never passes in its own unit, gusts aside.
+    pub fn unit_top(&self, i: usize) -> f64 {
+        self.unit_tops[i][0]
+    }
+
     /// A stress that the open lifetime never passes.
     #[inline]
     pub fn ceiling(&self, member: &Member) -> f64 {

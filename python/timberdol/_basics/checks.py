@@ -206,4 +206,6 @@ def extra(module: str, name: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise ImportError(f"this needs {package}: pip install 'timberdol[{name}]'") from error
+        raise ImportError(
+            f"this needs {package}: pip install {package}, or '.[{name}]' in timberdol's folder"
+        ) from error

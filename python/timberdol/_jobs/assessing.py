@@ -100,8 +100,8 @@ class Judgement:
         return min(self.margins)[0] >= 0 if self.margins else None
 
 
-def years_of(subject: Subject, *, every: bool = True) -> list[float]:
-    """A period of less than a year has no annual β. If not `every` one is wanted, the first and the last serve."""
+def years_of(subject: Subject) -> list[float]:
+    """A period of less than a year has no annual β."""
     job = subject.job
     if job._period_hours < 0.99 * units.YEAR:
         return []
@@ -113,8 +113,7 @@ def years_of(subject: Subject, *, every: bool = True) -> list[float]:
         for each in (job.strength_factor, *(load.schedule for load in job.loads))
         if isinstance(each, Schedule)
     ]
-    years = timing.years_to_see(schedules, job._age, job._period_hours, job.years)
-    return years if every else sorted({years[0], years[-1]})
+    return timing.years_to_see(schedules, job._age, job._period_hours, job.years)
 
 
 def has_the_codes_target(subject: Subject) -> bool:
@@ -248,6 +247,8 @@ def _deflection(
         if not job.years
         else sorted({*years, job._period_hours / units.YEAR})
     )
+    # Creep takes every day of every load, and so costs far more than damage.
+    estimator = dataclasses.replace(estimator, tolerance=2 * estimator.tolerance)
     answer = deflection.answer(subject, estimator, years)
     last = answer.cumulative[years.index(job._period_hours / units.YEAR)]
     wanted, meets = job.target_deflection_beta, None

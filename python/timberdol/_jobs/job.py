@@ -304,7 +304,7 @@ class Job(Record):
         Parameters
         ----------
         beta_se : float, default 0.01
-            The standard error to reach in β. A check that is far from governing may have a larger one.
+            The standard error to reach in β. Deflection has twice that, and a check that is far from governing more.
         rng : int or numpy.random.Generator, optional
             The seed of the random numbers. If it is left out, each call draws a new seed.
         workers : int, optional
@@ -391,8 +391,8 @@ class Job(Record):
         Returns
         -------
         Table
-            For each member: ``meets``, ``beta``, ``target_beta``, ``annual_beta``, ``utilisation`` and the
-            ``governing`` check. A row that could not be assessed comes last, with its ``error``.
+            For each member: ``meets``, ``beta``, ``target_beta``, ``utilisation`` and the ``governing`` check,
+            and ``annual_beta`` if there is an annual target. A row that could not be assessed comes last, with its ``error``.
         """
         from . import ranking
 

@@ -74,9 +74,8 @@ def work(
     job = _changed(template, changes)
     subject, estimator = job._subject, Estimator(request.beta_se, seed, Stoppable(stop))
     notes, counting = [*job.sources.poor_fits(), *subject.doubts()], estimator.screen(subject)[1]
-    judged = assessing.judge(
-        subject, estimator, counting, assessing.years_of(subject, every=job.target_annual_beta is not None)
-    )
+    years = [] if job.target_annual_beta is None else assessing.years_of(subject)
+    judged = assessing.judge(subject, estimator, counting, years)
     withheld = subject.limit_of_verdict() if isinstance(subject, OneStress) else None
     notes += [
         each
@@ -167,15 +166,11 @@ def _checked(figures: dict[str, Any]) -> dict[str, Any]:
 
 def _tabulated(rows: list[Row], figures: list[dict[str, Any]]) -> Table:
     keys = dict.fromkeys(key for row in rows for key in row.changes)
-    further = [
-        name
-        for name in ("target_annual_beta", *FURTHER)
-        if any(each.get(name) is not None for each in figures)
-    ]
+    always = {*FIGURES, "error"} - {"annual_beta", "target_annual_beta"}
     names = [
         name
         for name in (*FIGURES, *FURTHER)
-        if name in further or (name in FIGURES and name != "target_annual_beta") or name == "error"
+        if name in always or any(x.get(name) is not None for x in figures)
     ]
     listed = []
     for row, own in sorted(zip(rows, figures, strict=True), key=lambda each: each[1].get("margin", math.inf)):

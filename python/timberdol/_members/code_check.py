@@ -71,7 +71,9 @@ class CodeCheck:
         }
         for combination in combinations(equations, [each for each in self.columns if acting[each].any()]):
             equation = combination.equation
-            factors = np.where(ratios < 0, float(equation.favourable), float(equation.permanent)) * self.permanent
+            factors = (
+                np.where(ratios < 0, float(equation.favourable), float(equation.permanent)) * self.permanent
+            )
             for variable, factor in combination.factors.items():
                 factors[:, self.columns[variable]] = factor * acting[variable]
             yield combination, factors * (self.levels > 0)

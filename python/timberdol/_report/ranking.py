@@ -22,7 +22,10 @@ def _row(rank: int, row: dict[str, Any]) -> dict[str, Any]:
     shown = {"Rank": rank} | given | {"Verdict": _VERDICTS[row["meets"]], "β": decimals(row["beta"])}
     shown["Target"] = decimals(row["target_beta"])
     if "target_annual_beta" in row:
-        shown |= {"Annual β": decimals(row["annual_beta"]), "Its target": decimals(row["target_annual_beta"])}
+        shown |= {
+            "Annual β": decimals(row.get("annual_beta")),
+            "Its target": decimals(row["target_annual_beta"]),
+        }
     for name, title in {"utilisation": "Utilisation", "deflection": "Deflection"}.items():
         shown |= {title: words.utilisation(row[name]) if row[name] else ""} if name in row else {}
     shown["Governs"] = row["governing"]

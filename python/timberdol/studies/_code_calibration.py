@@ -296,7 +296,9 @@ def code_calibration(
     of_load = _weighted("loads", loads, {name: each.weight for name, each in _LOADS.items()})
     settings: dict[str, Any] = {"beta_se": 0.01, "limit_state": "either", "rng": seed_from(rng)} | options
     given, shares = models or {"gerhards": presets.danish_damage()}, list(variable_shares)
-    shared = {k: v for k, v in settings.items() if k in ("rng", "limit_state", "workers")} | {"progress": False}
+    shared = {k: v for k, v in settings.items() if k in ("rng", "limit_state", "workers")} | {
+        "progress": False
+    }
     doubted = {name: ModelWithDoubt(name, each, shared) for name, each in given.items()}
     damages = {name: each.model for name, each in doubted.items()}
     state, cases = settings.pop("limit_state"), []

@@ -39,10 +39,18 @@ class ModelWithDoubt:
         rough = relative_factors(self.model, k_mod, self.draws)
         ends = ends_of(rough)
         central, *exact = (
-            calibrate(dataclasses.replace(case, damage=dataclasses.replace(model)), target, factor_se=_ERROR, **self.options).factor
+            calibrate(
+                dataclasses.replace(case, damage=dataclasses.replace(model)),
+                target,
+                factor_se=_ERROR,
+                **self.options,
+            ).factor
             for model in (self.model, *(self.draws[k] for k in ends))
         )
-        low, high = (abs(each / central - 1) / max(abs(rough[k] - 1), 1e-9) for each, k in zip(exact, ends, strict=True))
+        low, high = (
+            abs(each / central - 1) / max(abs(rough[k] - 1), 1e-9)
+            for each, k in zip(exact, ends, strict=True)
+        )
         return np.asarray(k_mod * (1 + (rough - 1) * np.where(rough < 1, low, high)))
 
 

@@ -1,7 +1,7 @@
 //! From the demands of a member's checks to what becomes of it.
 
 use super::DemandSolver;
-use crate::history::{Census, Truncation};
+use crate::history::{Census, Envelope, Truncation};
 use crate::response::{Demand, Outcome, Outcomes, Realisation};
 use crate::scenario::LimitState;
 
@@ -35,18 +35,26 @@ impl DemandSolver<'_> {
     fn solve_checks(&mut self, census: Option<&Census>) {
         self.demands.clear();
         self.meeting = None;
-        self.add_check(0, census);
-        let count = self.engine.check_count();
-        if count == 1 {
-            return;
+        if self.engine.check_count() == 1 {
+            return self.add_check(0, census);
         }
-        let safe = self.safe_stress();
-        for check in 1..count {
+        let mut envelopes = std::mem::take(&mut self.envelopes);
+        for (check, envelope) in envelopes.iter_mut().enumerate() {
             self.select(check);
-            if self.superposition.ceiling(&self.member) > safe {
-                self.add_check(check, census);
+            envelope.set(check, self.engine, &self.member, &self.superposition);
+        }
+        envelopes.sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling));
+        let mut safe = f64::NEG_INFINITY;
+        for (k, own) in envelopes.iter().enumerate() {
+            let lasts = |each: &Envelope| self.engine.end_of_check(each.check);
+            let covers = |other: &Envelope| lasts(other) >= lasts(own) && own.is_under(other, safe);
+            if k == 0 || (own.ceiling > safe && !envelopes[..k].iter().any(covers)) {
+                self.select(own.check);
+                self.add_check(own.check, census);
+                safe = self.safe_stress();
             }
         }
+        self.envelopes = envelopes;
         self.select(0);
     }
 

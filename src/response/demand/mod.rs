@@ -12,7 +12,7 @@ use super::breaking::{Breaking, HOPELESS};
 use super::{Demand, Outcome, Query, StoredHistory};
 use crate::control::Control;
 use crate::damage::Kinetics;
-use crate::history::{HarmlessRatios, Meeting, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
+use crate::history::{Envelope, HarmlessRatios, Meeting, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
 use crate::loads::GustField;
 use crate::scenario::{Engine, Era, LimitState, Member};
 
@@ -67,6 +67,7 @@ pub struct DemandSolver<'a> {
     /// The largest over the checks, for each φ of each query.
     demands: Vec<Demand>,
     meeting: Option<Meeting>,
+    envelopes: Vec<Envelope>,
 }
 
 impl<'a> DemandSolver<'a> {
@@ -95,6 +96,7 @@ impl<'a> DemandSolver<'a> {
             whole: stretch(),
             demands: Vec::new(),
             meeting: None,
+            envelopes: vec![Envelope::default(); engine.check_count()],
         }
     }
 
