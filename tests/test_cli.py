@@ -91,6 +91,6 @@ def test_the_import_is_lean_and_a_missing_extra_says_what_to_install():
         "sys.modules['scipy'] = None; td.fit"
     )
     assert (
-        "pip install 'timberdol[fit]'"
+        "pip install scipy, or '.[fit]'"
         in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
     )

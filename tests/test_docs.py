@@ -43,11 +43,26 @@ def made_up_files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
-def test_the_code_of_a_page_runs(page):
+def test_the_code_of_a_page_runs_and_prints_the_figures_of_its_answer(page, capsys):
     names = {}
     for block in blocks(page, "python"):
         exec(block, names)
     assert names["td"] is td
+    printed = [float(each) for each in re.findall(r"\d+\.\d+", capsys.readouterr().out)]
+    for whole, decimals in re.findall(r"(\d+)\.(\d+)", prose(page).partition("**Answer.**")[2]):
+        figure = float(f"{whole}.{decimals}")
+        assert any(abs(each - figure) <= 1.01 * 10 ** -len(decimals) for each in printed), figure
+
+
+def test_the_job_of_the_guide_and_of_the_readme_is_the_example(capsys):
+    Path("guide.toml").write_text(blocks(ROOT / "docs" / "guides" / "existing-member.md", "toml")[0])
+    assert td.load_job("guide.toml") == td.load_job("rafter.toml")
+    assert main(["assess", "rafter.toml", "--rng", "1"]) == 0
+    printed, shown = capsys.readouterr().out.splitlines(), blocks(PAGES[0], "console")[0].splitlines()
+    for line in set(shown) - {"..."}:
+        (twin,) = (each for each in printed if re.sub(r"\d", "", each) == re.sub(r"\d", "", line))
+        figures = ([float(x) for x in re.findall(r"\d+\.\d+", text)] for text in (line, twin))
+        assert next(figures) == pytest.approx(next(figures), abs=0.035)
 
 
 def test_the_readme_shows_the_demo_and_what_it_prints(capsys):

@@ -147,7 +147,7 @@ def station(given: argparse.Namespace) -> None:
     draw(given, lambda: td.plot.stations(region))
 
 
-def _starter(name: str) -> bytes:
+def starter(name: str) -> bytes:
     if name.endswith(".csv"):
         return made_up.files()[name].encode()
     return importlib.resources.files("timberdol").joinpath("examples", name).read_bytes()
@@ -155,13 +155,13 @@ def _starter(name: str) -> bytes:
 
 def example(given: argparse.Namespace) -> None:
     if given.file is None:
-        sys.stdout.write(_starter("roof.toml").decode())
+        sys.stdout.write(starter("roof.toml").decode())
         return
     if given.file in EXAMPLES:
         names, command = EXAMPLES[given.file]
-        contents = {name: _starter(name) for name in names}
+        contents = {name: starter(name) for name in names}
     else:
-        contents, command = {given.file: _starter("roof.toml")}, f"calibrate {given.file} --target-beta 2.5"
+        contents, command = {given.file: starter("roof.toml")}, f"calibrate {given.file} --target-beta 2.5"
     for name, content in contents.items():
         same_data = given.file in EXAMPLES and os.path.isfile(name) and Path(name).read_bytes() == content
         if os.path.lexists(name) and not same_data:
