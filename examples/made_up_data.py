@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from timberdol._cli.made_up import files
 from timberdol._cli.jobs import starter
+from timberdol._cli.made_up import files
 
 for name, text in files().items():
     Path(name).write_text(text, encoding="utf-8")

@@ -15,8 +15,10 @@ import pytest
 import timberdol as td
 from timberdol import loads
 from timberdol._files import encoding, toml
+from timberdol._model.load import OF_A_JOB
 
-#: The error of each β, and the least change that counts. Noise alone does not pass for an effect.from timberdol._model.load import OF_A_JOB
+#: The error of each β, and the least change that counts. Noise alone does not pass for an effect.from
+#: timberdol._model.load import OF_A_JOB
 
 ERROR, MOVED = 0.003, 0.017
 WOOD = td.damage.Gerhards(a=40, b=49.75, time_unit="d")

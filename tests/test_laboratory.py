@@ -63,7 +63,10 @@ def test_no_failures_give_a_bound_by_command(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     strengths, tests = made_tests(1, 18, 30)
     np.savetxt("ramp.csv", strengths), np.savetxt("held.csv", tests.time)
-    line = "fit ramp.csv --creep held.csv --stress 18 --ramp-rate 600 --time-unit h --end 90d --report a.html --json --rng 1"
+    line = (
+        "fit ramp.csv --creep held.csv --stress 18 --ramp-rate 600 --time-unit "
+        "h --end 90d --report a.html --json --rng 1"
+    )
     assert tests.survived.all() and main(line.split()) == 0
     factors = json.loads(capsys.readouterr().out)["factors"]
     assert factors["k_mod"] == [None] * 5 and 0.2 < factors["low"][0] < WOOD.stress_ratio("50 y")
@@ -78,7 +81,7 @@ def test_the_chance_of_passing_a_planned_test_is_that_of_made_tests():
     )
     rng, model = np.random.default_rng(1), td.presets.danish_damage()
     borne = WOOD.stress_ratio("90 d") + rng.normal(0, model.scatter, (20_000, 53))
-    passed = ((22 > borne * rng.lognormal(math.log(45), 0.2, borne.shape)).sum(axis=1) <= 1).mean()
+    passed = ((borne * rng.lognormal(math.log(45), 0.2, borne.shape) < 22).sum(axis=1) <= 1).mean()
     assert strict.plan["chance"] == approx(passed, abs=0.015) and lax.plan["chance"] > strict.plan["chance"]
     assert lax.factors_after_pass["low"][0] < strict.factors_after_pass["low"][0]
 

@@ -148,8 +148,12 @@ assess = { age = "40 y", target_beta = 3.0 }
 def test_an_older_file_converts_a_presets_unit_and_gives_no_verdict_on_shear_alone(capsys):
     Path("mixed.toml").write_text(
         ONE_STRESS
-        + 'beam = { strength = "C24", width = "1.5 in", depth = "5.5 in", span = "14 ft", spacing = "16 in", load_unit = "psf" }\n'
-        '[[loads]]\nname = "live"\nprocess = { preset = "jcss_live_load", use = "library", area = 5, pulses = "none", interval = "10 y" }\n'
+        + ('beam = '
+        '{ strength = "C24", width = "1.5 in", depth = "5.5 in", span = "14 ft", spacing = "16 in", load_unit = "psf" }\n')
+        '[[loads]]\nname '
+        '= '
+        '"live"\nprocess = '
+        '{ preset = "jcss_live_load", use = "library", area = 5, pulses = "none", interval = "10 y" }\n'
     )
     in_psf = td.load_job("mixed.toml")
     assert in_psf.check()["utilisation"][0] == approx(

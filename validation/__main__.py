@@ -7,8 +7,8 @@ from . import american, chinese, climates, codes, danish
 INTRODUCTION = """\
 # Validation against five papers and today's codes
 
-`make validation` computes every figure on this page and writes it. The last section needs the public snow records, in the
-folder that `TIMBERDOL_DATA` names. Ours are given ± one standard error. The
+`make validation` computes every figure on this page and writes it. The last section needs the public snow records, in
+the folder that `TIMBERDOL_DATA` names. Ours are given ± one standard error. The
 [theory](../theory/damage-models.md) gives the equations as we use them, and the [misprints](misprints.md) have their
 own page.
 

@@ -65,9 +65,10 @@ def climates() -> Iterator[str]:
     yield text("""
         ## The climates of snow
 
-        A job's snow follows one typical winter. That of "seasonal" comes from 20 SNOTEL stations in the mountains of the
-        western United States, and that of "intermittent" from Chicago. Each figure is the median over the heavier half of
-        the winters. The first columns are the days on which the load passes that share of the winter's peak.""")
+        A job's snow follows one typical winter. That of "seasonal" comes from 20 SNOTEL stations in the mountains of
+        the western United States, and that of "intermittent" from Chicago. Each figure is the median over the heavier
+        half of the winters. The first columns are the days on which the load passes that share of the winter's
+        peak.""")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         sources = {

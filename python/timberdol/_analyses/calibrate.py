@@ -109,8 +109,10 @@ class Calibration(Analysis):
         doubt = "" if self.converged else ", not converged"
         if isinstance(Service(self.scenario).member.damage, Creep):
             return (
-                f"Creep factor {with_error(1 / self.factor - 1, self.factor_se / self.factor**2)} at β = {self.target_beta:g}{doubt}\n"
-                "  It is the one factor on the whole elastic deflection that gives this β: k_def for a permanent load, and\n"
+                f"Creep factor {with_error(1 / self.factor - 1, self.factor_se / self.factor**2)} "
+                f"at β = {self.target_beta:g}{doubt}\n"
+                "  It is the one factor on the whole elastic deflection that gives "
+                "this β: k_def for a permanent load, and\n"
                 "  ψ_2·k_def for a variable load alone. It is 1/factor − 1.\n"
                 f"  φ without creep  {with_error(self.phi_overload, self.phi_overload_se)}\n"
                 f"  φ with creep     {with_error(self.phi_long_term, self.phi_long_term_se)}"

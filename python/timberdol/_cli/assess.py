@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import json
+from typing import Any
 
 import timberdol as td
 from timberdol._files import storage
@@ -88,7 +89,7 @@ def assess(given: argparse.Namespace) -> None:
 
 def _one(given: argparse.Namespace, job: td.Job) -> None:
     found = job.assess(**jobs.chosen(given, "beta_se", "rng", "workers"))
-    options = jobs.chosen(given, "beta_se", "workers") | {"rng": found.seed}
+    options: dict[str, Any] = jobs.chosen(given, "beta_se", "workers") | {"rng": found.seed}
     snow = {load.name for load in job.loads if load.action == "snow"}
     if given.duration and not snow.intersection(given.capacity):
         raise ValueError(f"--duration needs --capacity with the name of a snow load, got {given.capacity}")
@@ -151,7 +152,7 @@ def _one_stress(given: argparse.Namespace, job: td.Job) -> None:
     years = timing.years_to_see(
         list(subject.member._schedules().values()), job._age, job._period_hours, job.years
     )
-    options = {"beta_se": 0.02} | jobs.chosen(
+    options: dict[str, Any] = {"beta_se": 0.02} | jobs.chosen(
         given, "beta_se", "max_histories", "limit_state", "rng", "workers"
     )
     found = td.assess.further_service(job.scenario(), given.phi, years=years, **subject.service(), **options)

@@ -30,7 +30,8 @@ EXAMPLES = {
     ),
     "committee": (
         [],
-        "code-calibration --loads permanent snow wind --variable-shares 0.3 0.5 0.7 --self-weight-shares 0.8 --report code.html",
+        "code-calibration --loads permanent snow wind --variable-shares 0.3 0.5 0.7 "
+        "--self-weight-shares 0.8 --report code.html",
     ),
     "floor": (["floor.toml"], "run floor.toml --years 1 10 50 --beta-se 0.02"),
     "eurocode": (["eurocode.toml"], "calibrate eurocode.toml --target-beta 3.8 --report eurocode.html"),

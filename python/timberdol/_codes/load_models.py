@@ -18,8 +18,8 @@ from .design_code import DesignCode
 _YEARS = 50
 #: The probability that a year's maximum stays under the 50-year load.
 _CHARACTERISTIC = 0.98
-#: How events come: so many a year, and how long each lasts. Storms come as in Sørensen et al. (2002), and ten minutes is
-#: the duration of wind in the NDS. Crowds are those of an office in the JCSS model code.
+#: How events come: so many a year, and how long each lasts. Storms come as in Sørensen et al. (2002), and ten minutes
+#: is the duration of wind in the NDS. Crowds are those of an office in the JCSS model code.
 EVENTS: dict[str, tuple[float, Any]] = {
     "wind": (9.4, "10 min"),
     "imposed": (1 / 0.3, Uniform(low="1 d", high="3 d")),
@@ -87,9 +87,8 @@ def winter(climate: Mapping[str, Any]) -> list[float]:
     # The days are dealt out to the two sides of the peak, from the heaviest down.
     is_before = np.diff(np.floor(climate["before_peak"] * np.arange(len(days))), prepend=0) > 0
     before, after = falling[is_before][::-1], falling[~is_before]
-    return [0.0] * max(round(climate["peak_day"]) - len(before), 0) + np.concatenate([before, after]).clip(
-        0
-    ).round(4).tolist()
+    bare = [0.0] * max(round(climate["peak_day"]) - len(before), 0)
+    return [*bare, *np.concatenate([before, after]).clip(0).round(4).tolist()]
 
 
 def _with_the_same_50_year_load(gumbel: Gumbel) -> Lognormal:

@@ -100,7 +100,7 @@ def save(what: "td.Job | td.Verdict | td.Capacity | Structure | Saved", path: Fi
     """
     if isinstance(what, Structure):
         text, ending = toml.text({"format": FORMAT} | encoding.encode(what)), ".toml"
-    elif isinstance(what, Saved) or isinstance(what, td.Verdict | td.Capacity):
+    elif isinstance(what, Saved | td.Verdict | td.Capacity):
         text, ending = result_text(what), ".json"
     elif isinstance(what, td.Job):
         text, ending = toml.text({"format": FORMAT} | what._table(os.path.dirname(path))), ".toml"

@@ -49,7 +49,10 @@ def _survived(subject: WholeMember) -> str:
         for wanted in (True, False)
     )
     borne, new = lists
-    text = f"The member is taken to have borne these loads, at random as the models have them, for {job.age}: {borne or 'none'}."
+    text = (
+        "The member is taken to have borne these loads, at random as the models "
+        f"have them, for {job.age}: {borne or 'none'}."
+    )
     return f"{text} These are new: {new}." if new else text
 
 
@@ -92,7 +95,8 @@ def _of_whole(subject: WholeMember) -> Iterator[str]:
     if subject.code["rules"] == "nds" and tabulated:
         yield (
             f"No source gives the scatter of this material. Its bending strength is assumed lognormal, with a COV of "
-            f"{rules.cov('bending'):g} and a 5% value of {rules.fifth_over_tabulated('bending'):.2f} times F_b. Give material.cov, "
+            f"{rules.cov('bending'):g} and a 5% value of {rules.fifth_over_tabulated('bending'):.2f} "
+            "times F_b. Give material.cov, "
             "or a distribution, to change that. The random models of the loads are those behind the Eurocode."
         )
     for name in subject.properties:
@@ -101,7 +105,10 @@ def _of_whole(subject: WholeMember) -> Iterator[str]:
     if "service_class" not in job._given():
         yield "No service_class is given, so the climate is taken as dry."
     if (factor := subject.climate_factor(next(iter(subject.properties)))) != 1:
-        yield f"The service class acts on β through the code's own factors, as a strength of about {factor:.2f} times the dry one."
+        yield (
+            "The service class acts on β through the code's own factors, as a strength "
+            f"of about {factor:.2f} times the dry one."
+        )
         if job.rate_factor is not None:
             yield "The rate_factor counts on top of that. If it stands for the same climate, this is on the safe side."
     if subject.member.self_weight and not rules.density()[1] and len(subject.loads) > len(job.loads):
@@ -109,7 +116,10 @@ def _of_whole(subject: WholeMember) -> Iterator[str]:
     if subject.member.load_sharing:
         yield "The code's factor for load sharing raises the strength in β too."
     if any(mode.slenderness or mode.lateral_slenderness or len(mode.stresses) > 1 for mode in subject.modes):
-        yield "Under buckling or combined stress, the wood is assumed to take damage as it does in bending at the same utilisation."
+        yield (
+            "Under buckling or combined stress, the wood is assumed to take damage as "
+            "it does in bending at the same utilisation."
+        )
     if not job.model_uncertainty:
         yield "No model uncertainty is included, as the job asks. That makes β too high beside a published target."
     if subject.damage is None:

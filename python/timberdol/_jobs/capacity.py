@@ -1,10 +1,12 @@
 """The largest load, the least section or the least proof load with which a member holds."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from timberdol._basics import checks as check
 from timberdol._basics import measures, units
@@ -20,8 +22,10 @@ from timberdol._model.loads import Constant
 
 from . import assessing, stored, target, timing, words
 from .estimates import Estimator
-from .job import Job
 from .whole import WholeMember
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _SIZES = ("member.depth", "member.width")
 OTHER_UNKNOWNS = (*_SIZES, "proof_load")
@@ -147,7 +151,8 @@ class Capacity(Result):
                 for x in _DENSITIES
             )
             lines.append(
-                f"Clear the roof before the load gets there. That is a depth of {', '.join(depths)}: weigh the snow to be sure."
+                "Clear the roof before the load gets there. That is a depth of "
+                f"{', '.join(depths)}: weigh the snow to be sure."
             )
         if self.proof_pf is not None:
             lines.append(f"The chance that this test breaks the member is {words.odds(self.proof_pf)}.")
@@ -169,7 +174,7 @@ class Capacity(Result):
             job=stored.job_from(table),
         )
 
-    def _repeat(self, workers: int | None) -> "Capacity":
+    def _repeat(self, workers: int | None) -> Capacity:
         return self.job.capacity(
             self.name, duration=self.duration, beta_se=self.target_se, rng=self.seed, workers=workers
         )
@@ -221,10 +226,10 @@ def _of_a_load(job: Job, load: Load) -> _Unknown:
         value = measures.measure("value", load.value, *LOAD_KINDS)
         size, unit, present = value.number or 1.0, value.unit, value.number
         if not present:
-            absent = {} if load.schedule else {"from_": "today"}
+            absent: dict[str, Any] = {} if load.schedule else {"from_": "today"}
             job = _with_load(
                 job, load.name, dataclasses.replace(load._as_stated(), value=f"1 {unit}", **absent)
-            )  # type: ignore[arg-type]
+            )
             load = next(each for each in job.loads if each.name == load.name)
     return _Unknown(
         lambda multiple: _with_load(job, load.name, _from_today(job, load, multiple)), size, unit, present

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from timberdol._basics.sources import Sources, checksum
 
 from .resolver import call, data_path
 
-_FAMILIES = ("lognormal", "gumbel")
+_FAMILIES: tuple[Literal["lognormal", "gumbel"], ...] = ("lognormal", "gumbel")
 
 
 @functools.lru_cache(maxsize=16)

@@ -159,12 +159,16 @@ def largest_ratios(
     """Under each mix of the loads, buckling aside."""
 
     def ratio(kind: str, by_load: Mapping[str, float]) -> Array:
-        return (
+        return np.asarray(
             np.array([by_load.get(each.load.name, 0.0) for each in every])
             @ mixes
             / strengths[kind.removesuffix("_weak")]
         )
 
-    return np.max(
-        [np.sum([ratio(*item) for item in each.stresses.items()], axis=0) for each in own], axis=0, initial=0
+    return np.asarray(
+        np.max(
+            [np.sum([ratio(*item) for item in each.stresses.items()], axis=0) for each in own],
+            axis=0,
+            initial=0,
+        )
     )

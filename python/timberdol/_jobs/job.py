@@ -144,7 +144,9 @@ class Job(Record):
         check.instance("member", self.member, Member | Beam | Scenario | System, "a Member")  # type: ignore[arg-type]
         self._check_question()
         if isinstance(self.member, Scenario | System) and not self.loads:
-            self._set("loads", getattr(self.member, "scenario", self.member).loads)
+            self._set(
+                "loads", (self.member.scenario if isinstance(self.member, System) else self.member).loads
+            )
         names = [check.instance("each of loads", load, Load, "a Load").name for load in self.loads]
         if len(set(names)) < len(names):
             raise ValueError(f"loads must have different names, got {check.brief(names)}")
@@ -392,7 +394,8 @@ class Job(Record):
         -------
         Table
             For each member: ``meets``, ``beta``, ``target_beta``, ``utilisation`` and the ``governing`` check,
-            and ``annual_beta`` if there is an annual target. A row that could not be assessed comes last, with its ``error``.
+            and ``annual_beta`` if there is an annual target. A row that could not be assessed comes last, with its
+            ``error``.
         """
         from . import ranking
 

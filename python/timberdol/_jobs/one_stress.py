@@ -35,7 +35,8 @@ class OneStress(Subject):
         for name in (*_OF_A_WHOLE_MEMBER, *(() if self.beam else ("service_class", "options"))):
             if name in job._given():
                 raise ValueError(
-                    f"{name} needs a Member, and this job has a {type(job.member).__name__}, got {check.brief(getattr(job, name))}"
+                    f"{name} needs a Member, and this job has a {type(job.member).__name__}, "
+                    f"got {check.brief(getattr(job, name))}"
                 )
         for key in self.options:
             check.choice("each key of options", key, (*OF_THE_CHECK, *OF_THE_SCENARIO, "system"))
@@ -100,7 +101,8 @@ class OneStress(Subject):
 
     def check_in_words(self) -> str:
         return (
-            f"The ordinary check of EN 1995-1-1, for comparison. It is for service class {self.job.service_class}, with "
+            "The ordinary check of EN 1995-1-1, for comparison. It is for service "
+            f"class {self.job.service_class}, with "
             "each load at its largest and no loss of strength:"
         )
 

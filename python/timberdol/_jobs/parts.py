@@ -105,7 +105,8 @@ def from_tables(job: "Job") -> dict[str, Any]:
         and not isinstance(job.forces["table"], Mapping)
     ):
         raise TypeError(
-            f"forces.table must be a mapping of names to columns, as a frame's to_dict('list') gives, got {check.brief(job.forces['table'])}"
+            "forces.table must be a mapping of names to columns, as a frame's to_dict('list') "
+            f"gives, got {check.brief(job.forces['table'])}"
         )
     return found | {"sources": resolver.sources(job.sources)}
 

@@ -1,5 +1,7 @@
 """Many members from one job, with the worst first."""
 
+from __future__ import annotations
+
 import dataclasses
 import hashlib
 import json
@@ -9,7 +11,7 @@ import threading
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from timberdol._basics import checks as check
 from timberdol._basics.runner import Rng, Runner, seed_from
@@ -22,10 +24,12 @@ from timberdol._sweeps.pool import Stoppable, check_executor, run_all
 from . import assessing, capacity, deflection, spreadsheet
 from .data_files import DataFiles
 from .estimates import Estimator
-from .job import Job
 from .one_stress import OneStress
 from .spreadsheet import Row
 from .whole import WholeMember
+
+if TYPE_CHECKING:
+    from .job import Job
 
 FIGURES = (
     "meets",

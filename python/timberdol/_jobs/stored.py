@@ -5,15 +5,15 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import timberdol as td
 from timberdol._basics.sources import Sources
 from timberdol._basics.table import Table
 from timberdol._files import encoding
 
 from . import parts
-from .job import Job
 
 
-def table_of(job: Job) -> dict[str, Any]:
+def table_of(job: "td.Job") -> dict[str, Any]:
     sources = job.sources
     read = {"data_files": dict(sources.files), "data": encoding.encode(dict(sources.contents))}
     return {"job": job._table(), "job_file": sources.path} | read
@@ -26,9 +26,9 @@ def _content(given: dict[str, Any]) -> dict[str, Any]:
     return given | {"process": encoding.decode_part("process", given["process"]), "families": families}
 
 
-def job_from(table: Mapping[str, Any]) -> Job:
+def job_from(table: Mapping[str, Any]) -> "td.Job":
     contents = {key: _content(each) for key, each in table["data"].items()}
-    return Job(
+    return td.Job(
         **parts.arguments_of(
             table["job"], Sources(path=table["job_file"], files=table["data_files"], contents=contents)
         )

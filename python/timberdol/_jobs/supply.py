@@ -54,7 +54,8 @@ def _refuse_what_does_nothing(load: Load) -> None:
     for name in ("weight", "factor", "nominal"):
         if getattr(load, name) != 1:
             raise ValueError(
-                f"{name} is for a scenario. A job takes value, shape and the code's factors, got {getattr(load, name):g}"
+                f"{name} is for a scenario. A job takes value, shape and the code's "
+                f"factors, got {getattr(load, name):g}"
             )
     ways = [name for name in ("climate", "data") if getattr(load, name) is not None]
     ways += [] if load.process is FROM_THE_CODE else ["process"]
@@ -110,7 +111,8 @@ def forces_by_case(request: Any, names: list[str], files: DataFiles) -> dict[str
     every = dict.fromkeys(case for own in members.values() for case in own)
     if unused := [case for case in every if case not in names]:
         raise ValueError(
-            f"each load case of the forces needs a load of its name, which says its action. There is none for {unused[0]!r}"
+            "each load case of the forces needs a load of its name, which says its "
+            f"action. There is none for {unused[0]!r}"
             f"{check.nearest(unused[0], names)}. To leave a case out, give forces.where"
         )
     return {case: cases.get(case, {"compression": "0 N"}) for case in every}
@@ -122,14 +124,16 @@ def doubts_of(load: Load) -> list[str]:
     doubts = []
     if isinstance(load.process, Constant) and load.action in ("snow", "wind") and load.from_ is None:
         doubts.append(
-            f"the load {load.name!r} is drawn once and then acts for the whole life. Leave its process out for the code's "
+            f"the load {load.name!r} is drawn once and then acts for the whole "
+            "life. Leave its process out for the code's "
             'own, or give process = { kind = "bernoulli_pulses", annual_max = ... }'
         )
     if load.process.unit is None:
         typical = float(load.process.maxima("50 y", count=9, rng=0).mean())
         if not _MULTIPLES[0] <= typical <= _MULTIPLES[1]:
             doubts.append(
-                f"the process of the load {load.name!r} is in multiples of its value, and usually reaches {typical:.3g} "
+                f"the process of the load {load.name!r} is in multiples of its "
+                f"value, and usually reaches {typical:.3g} "
                 "times that. If it is in a unit of its own, give the process that unit"
             )
     return doubts

@@ -46,7 +46,7 @@ def table_of(job: "Job", folder: str | None) -> dict[str, Any]:
     member = _plain(given.pop("member"))
     material = {name: each for name, each in member["material"].items() if name != "kind"}
     given.pop("code", None)
-    table = {"code": job.code._table()} | encoding.encode(given)
+    table: dict[str, Any] = {"code": job.code._table()} | encoding.encode(given)
     table["code"] = encoding.encode(table["code"])
     for holder in (table.get("forces", {}), *(load for load in table.get("loads", ()))):
         if isinstance(holder.get("data"), str | os.PathLike):
@@ -62,10 +62,10 @@ def table_of(job: "Job", folder: str | None) -> dict[str, Any]:
 
 
 def _of_one_stress(job: "Job", given: dict[str, Any]) -> dict[str, Any]:
-    table = {name: given[name] for name in TEXTS if name in given}
+    table: dict[str, Any] = {name: given[name] for name in TEXTS if name in given}
     if asked := {name: given[name] for name in OF_ASSESS if name in given}:
         table["assess"] = encoding.encode(asked)
-    whole = encoding.encode(job._subject.structure(()))
+    whole: dict[str, Any] = encoding.encode(job._subject.structure(()))
     if not isinstance(job.member, Beam):
         return table | whole
     beam = _plain(job.member) | {

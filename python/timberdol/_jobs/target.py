@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from timberdol._codes.load_models import design_life
 from timberdol._model.load import Load
@@ -14,7 +14,7 @@ from .whole import WholeMember
 _NEAR = 0.6
 
 
-def climate_of(subject: WholeMember, load: Load) -> str:
+def climate_of(subject: WholeMember, load: Load) -> Literal["seasonal", "intermittent"]:
     """The one that is nearest to a load's station."""
     return "seasonal" if subject.station(load)["days"] > subject.code["seasonal_days"] else "intermittent"
 
@@ -36,7 +36,7 @@ def as_new(subject: WholeMember, *, local: bool = False, **changes: Any) -> Whol
         if load.data is not None and not local:
             stated = dataclasses.replace(
                 stated, data=None, climate=climate_of(subject, load), value=load.value
-            )  # type: ignore[arg-type]
+            )
         if levels is None:
             loads.append(stated)
         elif load.name in levels:

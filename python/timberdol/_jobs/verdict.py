@@ -1,8 +1,10 @@
 """The result of assessing a job."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -12,7 +14,9 @@ from timberdol._basics.table import Table
 from timberdol._core import __version__
 
 from . import stored, words
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 @result
@@ -171,13 +175,11 @@ class Verdict(Result):
     @classmethod
     def _from_table(cls, table: Mapping[str, Any]) -> Self:
         job, own = stored.job_from(table), stored.fields_from(cls, table)
-        own["checks"] = {
-            name: CheckResult(
-                **stored.fields_from(CheckResult, x)
-                | {"by_year": x["by_year"] and stored.table_from(x["by_year"])}
-            )
-            for name, x in table["checks"].items()
-        }
+        own["checks"] = {}
+        for name, given in table["checks"].items():
+            figures = stored.fields_from(CheckResult, given)
+            figures["by_year"] = given["by_year"] and stored.table_from(given["by_year"])
+            own["checks"][name] = CheckResult(**figures)
         if table["by_year"]:
             arrays = {
                 k: np.array([math.inf if x is None else x for x in v], float)
@@ -188,5 +190,5 @@ class Verdict(Result):
         own |= {name: stored.table_from(table[name]) for name in ("alternatives", "reasons")}
         return cls(**own, job=job)
 
-    def _repeat(self, workers: int | None) -> "Verdict":
+    def _repeat(self, workers: int | None) -> Verdict:
         return self.job.assess(beta_se=self.target_se, rng=self.seed, workers=workers)

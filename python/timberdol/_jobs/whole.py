@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 import timberdol as td
 from timberdol._basics import checks as check
 from timberdol._basics import measures
@@ -126,7 +128,10 @@ class WholeMember(Subject):
             }
         own = measures.measure("value", like.value, *LOAD_KINDS)
         if not isinstance(size, str):
-            size = f"{check.positive('proof_load', size) * own.number * shape_of(like, self.member, self.rules)!r} {own.unit}"
+            size = (
+                f"{check.positive('proof_load', size) * own.number * shape_of(like, self.member, self.rules)!r} "
+                f"{own.unit}"
+            )
         measures.measure(f"proof_load.{like.name}", size, own.kind)
         return {"value": size, "at": like.at, "between": like.between, "direction": direction_of(like)}
 
@@ -189,14 +194,12 @@ class WholeMember(Subject):
         )
 
     def governing_state(self) -> dict[str, float]:
-        worst = (
-            [
-                max((x.utilisation for x in each.strength(self.modes)), default=0)
-                for each in self._code_checks(1)
-            ]
-            if len(self.states) > 1
-            else [0]
-        )
+        if len(self.states) == 1:
+            return self.states[0]
+        worst = [
+            max((x.utilisation for x in each.strength(self.modes)), default=0.0)
+            for each in self._code_checks(1)
+        ]
         return self.states[worst.index(max(worst))]
 
     @functools.cached_property
@@ -356,7 +359,7 @@ class WholeMember(Subject):
             column if x else column.clip(max=0)
             for column, x in zip((reactions * sizes).T, is_permanent, strict=True)
         ]
-        return bool((sum(held) < 0).any())
+        return bool((np.sum(held, axis=0) < 0).any())
 
     def _taken_as_braced(self) -> list[str]:
         bent = [mode for mode in self.modes if mode.name == "bending" and "bending" in mode.stresses]
@@ -373,7 +376,8 @@ class WholeMember(Subject):
             and len(members := DataFiles(self.job.sources).forces(forces)) > 1
         ):
             raise ValueError(
-                f"forces.member is needed, one of {check.brief(list(members))}; or rank them all, with --table, got None"
+                f"forces.member is needed, one of {check.brief(list(members))}; or "
+                "rank them all, with --table, got None"
             )
 
     def doubts(self) -> list[str]:
@@ -397,7 +401,8 @@ class WholeMember(Subject):
             and self.member.unbraced_length_bottom is None
         ):
             doubts.append(
-                "the bending can reverse, and the bottom edge is taken to be braced as the top one is. If only the top is "
+                "the bending can reverse, and the bottom edge is taken to be braced "
+                "as the top one is. If only the top is "
                 "held, give unbraced_length_bottom"
             )
         for load in self.job.loads:
@@ -408,11 +413,13 @@ class WholeMember(Subject):
                 and load.value
             ):
                 doubts.append(
-                    f"the code leaves none of the load {load.name!r} on so steep a roof. If snow cannot slide off, give shape"
+                    f"the code leaves none of the load {load.name!r} on so steep a roof. "
+                    "If snow cannot slide off, give shape"
                 )
             if load.schedule is None and (load.from_ or load.until):
                 doubts.append(
-                    f"the load {load.name!r} acts all the time, since the member is new today. For an existing one, give age"
+                    f"the load {load.name!r} acts all the time, since the member is new "
+                    "today. For an existing one, give age"
                 )
         return doubts
 

@@ -93,7 +93,8 @@ def _yearly_risk(found: "Verdict") -> Iterator[str]:
     )
     if (found.annual_beta or found.beta) < usual - _RISKIER:
         yield (
-            f"It meets the target through its short period. Each year is riskier than those of the new member, whose annual "
+            "It meets the target through its short period. Each year is riskier "
+            "than those of the new member, whose annual "
             f"β is {usual:.2f}. Where lives are at risk, give a target_annual_beta too."
         )
 
@@ -106,7 +107,10 @@ def _models_that_matter(found: "Verdict") -> Iterator[str]:
     ]
     if others:
         outcome = "would not meet" if found.meets else "would meet"
-        yield f"The verdict hangs on a choice of model: with {' or with '.join(others)}, the member {outcome} its target."
+        yield (
+            f"The verdict hangs on a choice of model: with {' or with '.join(others)}, "
+            f"the member {outcome} its target."
+        )
 
 
 def by_the_code(found: "Verdict") -> Iterator[str]:
@@ -156,7 +160,8 @@ def of_deflection(found: "Verdict") -> Iterator[str]:
             " for a new member that just keeps the limit" if found.job.target_deflection_beta is None else ""
         )
         yield (
-            f"Deflection stands apart, and {'meets' if own.meets else 'DOES NOT MEET'} its own target. Its utilisation by the "
+            f"Deflection stands apart, and {'meets' if own.meets else 'DOES NOT MEET'} "
+            "its own target. Its utilisation by the "
             f"code is {utilisation(own.utilisation or 0)}. The chance of passing the limit by the end of the period is "
             f"{odds(own.pf)}: β {beta_of(own)}, against {own.target_beta:.2f}{whose}."
         )
@@ -167,11 +172,13 @@ def findings(found: "Verdict") -> list[str]:
     given = ", given that it has stood until today" if found.job._age else ""
     lines = [*_models_that_matter(found), *_against_targets(found), *_yearly_risk(found)]
     lines.append(
-        f"The chance that it fails in that period is {odds(found.pf)}{given}. The check that governs β is {found.governing}."
+        f"The chance that it fails in that period is {odds(found.pf)}{given}. The "
+        f"check that governs β is {found.governing}."
     )
     if found.proof_pf is not None:
         lines.append(
-            f"All this holds only after it has passed the proof test. The chance that the test breaks it is {odds(found.proof_pf)}."
+            "All this holds only after it has passed the proof test. The chance that "
+            f"the test breaks it is {odds(found.proof_pf)}."
         )
     lines += [*by_the_code(found), *of_deflection(found)]
     if not found.converged:

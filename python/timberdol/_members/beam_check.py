@@ -45,7 +45,9 @@ def action_of(load: Load) -> str:
 
 
 def _mean(value: Quantity) -> float:
-    return float(dict(value._native.parameters())["mean"] if isinstance(value, Distribution) else value)
+    if isinstance(value, Distribution):
+        return float(dict(value._native.parameters())["mean"])
+    return check.number("a constant load", value)
 
 
 def characteristic_of(process: Process) -> float:

@@ -33,7 +33,7 @@ class Mode:
     slenderness: float = 0.0
     lateral_slenderness: float = 0.0
     #: What the code's check must know of the compressed edge.
-    edge: Forces = Forces()
+    edge: Forces = dataclasses.field(default_factory=Forces)
 
 
 def harmful(parts: Sequence[Part], ratios: Array) -> Array:

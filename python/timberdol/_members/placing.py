@@ -148,7 +148,8 @@ def place(member: Member, rules: Rules, loads: Sequence[Load]) -> Placed:
         try:
             if layout is None:
                 raise ValueError(
-                    f'a member with a length takes forces, such as forces = {{ compression = "20 kN" }}, got the value {load.value!r}'
+                    f'a member with a length takes forces, such as forces = {{ compression = "20 kN" }}, '
+                    f"got the value {load.value!r}"
                 )
             loading = _loading(load, member, rules, layout)
         except ValueError as error:

@@ -19,9 +19,9 @@ from .quantities import Quantity, describe, median, quantity
 class Schedule(Record):
     """A value that changes with time: a trend, decay, a load that is added, or the seasons.
 
-    It serves as the `schedule` of a `Load`, as the `strength_factor` or the `rate_factor` of a `Scenario`, and as a constant of a
-    `damage.Formula`. Its time counts from when the member was new. Before its first point and after its last, it
-    keeps the value of that point.
+    It serves as the `schedule` of a `Load`, as the `strength_factor` or the `rate_factor` of a `Scenario`, and as a
+    constant of a `damage.Formula`. Its time counts from when the member was new. Before its first point and after its
+    last, it keeps the value of that point.
 
     Parameters
     ----------

@@ -107,6 +107,7 @@ def _of_another(found: Any, uncertainty: Any, options: dict[str, Any]) -> tuple[
 
         return laboratory.of_product(found), found.seed
     raise TypeError(
-        "found must be a Verdict, a ranking, a ProductFit, an Assessment at one phi, a Calibration, a CodeCalibration or "
+        "found must be a Verdict, a ranking, a ProductFit, an Assessment at one "
+        "phi, a Calibration, a CodeCalibration or "
         f"a Station, got {check.brief(found)}"
     )

@@ -15,7 +15,8 @@ def _finding(found: CodeCalibration) -> list[str]:
     aim = "the β that it has in the short term" if found.target_beta is None else f"β = {found.target_beta:g}"
     models = len(set(found.factors.columns["model"]))
     lines = [
-        f"These factors come nearest to giving each of {len(found.cases) // models:,} design cases {aim}, over 50 years."
+        f"These factors come nearest to giving each of {len(found.cases) // models:,} "
+        f"design cases {aim}, over 50 years."
     ]
     if found.find != "k_mod":
         gammas = {(row["material"], row["model"]): row["gamma_m"] for row in found.factors.rows}

@@ -10,8 +10,10 @@ from . import page
 from .page import Block, Page, Section, decimals, picture, table
 
 _HOW = (
-    "Each k_mod is calibrated to β = 3.8 in 50 years, for a timber member of the Eurocode's background with half its load "
-    "variable, and cannot pass 1. Beside it stands the stress ratio that a piece bears for the longest time of the class. "
+    "Each k_mod is calibrated to β = 3.8 in 50 years, for a timber member of "
+    "the Eurocode's background with half its load "
+    "variable, and cannot pass 1. Beside it stands the stress ratio that a piece "
+    "bears for the longest time of the class. "
     "That is the simpler rule, and the safer one."
 )
 

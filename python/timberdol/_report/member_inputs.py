@@ -8,7 +8,7 @@ import numpy as np
 
 import timberdol as td
 from timberdol._basics import checks as check
-from timberdol._basics import measures
+from timberdol._basics import measures, units
 from timberdol._basics.record import thawed
 from timberdol._codes.load_models import load_model
 from timberdol._codes.working import Kind, Working, figure, shown
@@ -52,17 +52,24 @@ FORCES: dict[str, tuple[str, Kind]] = {
 def in_words(value: Any, system: str | None = None) -> str:
     """A number, a distribution, a schedule or a process. With a `system` of units, it is a stress."""
     if isinstance(value, td.RandomDuration):
-        unit = "y" if value.in_unit("y").ppf(0.5) > 0.5 else "d"
-        return in_words(value.in_unit(unit)).replace(", COV", f" {unit}, COV")
+        return f"{in_words(value.distribution)}, in {value.time_unit}"
     if isinstance(value, td.Distribution):
+        if units.is_duration(next(iter(value._given().values()))):
+            return f"{type(value).__name__}, {', '.join(f'{k} {v}' for k, v in value._given().items())}"
         values = value.ppf((np.arange(20_000) + 0.5) / 20_000)
         mean, sd = getattr(value, "mean", values.mean()), getattr(value, "sd", values.std())
         size = shown(mean, "stress", system) if system else figure(mean)
-        return f"{type(value).__name__}, mean {size}, {f'COV {sd / abs(mean):.2g}' if mean else f'standard deviation {sd:.3g}'}"
+        return (
+            f"{type(value).__name__}, mean {size}, "
+            f"{f'COV {sd / abs(mean):.2g}' if mean else f'standard deviation {sd:.3g}'}"
+        )
     if isinstance(value, td.Schedule):
         again = f", repeated every {value.repeat}" if value.repeat else ""
         if len(value.points) > _LISTED_POINTS:
-            return f"{len(value.points):,} values from {min(value._medians()):.3g} to {max(value._medians()):.3g}{again}"
+            return (
+                f"{len(value.points):,} values from {min(value._medians()):.3g} "
+                f"to {max(value._medians()):.3g}{again}"
+            )
         points = "; ".join(f"{in_words(each)} at the age of {time}" for time, each in value.points.items())
         return f"{points} ({'in steps' if value.between == 'step' else 'linear between'}{again})"
     if isinstance(value, td.loads.Process | td.damage.DamageModel):
@@ -260,7 +267,10 @@ def forces(subject: WholeMember) -> list[Block]:
             least = 1e-6 * np.abs(effects).max()
             row[symbol] = " / ".join(shown(each, kind, system) for each in ends if abs(each) > least) or "0"
         rows.append(row)
-    text = "The largest and the least characteristic forces of each load. Sagging and compression are positive, and R is a reaction."
+    text = (
+        "The largest and the least characteristic forces of each load. Sagging and "
+        "compression are positive, and R is a reaction."
+    )
     if subject.member.support == "two_spans":
         text += " A variable load lies on the spans where it does most harm."
     return [("lead", text), table(rows, len(rows))]
@@ -290,9 +300,10 @@ def _load_model_row(subject: WholeMember, load: Load) -> dict[str, Any]:
     elif load.data is not None:
         station = subject.station(load)
         words, source = (
-            f"the station's {station['winters']} winters, under an annual maximum in kPa that is {in_words(load.process.annual_max)}",
+            f"the station's {station['winters']} winters, under an annual maximum in kPa that "
+            f"is {in_words(station['process'].annual_max)}",
             "the record",
-        )  # type: ignore[attr-defined]
+        )
     elif load._is_supplied("process"):
         words, source = supply.model_of(load, code).words, code._entry("variable_loads").source
     else:
@@ -365,7 +376,10 @@ def sources_of_the_code(subject: WholeMember) -> list[Block]:
         is_used = subject.code["rules"] != "nds" or not entry.clause.startswith("EN 1990")
         if entry.clause and entry.source and is_used and not key.endswith("_grades"):
             clauses[entry.source][f"{key} ({entry.clause})"] = None
-    text = "The standards themselves were not at hand. Compare the factors in the checks with your copy and its national annex."
+    text = (
+        "The standards themselves were not at hand. Compare the factors in the "
+        "checks with your copy and its national annex."
+    )
     return [
         ("lead", text),
         table({"Source": source, "Values": "; ".join(own)} for source, own in clauses.items()),

@@ -23,7 +23,10 @@ _LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
 #: The characters of a cell that is never broken over two lines.
 _SHORT = 12
 
-OF_DAMAGE_MODELS = "Damage models were fitted to tests of minutes to a few years, in a steady climate. Decades lie beyond them."
+OF_DAMAGE_MODELS = (
+    "Damage models were fitted to tests of minutes to a few years, in a "
+    "steady climate. Decades lie beyond them."
+)
 OF_BETA = (
     "β rests on the far tails of the strength and of the load, which few data have seen. It serves to compare with a "
     "code's target, and is not an observed rate of failure."

@@ -29,7 +29,8 @@ _LEAST_RANGE = 1.0
 LIMITS = (
     page.OF_DAMAGE_MODELS,
     page.OF_BETA,
-    "The member is taken to be of the stated grade and size, and sound. Decay counts only through a factor on the strength.",
+    "The member is taken to be of the stated grade and size, and sound. Decay "
+    "counts only through a factor on the strength.",
     "Errors of design or building, drifted snow and a changing climate count only if they stand among the inputs.",
 )
 
@@ -224,8 +225,10 @@ def _reliability(found: Verdict, before: Verdict | None) -> Iterator[Block]:
     yield (
         "p",
         "The reliability index β stands for the chance of failure: 3 is about 1 in 740, and 4 about 1 in 32,000. Each "
-        "simulated member has its own strengths and its own loads through time, and fails by overload or by accumulated "
-        f"damage in any check. Its chance of having stood until today is {found.survival:.5f}. Each ± is the sampling error alone.",
+        "simulated member has its own strengths and its own loads through time, "
+        "and fails by overload or by accumulated "
+        f"damage in any check. Its chance of having stood until today is {found.survival:.5f}. "
+        "Each ± is the sampling error alone.",
     )
     rows = [
         {"Check": name, "β": words.beta_of(x).removeprefix("= "), "Chance": words.odds(x.pf)}
@@ -298,7 +301,7 @@ def of_verdict(found: Verdict, capacities: Sequence[Capacity] | None, options: d
         raise TypeError(
             "a calculation sheet needs a job with a Member. For one stress, report the result of further_service"
         )
-    before = unchanged and unchanged.assess(**options)
+    before = unchanged.assess(**options) if unchanged else None
     return Page(
         title=job.title or "Assessment of a timber member",
         head=head_of(job),

@@ -133,6 +133,9 @@ def draw(subject: WholeMember, ax: Any) -> None:
 
 def caption(subject: WholeMember) -> str:
     if subject.placed.layout is None:
-        return "The member and its section, with the largest characteristic forces of each load. A positive N is compression."
+        return (
+            "The member and its section, with the largest characteristic forces of "
+            "each load. A positive N is compression."
+        )
     own = f", with its {OWN_WEIGHT}" if subject.member.self_weight else ""
     return f"The member and its section{own}. The loads are characteristic, and act across the member."

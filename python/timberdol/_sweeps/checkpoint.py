@@ -80,11 +80,11 @@ class Checkpoint:
             return
         content = read_bytes(path)
         *lines, torn = content.split(b"\n")
-        header = self._header(lines[0] if lines else b"")
+        stored = self._header(lines[0] if lines else b"")
         try:
             if any_seed:
-                self.seed, asked["seed"] = int(header["seed"]), header["seed"]
-            other = [key for key in asked if header[key] != asked[key]]
+                self.seed, asked["seed"] = int(stored["seed"]), stored["seed"]
+            other = [key for key in asked if stored[key] != asked[key]]
             for line in [] if other else lines[1:]:
                 figures = json.loads(line)
                 self.done[figures.pop("case")] = checked(figures)
@@ -102,9 +102,9 @@ class Checkpoint:
             raise ValueError(
                 f"checkpoint {self._path} is of a sweep with other {' and '.join(other)}: give another path"
             )
-        if self.done and header["version"] != __version__:
+        if self.done and stored["version"] != __version__:
             warnings.warn(
-                f"checkpoint {self._path} was written by timberdol {header['version']}, and this is {__version__}. "
+                f"checkpoint {self._path} was written by timberdol {stored['version']}, and this is {__version__}. "
                 f"Its {len(self.done):,} finished cases are kept as they are: give another path to compute them again",
                 stacklevel=3,
             )

@@ -78,7 +78,7 @@ def _daily(column: Column, days: Any, values: Array, count: int) -> Array:
     present, places = np.unique(days[known], return_inverse=True)
     gaps = np.diff([0, *present, count - 1])
     if gaps.max() > _LONGEST_GAP:
-        after = np.flatnonzero(known & (days == present[min(gaps.argmax(), len(present) - 1)]))[0]
+        after = np.flatnonzero(known & (days == present[min(int(gaps.argmax()), len(present) - 1)]))[0]
         raise column.error(
             after, f"and lies beside a gap of {gaps.max()} days, where at most {_LONGEST_GAP} are bridged"
         )
@@ -123,7 +123,8 @@ def read_climate(source: Any, humidity: Any, temperature: Any, options: dict[str
     if source is None:
         if options or humidity is None or temperature is None:
             raise ValueError(
-                f"give a table, or else humidity and temperature alone, got {check.brief([humidity, temperature, options])}"
+                "give a table, or else humidity and temperature alone, got "
+                f"{check.brief([humidity, temperature, options])}"
             )
         values = [check.array("humidity", humidity), check.array("temperature", temperature)]
         _checked(*values)

@@ -54,7 +54,8 @@ def _curve(name: str, hours: Array, deflection: Array) -> Curve:
         or deflection[0] * np.median(deflection) <= 0
     ):
         raise ValueError(
-            f"the first reading of {name} must be its whole elastic deflection, just after loading, got {deflection[0]:g} "
+            f"the first reading of {name} must be its whole elastic deflection, "
+            f"just after loading, got {deflection[0]:g} "
             f"before a usual one of {np.median(deflection):g}"
         )
     if len(np.unique(hours)) < 0.8 * len(hours):
@@ -64,7 +65,8 @@ def _curve(name: str, hours: Array, deflection: Array) -> Curve:
     creep = deflection / deflection[0] - 1
     if creep[-1] < -0.5:
         raise ValueError(
-            f"{name} must stay under its load, and ends at {deflection[-1]:g} after {deflection[0]:g} at first: leave out "
+            f"{name} must stay under its load, and ends at {deflection[-1]:g} after "
+            f"{deflection[0]:g} at first: leave out "
             "the readings after unloading"
         )
     return Curve(name, hours - hours[0], creep)
@@ -127,7 +129,8 @@ def read_curves(
         series = list(_by_rows(columns[len(read) :], hours, columns[0]))
     if timed not in sheet.dated() and (late := max(own.min() for _, own, _ in series)) > _AT_ONCE:
         warnings.warn(
-            f"{sheet.name}: a first reading comes after {late:.3g} h. It is taken as the elastic deflection, so any creep "
+            f"{sheet.name}: a first reading comes after {late:.3g} h. It is taken "
+            "as the elastic deflection, so any creep "
             "before it is missed, and k_def is too low",
             stacklevel=3,
         )

@@ -88,12 +88,15 @@ class Moisture(Result):
     def _text(self) -> str:
         low, mean, high = self.content.min(), self.content.mean(), self.content.max()
         lines = [
-            f"Service class {self.service_class}: the air passes {self.upper_humidity:.0f}% humidity on three weeks a year.",
-            f"The wood holds {low:.1f} to {high:.1f}% of moisture, and {mean:.1f}% on average, with a lag of {self.lag}.",
+            f"Service class {self.service_class}: the air passes {self.upper_humidity:.0f}% "
+            "humidity on three weeks a year.",
+            f"The wood holds {low:.1f} to {high:.1f}% of moisture, and {mean:.1f}% "
+            f"on average, with a lag of {self.lag}.",
         ]
         if self.rate is not None:
             lines.append(
-                f"The rate factor runs from {self.rate.min():.3g} to {self.rate.max():.3g}, with a mean of {self.rate.mean():.3g}."
+                f"The rate factor runs from {self.rate.min():.3g} to {self.rate.max():.3g}, "
+                f"with a mean of {self.rate.mean():.3g}."
             )
         return "\n".join(lines) + self._noted()
 

@@ -225,7 +225,8 @@ class CreepFit(Result):
         by = f"a power law with the exponent {self.exponent:.2f}" if self.law == "power" else "a Kelvin chain"
         lines = [
             f"k_def = {self.k_def:.2f} by {by}, and between {low:.2f} and {high:.2f}.",
-            f"The tests lasted {self.test_days:.0f} days, and k_def is for 50 years. The lower end holds if creep dies out "
+            f"The tests lasted {self.test_days:.0f} days, and k_def is for 50 years. "
+            "The lower end holds if creep dies out "
             "soon after the tests, and the upper end if it goes on as it has.",
             "The creep is taken as proportional to the stress, and holds for the climate of the tests alone.",
         ]

@@ -26,7 +26,8 @@ from ._distribution import DistributionFit, distribution
 from ._lasting import ends_of, relative_factors
 from ._survival_bound import Trial
 
-#: For each class of load duration: its longest time, the load that stands for it, and that as `presets.eurocode` has it.
+#: For each class of load duration: its longest time, the load that stands for it, and that as `presets.eurocode` has
+#: it.
 CLASSES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "permanent": ("50 y", "permanent load", {"load": "permanent", "variable_share": 0}),
     "long": ("10 y", "storage", {"load": "imposed", "time_structure": "sustained"}),
@@ -57,9 +58,9 @@ class ProductFit(Result):
     creep : CreepFit or None
         The law of creep, with k_def.
     factors : Table
-        For each ``class`` of load duration: ``k_mod``, calibrated under the ``load`` that stands for the class, with the
-        ``low`` and ``high`` ends of its 90% interval. ``held`` is the stress ratio that lasts the longest time of the
-        class, and ``held_low`` its lower end. With too few failures, only the lower ends are known.
+        For each ``class`` of load duration: ``k_mod``, calibrated under the ``load`` that stands for the class, with
+        the ``low`` and ``high`` ends of its 90% interval. ``held`` is the stress ratio that lasts the longest time of
+        the class, and ``held_low`` its lower end. With too few failures, only the lower ends are known.
     plan : mapping or None
         The planned test, with the ``chance`` that this product passes it.
     factors_after_pass : Table
@@ -101,17 +102,24 @@ class ProductFit(Result):
             return
         if self.damage is None:
             yield (
-                "Too few pieces failed under constant load for a fit, so the tests give only a bound. With 95% confidence, "
+                "Too few pieces failed under constant load for a fit, so the tests "
+                "give only a bound. With 95% confidence, "
                 f"k_mod is at least {_lows(self.factors)}."
             )
-            yield "The bound takes the pieces to fail in the order of their strengths, and the strength to fall in a straight line with the logarithm of time."
+            yield (
+                "The bound takes the pieces to fail in the order of their strengths, and the strength to "
+                "fall in a straight line with the logarithm of time."
+            )
             return
         figures = (
             f"{x['k_mod']:.2f} ({x['low']:.2f} to {x['high']:.2f}) for {x['class']}"
             for x in self.factors.rows
         )
         yield f"k_mod is {', '.join(figures)} load."
-        yield "Each interval holds 90% of what the tests leave open under this damage model. Another model can move the long classes by more."
+        yield (
+            "Each interval holds 90% of what the tests leave open under this damage model. "
+            "Another model can move the long classes by more."
+        )
         yield from (f"Note that {doubt}." for doubt in self.damage.model._open_questions)
 
     def _of_plan(self) -> Iterator[str]:
@@ -119,7 +127,8 @@ class ProductFit(Result):
             return
         like = "" if self.damage else ", if it loses strength with time as Norway spruce does"
         yield (
-            f"The planned test holds {plan['pieces']} pieces at a stress of {plan['stress']:g} for {plan['duration']}, and "
+            f"The planned test holds {plan['pieces']} pieces at a stress of "
+            f"{plan['stress']:g} for {plan['duration']}, and "
             f"allows {plan['failures']} to fail. This product passes with a chance of {plan['chance']:.0%}{like}."
         )
         yield f"A pass alone would show, with 95% confidence, a k_mod of at least {_lows(self.factors_after_pass)}."
@@ -200,7 +209,8 @@ def _planned(plan: Any, strength: DistributionFit) -> Trial:
     stress, median = check.positive("plan.stress", plan.get("stress")), strength.distribution.ppf(0.5)
     if not 0.05 * median < stress < median:
         raise ValueError(
-            f"plan.stress must be a stress in the unit of the strengths, under their median of {median:.4g}, got {stress:g}"
+            "plan.stress must be a stress in the unit of the strengths, under their "
+            f"median of {median:.4g}, got {stress:g}"
         )
     failures = check.whole("plan.failures", plan.get("failures", 0), 0, pieces - 1)
     return Trial(pieces, failures, stress, units.hours("plan.duration", plan.get("duration")))
@@ -279,7 +289,8 @@ def product(
         median, held = strength.distribution.ppf(0.5), tests._held()
         ramp_hours = median / tests.ramp_rate * units.unit_hours("time_unit", tests.time_unit)
         if not gives_only_a_bound(tests):
-            tests, fit = None, damage_model(tests, "gerhards", strengths=strengths, strength_family=family)
+            fit = damage_model(tests, "gerhards", strengths=strengths, strength_family=family)
+            tests = None
         elif not 0.05 * median < held.stress.max() < 2 * median:
             raise ValueError(
                 f"strengths must be in the unit of the tests' stress, {held.stress.max():g}, got a median of {median:g}"
@@ -289,7 +300,8 @@ def product(
     if fit is not None:
         if not isinstance(fit, DamageFit | BayesianFit) or fit.strength is None:
             raise TypeError(
-                f"rupture must be CreepTests, or a fit of gerhards, barrett_foschi or foschi_yao, got {check.brief(fit)}"
+                "rupture must be CreepTests, or a fit of gerhards, barrett_foschi "
+                f"or foschi_yao, got {check.brief(fit)}"
             )
         factors = Table._of(calibrator.of_fit(fit))
     planned, after_pass = None, Table._of([])

@@ -221,7 +221,7 @@ def eurocode(
         Load("self-weight", dead, weight=permanent * own * nominal, nominal=nominal),
         Load("permanent", dead, weight=permanent * (1 - own)),
     ]
-    psi_0 = {}
+    psi_0: dict[str, float] = {}
     if is_variable:
         background, process = Background.of(_CODE, load), _process(load, time_structure, duration)
         nominal, psi_0 = (

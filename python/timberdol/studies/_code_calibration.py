@@ -128,7 +128,10 @@ class CodeCalibration(Result):
 
     def _of_intervals(self) -> str:
         if self.find == "gamma_m":
-            return "The choice of damage model is the doubt that is shown. That in the tests behind each is not counted."
+            return (
+                "The choice of damage model is the doubt that is shown. That in "
+                "the tests behind each is not counted."
+            )
         rows = self.factors.rows
         exact = dict.fromkeys(
             row["model"]

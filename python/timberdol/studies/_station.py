@@ -52,7 +52,7 @@ class Station(Result):
 
     def _models(self) -> Table:
         """A result from before this field has none."""
-        return vars(self).get("models", Table(columns={}))
+        return self.models if "models" in vars(self) else Table(columns={})
 
     def _headline(self) -> list[str]:
         (low, high), scenario = self._range(), self.calibration.scenario
@@ -66,7 +66,8 @@ class Station(Result):
         doubt = "the choice of damage model and the record" if len(self._models()) > 1 else "the record"
         return [
             f"k_mod = {self.calibration.factor:.2f}, and {low:.2f} to {high:.2f} with the doubt from {doubt}.",
-            f"It is for β = {self.calibration.target_beta:g}, and a member that is designed for {loads}, with those loads "
+            f"It is for β = {self.calibration.target_beta:g}, and a member that is "
+            f"designed for {loads}, with those loads "
             f"as {weights} and the station's own 50-year load.",
         ]
 

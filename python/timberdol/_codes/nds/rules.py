@@ -62,7 +62,8 @@ class Nds(Rules):
         for each in equations:
             if (each.time_factor is None) == self.is_lrfd:
                 raise ValueError(
-                    f"each of code.combinations must have a time_factor for lrfd, and none for asd, got {each.time_factor}"
+                    "each of code.combinations must have a time_factor for lrfd, and "
+                    f"none for asd, got {each.time_factor}"
                 )
         return equations
 

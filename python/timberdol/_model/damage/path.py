@@ -57,7 +57,10 @@ class DamagePath(Result):
         if self._is_creep and self.damage.ndim == 1:
             if self.failure_time is not None:
                 return f"Reaches its limit of deflection after {self.failure_time:.6g} {self.time_unit}"
-            return f"Stays within its limit for {self.time[-1]:.6g} {self.time_unit}, and ends with a creep of {self.damage[-1]:.4g} of it"
+            return (
+                f"Stays within its limit for {self.time[-1]:.6g} {self.time_unit}, and ends "
+                f"with a creep of {self.damage[-1]:.4g} of it"
+            )
         if self.damage.ndim == 2:
             return (
                 f"{np.isfinite(self.failure_time).sum():,} of {len(self.damage):,} histories end in failure"
