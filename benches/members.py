@@ -103,7 +103,8 @@ def rankings(counts: tuple[int, ...]) -> None:
         setup = (
             "import numpy as np, timberdol as td\njob, rng = td.load_job('rafter.toml'), np.random.default_rng(1)\n"
             "rows = "
-            f"{{'member.depth (mm)': rng.uniform(160, 220, {count}), 'loads.snow.value (kN/m2)': rng.uniform(0.9, 2.4, {count})}}"
+            f"{{'member.depth (mm)': rng.uniform(160, 220, {count}), "
+            f"'loads.snow.value (kN/m2)': rng.uniform(0.9, 2.4, {count})}}"
         )
         took, memory = in_new_process(setup, "job.rank(rows, rng=1)")
         row(f"{count:,}", duration(took), f"{took * rate:,.0f}", f"{memory:.0f}")

@@ -224,3 +224,37 @@ def test_the_edition_of_2025_has_other_service_classes():
         0.7,
         0.65,
     ) and "one source" in code["title"]
+
+
+def test_a_stated_modulus_keeps_the_codes_ratio_for_buckling():
+    def utilisation(material):
+        post = {"material": material, "section": "100x100 mm", "length": "3.5 m"}
+        return under(post | {"material": td.Material(**material)}, forces={"compression": "20 kN"}).check()[
+            "utilisation"
+        ][0]
+
+    graded = utilisation({"grade": "C24"})
+    assert utilisation({"grade": "C24", "modulus": 11_000}) == approx(graded)
+    assert (
+        graded
+        < utilisation({"product": "solid", "bending": 24, "compression": 21, "modulus": 11_000})
+        < 1.02 * graded
+    )
+
+
+def test_the_edges_of_the_nds():
+    def job(section, **member):
+        return under(
+            {"material": "DF-L SS", "section": section, "span": "24 ft"} | member, "nds", value="10 plf"
+        )
+
+    assert [job(each)._subject.rules.adjustment("bending") for each in ("2x10 in", "2x10")] == [1.1, 1.1]
+    slender = job("2x14", unbraced_length="24 ft")
+    assert slender.check()["utilisation"][0] == approx(math.sqrt((1.63 * 288 + 3 * 13.25) * 13.25) / 1.5 / 50)
+    assert slender.changed({"age": "9 y"}).assess(beta_se=0.1, rng=1).utilisation > 1
+    roof = [
+        td.Load("Lr", action="imposed", use="roof", value="40 plf"),
+        td.Load("W", action="wind", value="30 plf"),
+    ]
+    both = td.Job(member=job("2x14").member, loads=roof, code={"name": "nds", "method": "lrfd"})
+    assert both.check()["combination"][0] == "3: 1.6 × Lr + 0.5 × W"

@@ -205,3 +205,62 @@ def test_each_real_curve_is_fitted_as_closely_as_by_its_authors(real_data, humid
     theirs = squares.groupby([table["sample"], table["component"]], sort=False).mean() ** 0.5
     found = td.fit.creep(path, "chain", specimen=["sample", "component"], deflection="strain_corrected")
     assert np.all(found.specimens["misfit"] <= theirs.to_numpy() * (1 + 1e-6))
+
+
+def test_the_largest_deflection_inside_a_falling_step_counts():
+    law = td.damage.Creep(coefficients=[3.0], times=["20 d"])
+    levels = np.append(0, np.linspace(0.34, 0, 501))
+    whole = td.accumulate(law, stress_ratio=[0, 0.34], end_ratio=[0.34, 0], duration=50, time_unit="d")
+    cut = td.accumulate(
+        law, stress_ratio=levels[:-1], end_ratio=levels[1:], duration=[50] + [0.1] * 500, time_unit="d"
+    )
+    assert 50 < cut.failure_time == approx(whole.failure_time, rel=1e-4)
+
+
+def test_rows_that_do_not_start_in_january_need_their_dates():
+    months = {"humidity": np.linspace(60, 80, 12), "temperature": np.full(12, 9.0)}
+    for labels in [f"2020-{k % 12 + 1:02}" for k in range(6, 18)], np.roll(np.arange(1, 13), 6):
+        with pytest.raises(ValueError, match="must start in January"):
+            td.moisture(months | {"Monat": labels})
+    german = [
+        "Januar",
+        "Februar",
+        "März",
+        "April",
+        "Mai",
+        "Juni",
+        "Juli",
+        "August",
+        "September",
+        "Oktober",
+        "November",
+        "Dezember",
+    ]
+    assert td.moisture({"Monat": german, "humidity": months["humidity"]}, temperature=9) == td.moisture(
+        **months
+    )
+
+
+HOURS = np.append(0, np.geomspace(0.1, 2160, 40))
+SAGS = 5 * (1 + 0.8 * (HOURS / 2160) ** 0.25)
+
+
+@pytest.mark.parametrize(
+    "other", ["T (°C)", "MC1", "air temperature", "moisture content", "RH [%]", "load (kN)"]
+)
+def test_a_column_of_the_climate_is_no_specimen_and_a_preload_is_no_elastic_reading(other):
+    found = td.fit.creep(
+        {"hours": np.append(0, HOURS + 0.01), "T1": np.append(0.5, SAGS), other: np.full(42, 20.0)}
+    )
+    assert found.specimens.columns["specimen"] == ("T1",) and found.k_def == approx(
+        0.8 * (438_300 / 2160) ** 0.25, rel=1e-3
+    )
+
+
+def test_curves_that_are_not_under_one_load_are_refused():
+    with pytest.raises(ValueError, match="after unloading"):
+        td.fit.creep({"hours": np.append(HOURS, 2161), "a": np.append(SAGS, 3.8)})
+    with pytest.raises(ValueError, match="must be steady"):
+        td.fit.creep({"hours": HOURS, "a": SAGS, "load": np.where(HOURS > 100, 1.3, 1)})
+    with pytest.warns(UserWarning, match="far off"):
+        td.fit.creep({"hours": HOURS, "a": SAGS, "b": np.where(HOURS > 21, SAGS, np.nan)})

@@ -96,13 +96,15 @@ def test_a_committees_interval_is_that_of_calibrating_the_draws():
     }
     strengths, tests = made_tests(2, 32, 60)
     fit = td.fit.damage_model(tests, "gerhards", strengths=strengths)
-    row = td.studies.code_calibration(models={"own": fit}, **grid).factors.rows[0]
-    ranked = sorted(fit.draws(400, rng=1), key=lambda each: each.stress_ratio("3 d"))
-    ends = td.studies.code_calibration(models={"low": ranked[20], "high": ranked[379]}, **grid)
-    assert (row["low"], row["high"]) == approx(tuple(ends.factors["k_mod"]), abs=0.012) and row["high"] - row[
+    found = td.studies.code_calibration(models={"own": fit}, **grid)
+    row, case = found.factors.rows[0], td.presets.eurocode(variable_share=0.6, damage=fit.model)
+    drawn = td.studies.uncertainty(
+        case, row["beta_short"], sources={"damage": fit.draws(400, rng=1)}, draws=400, rng=1
+    )
+    assert (row["low"], row["high"]) == approx(drawn.interval("factor"), abs=0.012) and row["high"] - row[
         "low"
     ] > 0.04
-    assert (ends.classes["low"][0], ends.classes["high"][0]) == approx(tuple(ends.factors["k_mod"]))
+    assert (found.classes["low"][0], found.classes["high"][0]) == (row["low"], row["high"])
 
 
 def test_the_published_draws_have_the_published_errors():
@@ -115,3 +117,23 @@ def test_a_stations_headline_has_the_choice_of_model_and_the_load_factors(real_d
     (low, high), first, second = found.to_dict()["factor_range"], *str(found).splitlines()[:2]
     assert low < found.models["factor"].min() and found.models["factor"].max() < high and high - low > 0.04
     assert f"{low:.2f} to {high:.2f}" in first and "1.2 × dead + 1.6 × snow" in second
+
+
+def test_measured_stresses_and_a_withdrawn_piece_leave_one_trial():
+    times, stresses = np.append(24, np.full(29, 2160.0)), 20 + 0.01 * np.arange(30)
+    tests = td.data.CreepTests(time=times, survived=True, stress=stresses, ramp_rate=600, time_unit="h")
+    assert _survival_bound.trials_of(tests) == [_survival_bound.Trial(29, 0, 20, 2160)]
+    with pytest.raises(ValueError, match="matched sample"):
+        td.fit.product(made_tests(1, 20, 5)[0] / 2.5, tests, rng=1)
+
+
+def test_a_first_test_with_some_failures_lowers_the_chance_of_a_second():
+    strengths, plan = made_tests(1, 20, 5)[0], {"pieces": 28, "stress": 22, "duration": "90 d", "failures": 1}
+    times = np.append([30, 200, 900, 1500], np.full(24, 2160.0))
+    first = td.data.CreepTests(time=times, survived=times > 2000, stress=18, ramp_rate=600, time_unit="h")
+    assert (
+        td.fit.product(strengths, first, plan=plan, rng=1).plan["chance"]
+        < 0.05
+        < 0.7
+        < td.fit.product(strengths, plan=plan, rng=1).plan["chance"]
+    )

@@ -56,7 +56,7 @@ def test_the_design_forces_on_the_sheet_add_up():
     main(["example", "rafter"])
     td.report(td.load_job("rafter.toml").assess(beta_se=0.1, rng=1), "a.html", capacities=[])
     sums, total = re.search(r"M_y = ([^=]*) = ([\d.]+) kNm", text_of("a.html")).groups()
-    assert eval(sums.replace("×", "*").replace("kNm", "")) == pytest.approx(float(total), rel=1e-3)
+    assert eval(re.sub(r"kNm \(.*?\)", "", sums).replace("×", "*")) == pytest.approx(float(total), rel=1e-3)
     assert f"M_y,d = {total} kNm" in text_of("a.html")
 
 

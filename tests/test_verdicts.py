@@ -97,7 +97,7 @@ def test_a_new_member_meets_the_target_just_when_it_passes(new):
         ({"member.bearing_length": "15 mm"}, -1),
         ({"member.material.cov": 0.1}, -1),
         ({"strength_factor": 0.9}, -1),
-        ({"rate_factor": {"humidity": 90, "temperature": 10, "doubling": 3}}, -1),
+        ({"rate_factor": {"humidity": 90, "temperature": 10, "doubling": 3}, "service_class": 3}, -1),
     ],
 )
 def test_each_input_moves_beta_its_own_way(new, changes, sign):
@@ -131,6 +131,13 @@ def test_a_station_is_read_as_the_command_station_reads_it(rafter):
         ({"member.dept": "180 mm"}, "did you mean 'depth'"),
         ({"loads.roofing.shape": 0.8}, "shape is for snow"),
         ({"service_class": 4}, "service_class"),
+        ({"strength_factor": 0}, "strength_factor must be a share"),
+        ({"strength_factor": 85}, "strength_factor must be a share"),
+        ({"code.gamma_m": 0.13}, "like the code's own 1.3"),
+        ({"member.dept": None}, "did you mean 'depth'"),
+        ({"member.depth": "140 mm", "member.section": "80x200 mm"}, "takes the place of"),
+        ({"damage": {"kind": "creep", "coefficients": [0.6], "times": ["1 y"]}}, "give that as creep"),
+        ({"creep": {"coefficients": [0.6], "times": ["1 y"]}}, "needs member.deflection_limit"),
     ],
 )
 def test_mistakes_are_named(rafter, changes, message):
@@ -148,12 +155,9 @@ assess = { age = "40 y", target_beta = 3.0 }
 def test_an_older_file_converts_a_presets_unit_and_gives_no_verdict_on_shear_alone(capsys):
     Path("mixed.toml").write_text(
         ONE_STRESS
-        + ('beam = '
-        '{ strength = "C24", width = "1.5 in", depth = "5.5 in", span = "14 ft", spacing = "16 in", load_unit = "psf" }\n')
-        '[[loads]]\nname '
-        '= '
-        '"live"\nprocess = '
-        '{ preset = "jcss_live_load", use = "library", area = 5, pulses = "none", interval = "10 y" }\n'
+        + 'beam = { strength = "C24", width = "1.5 in", depth = "5.5 in", span = "14 ft", spacing = "16 in", '
+        'load_unit = "psf" }\n[[loads]]\nname = "live"\n'
+        'process = { preset = "jcss_live_load", use = "library", area = 5, pulses = "none", interval = "10 y" }\n'
     )
     in_psf = td.load_job("mixed.toml")
     assert in_psf.check()["utilisation"][0] == approx(
@@ -295,3 +299,59 @@ def test_deflection_stands_apart(new):
     assert [curve.creep_factor(time) for time in ("6 mo", "10 y", "50 y")] == approx(
         [0.25, 0.5, 0.8], abs=1e-5
     )
+
+
+def test_local_snow_lowers_beta_and_not_the_target_however_it_is_given(rafter):
+    light = rafter.changed({"loads.snow.value": "1.0 kN/m2"})
+    as_data, as_process = (
+        light.changed(each).assess(**QUICK)
+        for each in ({"loads.snow.data": "station.csv"}, {"loads.snow.process": {"data": "station.csv"}})
+    )
+    assert not as_data.meets and not as_process.meets and as_process.target_beta > as_data.target_beta - 0.1
+    with pytest.warns(UserWarning, match="a heavier model lowers the target"):
+        light.changed({"loads.snow.uncertainty": 2}).check()
+
+
+def test_a_load_of_a_few_days_on_an_old_member_is_checked(rafter):
+    brief = rafter.changed({"loads.panels.value": "3 kN/m2", "loads.panels.until": "in 2 d"})
+    assert brief.check()["utilisation"][0] == approx(
+        brief.changed({"loads.panels.until": None}).check()["utilisation"][0]
+    )
+
+
+def test_weighed_snow_has_one_limit_in_both_editions_of_asce_7():
+    member = td.Member(material="DF-L No. 2", section="2x10", span="14 ft", spacing="24 in")
+    limits = []
+    for edition, value in ("7-16", "30 psf"), ("7-22", "48 psf"):
+        acting = [td.Load("D", action="permanent", value="15 psf"), td.Load("S", action="snow", value=value)]
+        job = td.Job(
+            member=member,
+            loads=acting,
+            code={"name": "nds", "method": "lrfd", "edition": edition},
+            target_beta=3,
+        )
+        most = job.capacity("S", duration="7 d", **QUICK)
+        limits.append((most.by_code, most.by_reliability))
+    assert limits[0] == approx(limits[1], rel=0.01)
+
+
+def test_a_job_takes_its_own_creep_and_says_what_its_climate_is(new):
+    sagging = new.changed({"member.deflection_limit": 120, "service_class": 1})
+    slow, quick = (sagging.changed({"creep": {"coefficients": [x], "times": ["1 y"]}}) for x in (0.1, 2.0))
+    betas = [job.assess(**QUICK).checks["deflection"].beta for job in (slow, sagging, quick)]
+    assert betas == sorted(betas, reverse=True) and pickle.loads(pickle.dumps(quick)) == quick
+    damp = sagging.changed({"rate_factor": {"humidity": 80, "temperature": 10, "doubling": 4}})
+    with pytest.warns(UserWarning, match="give service_class = 2"):
+        found = damp.assess(**QUICK)
+    td.report(found, "a.html", capacities=[])
+    page = Path("a.html").read_text(encoding="utf-8")
+    assert "a doubling for each 4 points" in page and "rate_factor = { humidity = 80" in page
+    td.save(found, "a.json")
+    assert td.load_result("a.json") == found
+
+
+def test_a_column_that_nearly_is_a_key_is_not_a_silent_label(rafter):
+    with pytest.raises(ValueError, match="did you mean 'strength_factor'"):
+        rafter.rank({"member.depth (mm)": [180], "strenght_factor": [0.8]})
+    with pytest.warns(UserWarning, match="has a unit, and is a mere label"):
+        rafter.rank({"age (Jahre)": [40], "Höhe (cm)": [12]}, **QUICK)

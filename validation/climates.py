@@ -20,7 +20,7 @@ _LEAST_WINTERS, _NEAR = 10, 0.03
 
 
 def derived(records: Iterable[td.data.SnowRecord]) -> list[float]:
-    """The days above each share of the peak, the day of the peak, and the part of the days above half that lie before it."""
+    """The days above each share of the peak, the day of the peak, and the part of the heavy days before it."""
     rows = []
     for record in records:
         winters = sorted(record.winters.values(), key=np.max)
@@ -84,9 +84,9 @@ def climates() -> Iterator[str]:
     )
     yield text(f"""
         The stations below played no part in that. They are Madison and those of the California Department of Water
-        Resources with {_LEAST_WINTERS} winters or more. Each takes the climate that its days of snow call for. k_mod is that of
-        `presets.glulam_roof` at β = 3.2.""")
-    rows, lowland = [], []
+        Resources with {_LEAST_WINTERS} winters or more. Each takes the climate that its days of snow call for.
+        k_mod is that of `presets.glulam_roof` at β = 3.2.""")
+    rows = []
     for name in own:
         chosen = [each for each in stations if (each[1] > _CODE["seasonal_days"]) == (name == "seasonal")]
         gaps = np.array([factor for _, _, factor in chosen]) - own[name]
@@ -99,6 +99,5 @@ def climates() -> Iterator[str]:
                 f"{gaps.max():+.3f}",
             ]
         )
-        lowland = [f"{station} ({days:.0f} days, {factor:.3f})" for station, days, factor in chosen]
     yield table(["Climate", "Stations", f"Within {_NEAR} of its k_mod", "Least difference", "Largest"], rows)
-    yield f"The stations with intermittent snow are {', '.join(lowland)}. USW00014837 is Madison."
+    yield "The one station with intermittent snow is Madison. That climate thus rests on little."

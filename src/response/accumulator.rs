@@ -8,6 +8,8 @@ use crate::scenario::{FailureCriterion, LimitState};
 
 /// A usage that is bound to be under this is not worth finding exactly.
 const WORTH_A_SEARCH: f64 = 0.9;
+/// The share of a falling step over which a deflection is seen to rise at first.
+const FIRST_SHARE: f64 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Measure {
@@ -127,14 +129,20 @@ impl<'a> Accumulator<'a> {
         let cracks = self.law.breaks_at_residual_strength() && !self.law.creeps();
         let watched =
             from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
-        if watched
-            && self.usage_at(self.state, from) > self.usage * (1.0 + 1e-9)
-            && (self.is_linear() || (self.usage_at(self.state, from) > WORTH_A_SEARCH && self.usage < 2.0))
-        {
-            let (_, highest) = golden_section_maximum(1.0, |share| {
-                let ratio = from + share * (to - from);
-                self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)
-            });
+        let at = |share: f64| {
+            let ratio = from + share * (to - from);
+            self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)
+        };
+        let may_peak = || match self.is_linear() {
+            // Creep recovers, so its end says nothing of its peak.
+            true => at(FIRST_SHARE) > self.usage_at(before, from),
+            false => {
+                let bound = self.usage_at(self.state, from);
+                bound > self.usage * (1.0 + 1e-9) && bound > WORTH_A_SEARCH && self.usage < 2.0
+            }
+        };
+        if watched && may_peak() {
+            let (_, highest) = golden_section_maximum(1.0, at);
             self.usage = self.usage.max(highest);
         }
     }

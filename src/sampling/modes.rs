@@ -75,7 +75,7 @@ impl Fitted {
         Self {
             density: ImportanceDensity::new(problem.dimensions(), parts).for_variant(problem),
             histories: modes.iter().map(|each| each.histories).sum(),
-            thorough: modes.iter().all(|each| each.thorough),
+            thorough: counting.iter().all(|each| each.thorough),
             wants_blocks: counting.iter().any(|each| each.wants_blocks),
             failing: Vec::new(),
             of_modes: modes.iter().map(|each| each.density.clone()).collect(),

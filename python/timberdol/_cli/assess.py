@@ -135,7 +135,12 @@ def _many(given: argparse.Namespace, job: td.Job) -> None:
             if name not in hidden and any(x is not None for x in each)
         }
         remarks = [f"{row['row']}: {row['notes']}" for row in found.rows if row.get("notes")][:10]
-        print(td.Table(columns=shown), *remarks, *filter(None, found.columns["error"]), sep="\n")
+        print(
+            td.Table(columns=shown),
+            *remarks,
+            *[each for each in found.columns["error"] if each][:10],
+            sep="\n",
+        )
         print(f"Not checked: {'; '.join(job._subject.not_checked())}.", flush=True)
     jobs.write_report(given, found, seed)
     if failed := sum(error is not None for error in found.columns["error"]):

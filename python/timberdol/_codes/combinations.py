@@ -30,7 +30,7 @@ class Equation:
     favourable: float
     #: The factor on each variable action that may take part.
     factors: Mapping[str, float] = dataclasses.field(default_factory=dict)
-    #: An action without which the equation does not apply. It is "any" where some variable load must act.
+    #: An action or a use without which the equation does not apply. It is "any" where some variable load must act.
     needs: str | None = None
     #: Whether ψ_0 reduces the variable loads, and whether each in turn is spared that as the leading one.
     has_psi: bool = False
@@ -56,7 +56,9 @@ def combinations(equations: Sequence[Equation], variables: Sequence[Variable]) -
         actions = {each.action for each in acting}
         for equation in equations:
             is_needed = (
-                equation.needs is None or equation.needs in actions or (equation.needs == "any" and acting)
+                equation.needs is None
+                or equation.needs in {*actions, *(each.use for each in acting)}
+                or (equation.needs == "any" and acting)
             )
             if not (is_needed and actions <= equation.factors.keys()):
                 continue
@@ -102,6 +104,6 @@ def _listed(place: str, table: Any) -> Equation:
             )
             for k, v in factors.items()
         },
-        needs=table.get("needs") and check.choice(f"{place}.needs", table["needs"], factors),
+        needs=table.get("needs") and check.choice(f"{place}.needs", table["needs"], [*factors, "roof"]),
         time_factor=table.get("time_factor") and check.positive(f"{place}.time_factor", table["time_factor"]),
     )

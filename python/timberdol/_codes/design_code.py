@@ -15,6 +15,8 @@ from timberdol._basics.table import Table
 BUILT_IN = ("en1995", "nds")
 #: Tables to which a user may add rows.
 _OPEN_TABLES = ("k_mod", "k_def", "creep_factors")
+#: A factor that is so many times larger or smaller than the code's own is a slip.
+_FACTORS, _FARTHEST = ("gamma_", "k_", "c_", "phi", "xi"), 3.5
 _ALIASES = {"earlier": "7-16", "2016": "7-16", "2022": "7-22", "6.10ab": "6.10a/b"}
 #: The entries that may hold zeros. Any other number must be positive.
 _MAY_BE_ZERO = (
@@ -104,7 +106,14 @@ def _checked(place: str, old: Any, new: Any, name: str) -> Any:
         return new if name == "combinations" else [_checked(place, old[0], each, name) for each in new]
     if isinstance(old, str):
         return check.instance(place, new, str, "a text")
-    return (check.non_negative if name in _MAY_BE_ZERO else check.positive)(place, new)
+    number = (check.non_negative if name in _MAY_BE_ZERO else check.positive)(place, new)
+    if (
+        name.startswith(_FACTORS)
+        and name not in _MAY_BE_ZERO
+        and not old / _FARTHEST <= number <= old * _FARTHEST
+    ):
+        raise ValueError(f"{place} must be a factor like the code's own {old:g}, got {number:g}")
+    return number
 
 
 @published

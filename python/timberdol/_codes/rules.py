@@ -173,7 +173,14 @@ class Rules(abc.ABC):
 
     def usual_low_modulus(self) -> float:
         modulus = self.value_of("modulus")
-        return float((modulus.tested or self._mean_modulus(modulus.tabulated)).ppf(0.05))
+        if modulus.tested is not None:
+            return float(modulus.tested.ppf(0.05))
+        alike = (
+            x
+            for x, _ in self.code._grades().values()
+            if x.get("product") == self.product and "modulus_05" in x
+        )
+        return modulus.tabulated * float(min(each["modulus_05"] / each["modulus"] for each in alike))
 
     # What follows from that.
 
@@ -216,8 +223,10 @@ class Rules(abc.ABC):
         """The modulus with which the code checks buckling."""
         if self.material.modulus_05 is not None:
             return self.material._megapascals("modulus_05")
-        if "modulus_05" in self.values and self.material.modulus is None:
-            return self._of_grade("modulus_05")
+        if "modulus_05" in self.values and self.value_of("modulus").tested is None:
+            return (
+                self._of_grade("modulus_05") * self.value_of("modulus").tabulated / self._of_grade("modulus")
+            )
         return self.usual_low_modulus()
 
     def density(self) -> tuple[float, bool]:

@@ -88,6 +88,13 @@ class Working:
     def utilisation(self) -> float:
         return max(step.value for symbol, step in self.steps.items() if symbol.startswith("u"))
 
+    @property
+    def from_loads(self) -> float:
+        """The utilisation without any limit of slenderness, which no load changes."""
+        return max(
+            x.value for name, x in self.steps.items() if name.startswith("u") and "slenderness" not in name
+        )
+
     def lines(self, system: str) -> list[dict[str, str]]:
         """For each step: its symbol, its formula, the formula with the numbers in, its value and its remark."""
 

@@ -97,7 +97,9 @@ class Judgement:
     def meets(self) -> bool | None:
         if self.passes_as_new is not None:
             return self.passes_as_new
-        return min(self.margins)[0] >= 0 if self.margins else None
+        met = min(self.margins)[0] >= 0 if self.margins else None
+        # A period of less than a year cannot meet an annual target.
+        return None if met and self.target_annual_beta is not None and not self.years else met
 
 
 def years_of(subject: Subject) -> list[float]:
@@ -200,8 +202,8 @@ def _steps(subject: WholeMember) -> Iterator[tuple[str, WholeMember, float]]:
         reference.passing_scale,
     )
     yield f"its own utilisation of {reference.utilisation:.2f}", reference, 1.0
-    if any(load.data for load in job.loads):
-        yield "the station's snow", target.as_new(subject, local=True), 1.0
+    if local := [load.name for load in job.loads if target.is_local(load)]:
+        yield f"the local {' and '.join(local)}", target.as_new(subject, local=True), 1.0
     if job._period_hours != reference.job._period_hours:
         yield f"a period of {job._period}", target.as_new(subject, local=True, period=job.period), 1.0
     changing = [name for name in ("strength_factor", "rate_factor") if name in job._given()]

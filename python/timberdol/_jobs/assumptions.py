@@ -8,7 +8,7 @@ from timberdol._members.placing import shape_of
 from timberdol._model.load import LOAD_KINDS, Load
 from timberdol._model.service import Service
 
-from . import timing
+from . import climate, timing
 from .subject import Subject
 from .whole import WholeMember
 
@@ -103,14 +103,19 @@ def _of_whole(subject: WholeMember) -> Iterator[str]:
         if rules.value_of(name).source.startswith("assumed"):
             yield f"The strength in {name} is {rules.value_of(name).source}."
     if "service_class" not in job._given():
-        yield "No service_class is given, so the climate is taken as dry."
+        yield "The climate is taken as dry, as in service class 1."
     if (factor := subject.climate_factor(next(iter(subject.properties)))) != 1:
         yield (
             "The service class acts on β through the code's own factors, as a strength "
             f"of about {factor:.2f} times the dry one."
         )
-        if job.rate_factor is not None:
-            yield "The rate_factor counts on top of that. If it stands for the same climate, this is on the safe side."
+    if job.rate_factor is not None and rules.creep_class() != "1":
+        yield (
+            "The rate_factor counts on top of the service class. If both stand "
+            "for one climate, that is on the safe side."
+        )
+    if own := climate.of(job):
+        yield f"The rate factor is from {own['words']}. No published values of its constants are known."
     if subject.member.self_weight and not rules.density()[1] and len(subject.loads) > len(job.loads):
         yield f"The member's own weight is that of an assumed density of {rules.density()[0]:g} kg/m³."
     if subject.member.load_sharing:

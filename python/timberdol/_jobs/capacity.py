@@ -138,22 +138,24 @@ class Capacity(Result):
             lines.append(f"By the code's checks of strength: {self._amount(self.by_code)}.")
         if self.by_deflection is not None:
             lines.append(f"By the code's limits of deflection: {self._amount(self.by_deflection)}.")
-        if self.present and not self.duration:
-            lines.append(f"The job has {self.present:.4g} {self.unit or 'times its forces'}.")
+        if self.present and self.unit and not self.duration:
+            lines.append(f"The job has {self.present:.4g} {self.unit}.")
         if (
             self.duration
             and self.by_reliability
             and measures.unit("unit", self.unit, *LOAD_KINDS).kind == "pressure"
         ):
             is_us = self.job.code["units"] == "US"
-            depths = (
-                f"{(self.depth(x) or 0) / (0.0254 if is_us else 0.01):.0f} {'in' if is_us else 'cm'} at {x} kg/m³"
-                for x in _DENSITIES
-            )
             lines.append(
-                "Clear the roof before the load gets there. That is a depth of "
-                f"{', '.join(depths)}: weigh the snow to be sure."
+                "Clear the roof before the load gets there, and weigh the snow to be sure. As a depth,"
             )
+            for name, load in {"reliability": self.by_reliability, "the code": self.by_code}.items():
+                metres = [(self.depth(x) or 0) * (load or 0) / self.by_reliability for x in _DENSITIES]
+                depths = (f"{x / 0.0254:.0f} in" if is_us else f"{100 * x:.0f} cm" for x in metres)
+                listed = ", ".join(
+                    f"{depth} at {x} kg/m³" for depth, x in zip(depths, _DENSITIES, strict=True)
+                )
+                lines[-1] += f" the limit by {name} is {listed}{';' if name == 'reliability' else '.'}"
         if self.proof_pf is not None:
             lines.append(f"The chance that this test breaks the member is {words.odds(self.proof_pf)}.")
         return lines
@@ -248,6 +250,8 @@ def _of_lying_snow(job: Job, subject: WholeMember, load: Load, duration: str, ta
         job.code,
     )
     size = value.number * (shape_of(load, subject.member, subject.rules) or 1) or 1.0
+    # The snow is weighed, and a code may state its loads at the level of strength.
+    level = code["over_50_year_load"]["snow"]
     if "snow_duration" in code._entries:
         lasting = (
             "short" if hours < units.HOURS["w"] else "medium" if hours <= 6 * units.HOURS["mo"] else "long"
@@ -264,9 +268,9 @@ def _of_lying_snow(job: Job, subject: WholeMember, load: Load, duration: str, ta
     def under(multiple: float) -> Job:
         lying = Load(
             f"{load.name} on the roof",
-            Constant(1.0),
+            Constant(1 / level),
             action="snow",
-            value=f"{multiple * size!r} {value.unit}",
+            value=f"{multiple * size * level!r} {value.unit}",
             shape=1,
             **placed,
         )

@@ -40,6 +40,10 @@ def creep_curve(code: DesignCode, service_class: str) -> Creep:
     return Creep(coefficients=coefficients.tolist(), times=[f"{each / 24:.6g} d" for each in times])
 
 
+def law_of(subject: WholeMember) -> Creep:
+    return subject.job.creep or creep_curve(subject.code, subject.rules.creep_class())
+
+
 def limit_kind(subject: WholeMember) -> str:
     """The limit that β is for."""
     limits = subject.member._deflection_limits()
@@ -66,7 +70,7 @@ def scenario(subject: WholeMember) -> Scenario:
     return Scenario.as_built(
         strength=1.0,
         loads=subject.engine_loads(),
-        damage=creep_curve(subject.code, rules.creep_class()) if kind == "final" else None,
+        damage=law_of(subject) if kind == "final" else None,
         period=job._period,
         strength_factor=job.strength_factor,
         rate_factor=job.rate_factor if kind == "final" else None,

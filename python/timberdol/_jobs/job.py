@@ -18,6 +18,7 @@ from timberdol._codes.design_code import DesignCode
 from timberdol._members.beam import Beam
 from timberdol._members.member import Member
 from timberdol._model.analysed import Structure
+from timberdol._model.damage.creep import Creep
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.load import Load
 from timberdol._model.quantities import Quantity, quantity
@@ -63,6 +64,8 @@ class Job(Record):
     damage : str or damage.DamageModel, optional
         The damage model, the name of its preset, or "none" for no duration of load. By default it is Gerhards' model,
         as Sørensen et al. (2002) fitted it for EN 1995, and for Select Structural lumber under the NDS.
+    creep : damage.Creep or fit.CreepFit, optional
+        The law behind the β of deflection, by default the curve of the service class. The code's check keeps its k_def.
     model_uncertainty : bool, default True
         Whether β includes the uncertainties of the models of resistance, of load effect and of each load.
     target_beta, target_annual_beta : float, optional
@@ -78,7 +81,8 @@ class Job(Record):
     years : sequence of float, optional
         Further times from today at which the annual β is wanted.
     strength_factor : float, distribution or Schedule, default 1
-        What decay or a loss of section leaves of the resistance. The code's check takes its least median.
+        What decay or a loss of section leaves of the resistance and the stiffness. The code's check takes its least
+        median.
     rate_factor : float, distribution or Schedule, optional
         Multiplies the rate of damage and of creep. See `moisture`.
     time_of_year : str, optional
@@ -116,6 +120,7 @@ class Job(Record):
     period: str | None = None
     service_class: int | str = 1
     damage: DamageModel | str | None = None
+    creep: Creep | None = None
     model_uncertainty: bool = True
     target_beta: float | None = None
     target_annual_beta: float | None = None
@@ -176,6 +181,12 @@ class Job(Record):
         for name in ("proof_load", "forces", "options"):
             if isinstance(getattr(self, name), Mapping):
                 self._set(name, frozen(getattr(self, name)))
+        if self.creep is not None:
+            self._set(
+                "creep",
+                check.instance("creep", getattr(self.creep, "model", self.creep), Creep, "a damage.Creep"),
+            )
+            check.instance("member, for a law of creep,", self.member, Member, "a Member")
         if not isinstance(self.damage, str | None):
             check.instance(
                 "damage", self.damage, DamageModel, "a model from timberdol.damage, or the name of a preset"

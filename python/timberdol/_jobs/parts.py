@@ -16,6 +16,7 @@ from timberdol._members.member import Member
 from timberdol._model.check import PROPERTIES
 from timberdol._model.scenario import Scenario
 
+from . import climate
 from .one_stress import OF_THE_CHECK, OF_THE_SCENARIO
 from .resolver import Resolver, call
 
@@ -33,6 +34,7 @@ KEYS = (
         "period",
         "service_class",
         "damage",
+        "creep",
         "model_uncertainty",
         "target_deflection_beta",
     ),
@@ -96,8 +98,16 @@ def from_tables(job: "Job") -> dict[str, Any]:
     if not isinstance(job.loads, list | tuple):
         raise TypeError(f"loads must be a list of Load, got {check.brief(job.loads)}")
     found["loads"] = [_load(each, index, resolver) for index, each in enumerate(job.loads)]
+    contents = dict(job.sources.contents)
+    if (moisture := resolver.moisture(job.rate_factor)) is not None:
+        found["rate_factor"], contents[climate.KEY] = (
+            moisture.rate_factor,
+            climate.kept(moisture, job.rate_factor),
+        )
+    if isinstance(job.creep, dict):
+        found["creep"] = encoding.decode_part("damage", resolver.creep(job.creep), "creep")
     for name in ("damage", "strength_factor", "rate_factor"):
-        if isinstance(given := getattr(job, name), dict):
+        if name not in found and isinstance(given := getattr(job, name), dict):
             found[name] = encoding.decode_part(name, resolver.part(name, given, name))
     if (
         isinstance(job.forces, Mapping)
@@ -108,7 +118,7 @@ def from_tables(job: "Job") -> dict[str, Any]:
             "forces.table must be a mapping of names to columns, as a frame's to_dict('list') "
             f"gives, got {check.brief(job.forces['table'])}"
         )
-    return found | {"sources": resolver.sources(job.sources)}
+    return found | {"sources": dataclasses.replace(resolver.sources(job.sources), contents=contents)}
 
 
 def arguments_of(table: Mapping[str, Any], sources: Sources) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import timberdol as td
 from timberdol._basics import checks as check
+from timberdol._basics.result import Result
 from timberdol._basics.sources import Sources, checksum
 from timberdol._files import encoding
 from timberdol._members.beam import class_strength
@@ -106,6 +107,23 @@ class Resolver:
         self.fits[key] = call(place, td.fit.damage_model, tests, model, strengths=strengths)
         return self.fits[key].model
 
+    def moisture(self, given: Any) -> "td.Moisture | None":
+        """None if a rate factor is given in another way."""
+        if not (isinstance(given, dict) and given.keys() & {"data", "humidity"}):
+            return given if isinstance(given, Result) and isinstance(given, td.Moisture) else None
+        options = {name: each for name, each in given.items() if name != "data"}
+        source = self.path("rate_factor.data", given["data"]) if "data" in given else None
+        found: td.Moisture = call("rate_factor", td.moisture, source, **options)
+        return found
+
+    def creep(self, given: dict[str, Any]) -> Any:
+        if "data" not in given:
+            return {"kind": "creep"} | given
+        options = {name: each for name, each in given.items() if name != "data"}
+        return encoding.encode(
+            call("creep", td.fit.creep, self.path("creep.data", given["data"]), **options).model
+        )
+
     def part(self, key: str, value: Any, place: str, *, has_action: bool = False) -> Any:
         if key == "process" and isinstance(value, str) and re.match(r"\s*[\d.]", value):
             raise ValueError(
@@ -131,10 +149,8 @@ class Resolver:
             return {"kind": "constant", "value": value}
         if isinstance(value, dict) and "preset" in value:
             return encoding.encode(self.preset(place, dict(value)))
-        if key == "rate_factor" and isinstance(value, dict) and value.keys() & {"data", "humidity"}:
-            options = {name: each for name, each in value.items() if name != "data"}
-            source = self.path(f"{place}.data", value["data"]) if "data" in value else None
-            return encoding.encode(call(place, td.moisture, source, **options).rate_factor)
+        if key == "rate_factor" and (moisture := self.moisture(value)) is not None:
+            return encoding.encode(moisture.rate_factor)
         if isinstance(value, dict) and "data" in value:
             return encoding.encode(self.fitted(key, place, dict(value)))
         if key == "strength" and isinstance(value, str):

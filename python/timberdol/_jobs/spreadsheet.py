@@ -1,12 +1,15 @@
 """A spreadsheet of members, whose columns take the place of a job's keys."""
 
 import dataclasses
+import difflib
 import re
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from timberdol._basics import checks as check
+from timberdol._basics import units
 from timberdol._members.member import Member
 from timberdol._model.load import OF_A_JOB
 from timberdol.data._tables import Column, cells, open_sheet
@@ -19,6 +22,7 @@ _OLDER_KEYS = ("beam", "assess", "system", "strength")
 _KEY = re.compile(rf"({'|'.join((*KEYS, *_OLDER_KEYS))})(\.\w| *[(\[]|$)", re.I)
 #: The last parts of the keys whose values are names, also where they look like numbers.
 _NAMES = ("title", "project", "author", "date", "member", "case", "name", "data", "file", "source")
+_TIMES = {"jahre": "y", "yrs": "y", "a": "y"}
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -34,7 +38,7 @@ class Row:
 
 def _key_of(title: str, template: Mapping[str, Any]) -> tuple[str, str | None] | None:
     """The key that a column stands for, and the unit in its name. None for a label."""
-    found = _HEADER.fullmatch(title)
+    found = _HEADER.fullmatch(unicodedata.normalize("NFKC", title))
     assert found
     first, dot, rest = found[1].partition(".")
     first = first.strip().lower().replace(" ", "_")
@@ -61,6 +65,17 @@ def _key_of(title: str, template: Mapping[str, Any]) -> tuple[str, str | None] |
         )
         raise ValueError(
             f"the column {title!r} would be a mere label: name it for a key, such as {like}, or give it another name"
+        )
+    if near := difflib.get_close_matches(first, [key for key in KEYS if len(key) > 6 or dot], 1, 0.85):
+        if near[0] not in _NAMES or dot:
+            raise ValueError(
+                f"the column {title!r} would be a mere label: did you mean {near[0] + dot + rest!r}?"
+            )
+    if found[2]:
+        warnings.warn(
+            f"the column {title!r} has a unit, and is a mere label: to use it, "
+            "name it for a key such as 'member.depth'",
+            stacklevel=6,
         )
     return None
 
@@ -101,7 +116,7 @@ def _values(column: Column, key: str, unit: str | None, template: Mapping[str, A
             is_plain_comma = re.fullmatch(r"[-+]?\d+,\d{1,2} ?[A-Za-z]\S*", text)
             return _TRUTHS.get(text.lower(), text.replace(",", ".") if is_plain_comma else text or None)
         if unit and unit.lower() not in ("°", "deg", "degrees", "-"):
-            return f"{number:.15g} {unit}"
+            return f"{number:.15g} {unit.lower() if unit.lower() in units.METRES else _TIMES.get(unit.lower(), unit)}"
         return int(number) if number.is_integer() else number
 
     return [value(text, number) for text, number in zip(texts, numbers, strict=True)]

@@ -1,6 +1,7 @@
 """A job as the tables of its file, and changes to those by key."""
 
 import copy
+import dataclasses
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from timberdol._basics import checks as check
 from timberdol._basics.sources import Sources
+from timberdol._codes.material import Material
 from timberdol._files import encoding
 from timberdol._members.beam import Beam
 from timberdol._members.member import Member
+from timberdol._model.load import Load
 
 from .one_stress import OF_THE_CHECK
-from .parts import OF_ASSESS, TEXTS
+from .parts import KEYS, OF_ASSESS, TEXTS
 from .whole import preset_damage
 
 if TYPE_CHECKING:
@@ -21,6 +24,11 @@ if TYPE_CHECKING:
 
 #: What a plain word stands for, under the keys that take a word or a table.
 _WORD_IS = {"code": "name", "material": "grade", "data": "file"}
+#: A key among these may be removed where it is absent.
+_KNOWN = {
+    *KEYS,
+    *(each.name.strip("_") for kind in (Member, Load, Material) for each in dataclasses.fields(kind)),
+}
 
 
 def _plain(record: Any) -> dict[str, Any]:
@@ -125,6 +133,8 @@ def _set(holder: Any, path: str, value: Any, key: str) -> None:
     if rest:
         _set(_opened(holder, step, key), rest, value, key)
     elif value is None:
+        if step not in holder and step not in _KNOWN:
+            raise ValueError(f"{key} is not a known key{check.nearest(step, holder)}")
         holder.pop(step, None)
     else:
         holder[step] = value
@@ -145,6 +155,10 @@ def _make_room(table: dict[str, Any], key: str) -> None:
 
 def with_changes(table: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     table = copy.deepcopy(table)
+    if changes.get("member.section") and (changes.get("member.width") or changes.get("member.depth")):
+        raise ValueError(
+            f"member.section takes the place of width and depth, got {changes['member.section']!r} beside them"
+        )
     for key, value in changes.items():
         check.instance("each key of changes", key, str, 'a text, such as "member.depth"')
         if value is not None:

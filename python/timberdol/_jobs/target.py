@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from timberdol._codes.load_models import design_life
-from timberdol._model.load import Load
+from timberdol._model.load import FROM_THE_CODE, Load
 from timberdol._model.schedule import Schedule
 
 from .whole import WholeMember
@@ -19,13 +19,18 @@ def climate_of(subject: WholeMember, load: Load) -> Literal["seasonal", "intermi
     return "seasonal" if subject.station(load)["days"] > subject.code["seasonal_days"] else "intermittent"
 
 
+def is_local(load: Load) -> bool:
+    """Whether it is a real load, from a record or in a unit of its own. The code knows only its value."""
+    return load.process.unit is not None
+
+
 def _from_the_start(load: Load, level: float) -> Load:
     schedule = None if level == 1 else Schedule({"0 y": level})
     return dataclasses.replace(load, schedule=schedule, from_=None, until=None)
 
 
 def as_new(subject: WholeMember, *, local: bool = False, **changes: Any) -> WholeMember:
-    """The member as the code would design it: new, for its design life, and with the code's snow unless that is `local`.
+    """The member as the code would design it: new, for its design life, and with the code's loads unless `local`.
 
     An existing member has the loads that govern its check from today. A new one keeps its own, and its own period.
     """
@@ -33,10 +38,17 @@ def as_new(subject: WholeMember, *, local: bool = False, **changes: Any) -> Whol
     levels = subject.governing_state() if job._age else None
     for load in job.loads:
         stated = load._as_stated()
-        if load.data is not None and not local:
-            stated = dataclasses.replace(
-                stated, data=None, climate=climate_of(subject, load), value=load.value
-            )
+        if is_local(load) and not local:
+            climate = climate_of(subject, load) if load.data else None
+            own: dict[str, Any] = {
+                "data": None,
+                "climate": climate,
+                "process": FROM_THE_CODE,
+                "value": load.value,
+            }
+            # A station's snow has the code's uncertainty, and a process of the user's has none.
+            bare = load.data is None and load.uncertainty is None
+            stated = dataclasses.replace(stated, **own, uncertainty=1.0 if bare else stated.uncertainty)
         if levels is None:
             loads.append(stated)
         elif load.name in levels:
@@ -56,7 +68,7 @@ def as_new(subject: WholeMember, *, local: bool = False, **changes: Any) -> Whol
         new | {"period": design_life(job.code) if job._age else job.period, "loads": loads} | changes
     )
     if all(getattr(job, name) == value for name, value in arguments.items() if name != "loads") and not any(
-        x.data for x in job.loads
+        is_local(x) for x in job.loads
     ):
         return subject
     found = dataclasses.replace(job, **arguments)._subject

@@ -1,7 +1,6 @@
 """When each load of a job acts. Times are in hours from when the member was new."""
 
 import itertools
-import math
 import re
 from collections.abc import Sequence
 
@@ -13,6 +12,8 @@ from timberdol._model.schedule import Schedule
 
 #: An assessment looks at so many years at least.
 _YEARS = 7
+#: A step that is meant for today may miss it by this share.
+_ROUNDING = 1e-9
 
 
 def hours_of(field: str, text: str, age: float) -> float:
@@ -67,13 +68,8 @@ def level(schedule: Schedule | None, start: float, end: float) -> float:
 def stretches(schedules: Sequence[Schedule | None], start: float, end: float) -> list[tuple[float, float]]:
     """The times from `start` to `end` that the points of the schedules part."""
     inner = {time for each in schedules if each and not each.repeat for time in each._times()}
-    # A step that is meant for today may miss it by rounding.
-    slack = 1e-3 * start if math.isfinite(end) else 0.0
-    return list(
-        itertools.pairwise(
-            [start, *sorted(t for t in inner if start + min(slack, (end - start) / 2) < t < end), end]
-        )
-    )
+    first = start * (1 + _ROUNDING)
+    return list(itertools.pairwise([start, *sorted(time for time in inner if first < time < end), end]))
 
 
 def least(schedule: Schedule, start: float, end: float) -> float:

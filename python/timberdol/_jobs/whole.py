@@ -21,6 +21,7 @@ from timberdol._members.failure_modes import Mode, deflection_modes, failure_mod
 from timberdol._members.member import Member
 from timberdol._members.placing import Placed, direction_of, place, shape_of
 from timberdol._model.check import Check
+from timberdol._model.damage.creep import Creep
 from timberdol._model.damage.model import DamageModel
 from timberdol._model.distributions import Lognormal
 from timberdol._model.load import LOAD_KINDS, Load
@@ -29,7 +30,7 @@ from timberdol._model.quantities import median
 from timberdol._model.scenario import Scenario
 from timberdol._model.schedule import Schedule
 
-from . import engine_checks, supply, timing
+from . import climate, engine_checks, supply, timing
 from .data_files import DataFiles
 from .subject import AS_STATED, Subject, Variant
 
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 OWN_WEIGHT = "own weight"
 #: A utilisation outside these suggests a wrong unit.
 _PLAUSIBLE = (0.01, 10.0)
+_STRENGTH_FACTORS = (0.05, 2.0)
 #: The search for the loads under which the member just passes ends within this share of them.
 _PASSING = 1e-9
 #: A check is outweighed if, under every mix of the loads, it has less than this share of the first one's stress ratio.
@@ -62,6 +64,14 @@ class WholeMember(Subject):
             raise ValueError(f"options are for a Beam, got {check.brief(job.options)}")
         if isinstance(job.damage, str) and job.damage != "none":
             preset_damage(job.damage)
+        if isinstance(job.damage, Creep):
+            raise ValueError("damage must be a model of strength, got a law of creep: give that as creep")
+        if not _STRENGTH_FACTORS[0] <= self.weakest <= _STRENGTH_FACTORS[1]:
+            raise ValueError(
+                f"strength_factor must be a share of the strength, from 0.05 to 2, got {self.weakest:g}"
+            )
+        if job.creep is not None and "final" not in member._deflection_limits():
+            raise ValueError("creep needs member.deflection_limit for the final deflection, got none")
         if not self.loads:
             raise ValueError("loads must be one or more, got none")
         self.tests = self._test_loads()
@@ -169,7 +179,7 @@ class WholeMember(Subject):
         return (
             [
                 each
-                for state in self._code_checks(scale)
+                for state in self._code_checks(scale / self.weakest)
                 for each in state.deflection(self.deflection_modes, limits)
             ]
             if limits
@@ -205,7 +215,8 @@ class WholeMember(Subject):
     @functools.cached_property
     def passing_scale(self) -> float:
         """The multiple of all loads under which the member just passes. Some rules are not linear in it."""
-        low, high, scale, utilisation = 0.0, math.inf, 1.0, self.utilisation
+        low, high, scale = 0.0, math.inf, 1.0
+        utilisation = max(each.working.from_loads for each in self.every_strength)
         for attempt in range(80):
             low, high = (scale, high) if utilisation <= 1 else (low, scale)
             if abs(utilisation - 1) < _PASSING or high - low < _PASSING * low:
@@ -213,7 +224,7 @@ class WholeMember(Subject):
             guess = scale / utilisation ** (0.5 if attempt else 1)
             scale = guess if low < guess < high and (attempt < 2 or high == math.inf) else (low + high) / 2
             utilisation = max(
-                x.utilisation
+                x.working.from_loads
                 for each in self._code_checks(scale / self.weakest)
                 for x in each.strength(self.modes)
             )
@@ -345,7 +356,17 @@ class WholeMember(Subject):
                 found.append("axial force in the rafter, as from a roof without a ridge beam")
         else:
             found.append("bearing and deflection (the member has no span)")
+        if member.span is not None and member.unbraced_length is None and "compression" in names:
+            found.append("buckling about the weak axis (no unbraced_length is given)")
+        if any(self._slides_off(load) for load in self.job.loads):
+            found.append(
+                "snow that is held by guards or panels (it is taken to slide off; if it cannot, give shape)"
+            )
         return [*found, *self._taken_as_braced()]
+
+    def _slides_off(self, load: Load) -> bool:
+        is_reduced = shape_of(load, self.member, self.rules) < self.rules.snow_shape(0)
+        return load.action == "snow" and load.shape is None and is_reduced
 
     def lifts(self) -> bool:
         """Whether the variable loads, at 1.5 times their values, can outweigh the permanent ones at a support."""
@@ -380,9 +401,22 @@ class WholeMember(Subject):
                 "rank them all, with --table, got None"
             )
 
+    def _doubts_of_the_target(self) -> list[str]:
+        if self.job.target_beta is not None or self.job.target_annual_beta is not None:
+            return []
+        return [
+            f"the code's target is found under your own model of the load {load.name!r} too, so a heavier model lowers "
+            "the target as it lowers β. For a load that is heavier than its value "
+            "says, raise the value, or give target_beta"
+            for load in self.job.loads
+            if load._as_stated().uncertainty is not None
+            or not (load._is_supplied("process") or load.process.unit)
+        ]
+
     def doubts(self) -> list[str]:
         self.refuse_if_unnamed()
         doubts = [doubt for load in self.job.loads for doubt in supply.doubts_of(load)]
+        doubts += [*self._doubts_of_the_target(), *climate.doubts(self.job, self.rules.creep_class())]
         if self.job.proof_load is None and self.job.proof_duration != "1 h":
             doubts.append(
                 f"proof_duration = {self.job.proof_duration!r} changes nothing without a proof_load"

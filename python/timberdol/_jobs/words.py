@@ -148,10 +148,12 @@ def on_the_safe_side(
 ) -> str:
     """A capacity to three digits."""
     if not value:
-        return "none serves" if value is None else "nothing"
+        return "no value within the rules serves" if value is None else "nothing"
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
     safe = math.copysign((math.ceil if is_least else math.floor)(round(abs(value) / step, 6)) * step, value)
-    return f"{safe:.6g}{f' ± {max(error, step):.2g}' if error else ''} {unit or 'times its forces'}"
+    return (
+        f"{safe:.6g}{f' ± {max(error, step):.2g}' if error else ''} {unit or 'times the forces in the job'}"
+    )
 
 
 def of_deflection(found: "Verdict") -> Iterator[str]:
@@ -162,7 +164,8 @@ def of_deflection(found: "Verdict") -> Iterator[str]:
         yield (
             f"Deflection stands apart, and {'meets' if own.meets else 'DOES NOT MEET'} "
             "its own target. Its utilisation by the "
-            f"code is {utilisation(own.utilisation or 0)}. The chance of passing the limit by the end of the period is "
+            f"code is {utilisation(own.utilisation or 0)}. The chance of exceeding "
+            "the limit by the end of the period is "
             f"{odds(own.pf)}: β {beta_of(own)}, against {own.target_beta:.2f}{whose}."
         )
 

@@ -158,7 +158,10 @@ class CodeCheck:
                     if kind in limits and total[row] > 0:
                         working = self._deflection_working(kind, limits[kind], *parts[:, row].tolist())
                         words = f"{kind}, {self._in_words(combination, factors[row])}"
-                        yield Checked("deflection", words, row, mode.signs[0], working, working.utilisation)
+                        acting = tuple((factors[row] * self.levels).tolist())
+                        yield Checked(
+                            "deflection", words, row, mode.signs[0], working, working.utilisation, acting
+                        )
 
     def _deflection_working(
         self, kind: str, limit: float, permanent: float, variable: float, lasting: float

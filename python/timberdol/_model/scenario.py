@@ -69,7 +69,8 @@ class Scenario(Record):
         end of December. If it is left out, the member was new at the start of such a year.
     rate_factor : float, distribution or Schedule, optional
         Multiplies the rate of the damage model, or of creep: at 2, one day counts as two. `timberdol.moisture` makes
-        one from a climate. A schedule that repeats every year keeps step with the year of the seasonal loads.
+        one from a climate. A schedule that repeats every year starts with the year of the seasonal loads: on 1 August
+        for recorded winters, and otherwise where the season opens.
     checks : sequence of Check, optional
         For a member as built: several ways to fail under one history of the loads, in place of one stress. The member
         fails with the first of them. `strength` then multiplies every property: give 1, or a model uncertainty.

@@ -217,7 +217,10 @@ class Service:
         found = [
             f"{name} first changes when the member is {schedule._first_change() / units.YEAR:.4g} y old, but the "
             f"analysis ends at {life / units.YEAR:.4g} y, so it keeps its first value throughout"
-            for name, schedule in self.member._schedules().items()
+            for name, schedule in (
+                self.member._schedules() | {"rate_factor": self.member.rate_factor}
+            ).items()
+            if isinstance(schedule, Schedule) and not (name == "rate_factor" and schedule.repeat)
             if schedule._first_change() >= life
         ]
         found += (
@@ -314,12 +317,16 @@ class Service:
     def _seasonal(self) -> list[Load]:
         return [load for load in self.member.loads if load.weight and load.process._season() is not None]
 
+    @property
+    def _has_seasonal_rate(self) -> bool:
+        return isinstance(self.member.rate_factor, Schedule) and self.member.rate_factor.repeat is not None
+
     def _doubts_of_the_season(self, shortest: float) -> list[str]:
         if self.member.time_of_year is not None:
             unused = (
                 f"time_of_year = {self.member.time_of_year!r} changes nothing, since no load has a season"
             )
-            return self._doubts_of_repeats() if self._seasonal else [unused]
+            return self._doubts_of_repeats() if self._seasonal or self._has_seasonal_rate else [unused]
         remedy = f"{self.season_in_words()} Give the scenario a time_of_year, such as '150 d', to say where it starts"
         if self._seasonal and shortest < units.YEAR - today.rounding(units.YEAR):
             return [f"{shortest / 24:.4g} d are less than a year, so the season matters. {remedy}"]

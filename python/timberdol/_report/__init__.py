@@ -31,7 +31,7 @@ def report(
 
     Parameters
     ----------
-    found : Verdict, Table, fit.ProductFit, Calibration, studies.CodeCalibration, studies.Station or assess.Assessment
+    found : Verdict, Table, fit.ProductFit, fit.CreepFit, Calibration, CodeCalibration, Station or Assessment
         The result. A table must be one from `Job.rank`.
     path : str or path-like
         The file to write.
@@ -90,7 +90,7 @@ def _of_a_job(found: Any, capacities: Any, options: dict[str, Any]) -> tuple[pag
     return None
 
 
-def _of_another(found: Any, uncertainty: Any, options: dict[str, Any]) -> tuple[page.Page, int]:
+def _of_another(found: Any, uncertainty: Any, options: dict[str, Any]) -> tuple[page.Page, int | None]:
     from . import committee, one_stress
 
     if isinstance(found, td.Calibration):
@@ -102,9 +102,11 @@ def _of_another(found: Any, uncertainty: Any, options: dict[str, Any]) -> tuple[
         return made, found.calibration.seed
     if isinstance(found, td.studies.CodeCalibration):
         return committee.of_code_calibration(found), found.seed
-    if isinstance(found, td.fit.ProductFit):
+    if isinstance(found, td.fit.ProductFit | td.fit.CreepFit):
         from . import laboratory
 
+        if isinstance(found, td.fit.CreepFit):
+            return laboratory.of_creep(found), None
         return laboratory.of_product(found), found.seed
     raise TypeError(
         "found must be a Verdict, a ranking, a ProductFit, an Assessment at one "

@@ -28,9 +28,14 @@ def _finding(found: CodeCalibration) -> list[str]:
         span = " to ".join(dict.fromkeys(f"{row[end]:.2f}" for end in ("least", "most")))
         interval = f", and {row['low']:.2f} to {row['high']:.2f} as an interval" if row.get("low") else ""
         lines.append(
-            f"{row['load'].capitalize()} load: k_mod = {span}{interval}. EN 1995 has {row['en1995']:g}."
+            f"{row['load'].capitalize()} load: k_mod = {span}{' over the models' if ' to ' in span else ''}{interval}. "
+            f"EN 1995 has {row['en1995']:g}."
         )
-    return [*lines, found._of_intervals()]
+    permanent = (
+        "Each case also passes the check of its permanent load alone. Where that check governs, no k_mod of the "
+        "variable load can change its β."
+    )
+    return [*lines, found._of_intervals(), permanent]
 
 
 def of_code_calibration(found: CodeCalibration) -> Page:

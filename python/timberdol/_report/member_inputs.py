@@ -158,6 +158,12 @@ def _of_the_question(subject: WholeMember) -> Iterator[dict[str, Any]]:
     for key, value in job.code._choices.items():
         if key not in ("source", "title", "based_on"):
             yield _row(f"Choice of the code: {key}", check.brief(thawed(value)), job.code._entry(key).source)
+    if job.code._choices.get("annex"):
+        yield _row(
+            "What that annex changes",
+            "only γ_M of glulam and k_cr. The classes of duration stay as shown",
+            "",
+        )
     yield _row("Service class", job.service_class, source("service_class"))
     yield _row("Age", job.age or "new", source("age"))
     yield _row("Period from today", job._period, source("period"))
@@ -350,11 +356,12 @@ def random_models(subject: WholeMember) -> list[Block]:
             )
     rows += [*(_load_model_row(subject, load) for load in subject.loads), _damage_row(subject)]
     if "final" in subject.member._deflection_limits():
-        curve = deflection.creep_curve(code, rules.creep_class())
+        curve = deflection.law_of(subject)
         factors = ", ".join(
             f"{curve.creep_factor(time):.2f} after {time}" for time in ("6 mo", "10 y", "50 y")
         )
         source = f"fitted through the creep factors of {code._entry('creep_factors').source}"
+        source = "given" if subject.job.creep else source
         rows.append(
             {
                 "Variable": "Creep",
@@ -375,12 +382,12 @@ def sources_of_the_code(subject: WholeMember) -> list[Block]:
     for key, entry in subject.code._entries.items():
         is_used = subject.code["rules"] != "nds" or not entry.clause.startswith("EN 1990")
         if entry.clause and entry.source and is_used and not key.endswith("_grades"):
-            clauses[entry.source][f"{key} ({entry.clause})"] = None
+            clauses[entry.source][entry.clause] = None
     text = (
         "The standards themselves were not at hand. Compare the factors in the "
         "checks with your copy and its national annex."
     )
     return [
         ("lead", text),
-        table({"Source": source, "Values": "; ".join(own)} for source, own in clauses.items()),
+        table({"Source": source, "Of the values in": "; ".join(own)} for source, own in clauses.items()),
     ]

@@ -16,12 +16,14 @@ from timberdol._basics.writing import FilePath, write_atomically
 Block: TypeAlias = tuple[str, Any]
 #: A heading, and its blocks.
 Section: TypeAlias = tuple[str, list[Block]]
-Outcome: TypeAlias = Literal["pass", "fail", "open"]
+Outcome: TypeAlias = Literal["pass", "fail", "open", "mixed"]
 
 _SHOWN_ROWS = 40
 _LONG_NUMBER = re.compile(r"(?<=[=-])\d+\.\d{8,}")
 #: The characters of a cell that is never broken over two lines.
 _SHORT = 12
+#: A table with more columns is set in smaller type, and breaks its words.
+_WIDE = 9
 
 OF_DAMAGE_MODELS = (
     "Damage models were fitted to tests of minutes to a few years, in a "
@@ -72,6 +74,7 @@ def table(rows: Iterable[Mapping[str, Any]], most: int = _SHOWN_ROWS) -> Block:
     return "table", {
         "header": list(listed[0]) if listed else [],
         "rows": cells,
+        "is_wide": len(listed[0] if listed else ()) > _WIDE,
         "more": len(listed) - len(cells),
     }
 
@@ -84,7 +87,7 @@ def decimals(value: float | None, digits: int = 2) -> str:
     return "" if value is None else f"{value:.{digits}f}"
 
 
-def write(page: Page, path: FilePath, *, version: str, seed: int, command: str | None) -> None:
+def write(page: Page, path: FilePath, *, version: str, seed: int | None, command: str | None) -> None:
     jinja = check.extra("jinja2", "report")
     source = importlib.resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     template = jinja.Environment(autoescape=True, undefined=jinja.StrictUndefined).from_string(source)

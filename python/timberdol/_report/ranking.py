@@ -19,7 +19,15 @@ _VERDICTS = {True: "meets", False: "DOES NOT", None: "none"}
 
 def _row(rank: int, row: dict[str, Any]) -> dict[str, Any]:
     given = {name.replace(".", " "): each for name, each in row.items() if name not in (*FIGURES, *FURTHER)}
-    shown = {"Rank": rank} | given | {"Verdict": _VERDICTS[row["meets"]], "β": decimals(row["beta"])}
+    shown = (
+        {"Rank": rank}
+        | given
+        | {
+            "Verdict": _VERDICTS[row["meets"]]
+            + (", too close to call" if "too close" in (row.get("notes") or "") else ""),
+            "β": decimals(row["beta"]),
+        }
+    )
     shown["Target"] = decimals(row["target_beta"])
     if "target_annual_beta" in row:
         shown |= {
@@ -61,18 +69,17 @@ def of_ranking(found: Table, job: Job) -> Page:
     unjudged = len(errors) + sum(row["meets"] is None for row in rows)
     outcome: Outcome = "fail" if failing else "open" if unjudged else "pass"
     banner = (
-        f"{failing} OF {len(found)} DO NOT MEET THE TARGET"
+        f"{failing} OF {len(rows)} DO NOT MEET THE TARGET"
         if failing
-        else f"{len(found) - unjudged} OF {len(found)} MEET THE TARGET"
+        else f"{len(rows) + len(errors) - unjudged} OF {len(rows)} MEET THE TARGET"
     )
     finding = [
         f"{len(rows):,} members are ranked by how far β lies under its target, with the worst first.",
-        f"{sum((row['utilisation'] or 0) > 1 for row in rows):,} fail the code's own check of strength. "
-        f"{sum('too close' in (row.get('notes') or '') for row in rows):,} are too close to their target to call.",
+        f"Members that fail the code's own check of strength: {sum((x['utilisation'] or 0) > 1 for x in rows):,}.",
         "A ranking says where to look first. Write the calculation sheet of a member before you act on it.",
     ]
     finding += (
-        [f"{len(errors):,} rows could not be assessed, and are listed after the ranking."] if errors else []
+        [f"Rows that could not be assessed: {len(errors):,}. They follow the ranking."] if errors else []
     )
     listed = [_row(k + 1, row) for k, row in enumerate(rows)]
     parts: list[Section] = [("The ranking", [table(listed, len(listed))])]

@@ -10,7 +10,7 @@ import numpy as np
 from timberdol._codes.working import figure, shown
 from timberdol._files import toml
 from timberdol._files.storage import FORMAT
-from timberdol._jobs import change, words
+from timberdol._jobs import change, climate, words
 from timberdol._jobs.capacity import Capacity
 from timberdol._jobs.job import Job
 from timberdol._jobs.verdict import Verdict
@@ -49,7 +49,10 @@ def signatures(job: Job) -> Section:
 
 
 def job_file(job: Job) -> list[Block]:
-    text = toml.text({"format": FORMAT} | job._table())
+    own = climate.of(job)
+    text = toml.text(
+        {"format": FORMAT} | job._table() | ({"rate_factor": own["table"]} if own and own["table"] else {})
+    )
     if len(text) > _LONGEST_FILE:
         text = f"{text[:_LONGEST_FILE]}\n… and {len(text) - _LONGEST_FILE:,} more characters"
     origin = (
@@ -63,7 +66,8 @@ def job_file(job: Job) -> list[Block]:
 def _banner(found: Verdict) -> tuple[Outcome, str]:
     if found.meets is None:
         return "open", "NO VERDICT"
-    if found.is_close or not found.converged:
+    # A β that has not converged is more likely too high than too low.
+    if found.is_close or (found.meets and not found.converged):
         return "open", "TOO CLOSE TO CALL" if found.is_close else "NOT SETTLED"
     sag, passes = found.checks.get("deflection"), (found.utilisation or 0) <= 1
     if not found.meets:
@@ -71,7 +75,7 @@ def _banner(found: Verdict) -> tuple[Outcome, str]:
     buts = ([] if passes else ["fails the code's check"]) + (
         ["deflects too much"] if sag and not sag.meets else []
     )
-    return ("open", f"MEETS THE TARGET, but {' and '.join(buts)}") if buts else ("pass", "MEETS THE TARGET")
+    return ("mixed", f"MEETS THE TARGET, but {' and '.join(buts)}") if buts else ("pass", "MEETS THE TARGET")
 
 
 def _at_a_glance(found: Verdict) -> dict[str, str]:
@@ -145,22 +149,49 @@ def _place(subject: WholeMember, checked: Checked) -> str:
     return f" It governs at {distance} along the member{sign if checked.sign < 0 else ''}."
 
 
+def _part_names(subject: WholeMember) -> list[str]:
+    names, layout = [part.load.name for part in subject.placed.parts], subject.placed.layout
+    return [
+        f"{name} on span {1 if part.loading.start < layout.span else 2}"
+        if names.count(name) > 1 and part.loading and layout
+        else name
+        for name, part in zip(names, subject.placed.parts, strict=True)
+    ]
+
+
+def _deflections(subject: WholeMember, checked: Checked) -> Iterator[Block]:
+    """What each load gives to the deflection there, with its factor in the combination."""
+    mode = next(each for each in subject.deflection_modes if each.signs[0] == checked.sign)
+    terms = zip(_part_names(subject), checked.factors, mode.ratios[checked.row], strict=True)
+    yield table(
+        {
+            "Load": name,
+            "Its own deflection there": shown(sag, "length", subject.code["units"]),
+            "Factor": figure(factor),
+        }
+        for name, factor, sag in terms
+        if factor
+    )
+    yield (
+        "lead",
+        "Those are by elastic beam theory. A uniform load q on a simple span gives "
+        "5qL⁴/(384EI), and 0.15qL²/(GA) by shear.",
+    )
+
+
 def _design_forces(subject: WholeMember, checked: Checked) -> Iterator[Block]:
     """Each as the sum over the loads."""
     system, used = (
         subject.code["units"],
-        {"shear": ["V"], "bearing": ["R"], "bending": ["M_y", "M_z"], "deflection": []},
+        {"shear": ["V"], "bearing": ["R"], "bending": ["M_y", "M_z"]},
     )
     for symbol in used.get(checked.name, ["N", "M_y", "M_z"]):
         effect, kind = member_inputs.FORCES[symbol]
-        terms = [
-            (k, x)
-            for k, x in zip(checked.factors, subject.placed.matrix(effect)[checked.row], strict=True)
-            if k * x
-        ]
+        forces = subject.placed.matrix(effect)[checked.row]
+        terms = [x for x in zip(checked.factors, forces, _part_names(subject), strict=True) if x[0] * x[1]]
         if terms:
-            total = sum(factor * force for factor, force in terms)
-            sums = " + ".join(f"{figure(k)} × {shown(x, kind, system)}" for k, x in terms)
+            total = sum(factor * force for factor, force, _ in terms)
+            sums = " + ".join(f"{figure(k)} × {shown(x, kind, system)} ({name})" for k, x, name in terms)
             slope = (
                 f", and vertically that over cos {figure(subject.member.pitch)}°"
                 if symbol == "R" and subject.member.pitch
@@ -176,7 +207,8 @@ def _checks(subject: WholeMember) -> Iterator[Block]:
     if subject.weakest != 1:
         yield (
             "p",
-            f"The strength is {subject.weakest:.3g} of the new one, so the design forces below are divided by that.",
+            f"The strength is {subject.weakest:.3g} of the new one, so the forces "
+            "and deflections below are divided by that.",
         )
     for checked in (*subject.strength, *by_kind.values()):
         outcome = "passes" if checked.utilisation <= 1 else "FAILS"
@@ -185,7 +217,7 @@ def _checks(subject: WholeMember) -> Iterator[Block]:
             f"{checked.name.capitalize()}: utilisation {words.utilisation(checked.utilisation)}, {outcome}",
         )
         yield "lead", f"Combination {checked.combination}.{_place(subject, checked)}"
-        yield from _design_forces(subject, checked)
+        yield from (_deflections if checked.name == "deflection" else _design_forces)(subject, checked)
         yield "working", checked.working.lines(subject.code["units"])
         others: dict[str, float] = {}
         for each in sorted(subject.every_strength, key=lambda each: -each.utilisation):
@@ -265,7 +297,7 @@ def _reliability(found: Verdict, before: Verdict | None) -> Iterator[Block]:
             for x in found.alternatives.rows
         )
     if (sag := found.checks.get("deflection")) and sag.by_year:
-        yield "lead", "The chance of having passed the limit of deflection, since the member was new:"
+        yield "lead", "The chance of having exceeded the limit of deflection, since the member was new:"
         yield table(
             [
                 {"Years from today": "Chance"}

@@ -72,7 +72,7 @@ class Checkpoint:
         checked: Callable[[dict[str, Any]], dict[str, Any]],
         any_seed: bool,
     ) -> None:
-        """`asked` names the work, and has its seed. With `any_seed`, an existing file's seed takes the place of that."""
+        """`asked` names the work, and has its seed. With `any_seed`, an existing file's seed takes its place."""
         self._path, self.seed, self.done = os.fspath(path), int(asked["seed"]), dict[str, dict[str, Any]]()
         if not os.path.exists(path) or not os.path.getsize(path):
             header = {"format": FORMAT, "kind": "sweep", "version": __version__} | asked

@@ -17,7 +17,6 @@ _NAMES = {
 }
 _YEAR, _FIRST_OF_AUGUST = 365.25, 212
 _LONGEST_GAP = 31
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 #: In °C. Air that is warmer than the second on average is more likely in °F.
 _COLDEST, _WARMEST_MEAN, _WARMEST = -70, 45, 100
 
@@ -52,6 +51,12 @@ def _numbers(column: Column) -> Array:
 
 def _checked(humidity: Array, temperature: Array) -> None:
     humidity, temperature = humidity[~np.isnan(humidity)], temperature[~np.isnan(temperature)]
+    check.whole(
+        "the number of values of humidity and of temperature",
+        min(humidity.size, temperature.size),
+        1,
+        check.MAX_VALUES,
+    )
     if check.array("humidity", humidity, 0, 100).max() <= 1:
         raise ValueError(f"humidity must be in percent, such as 65, got at most {humidity.max():g}")
     if check.array("temperature in °C", temperature, _COLDEST, _WARMEST).mean() > _WARMEST_MEAN:
@@ -108,15 +113,21 @@ def _record(sheet: Sheet, dates: Column, columns: list[Column], values: list[Arr
     return Climate(humidity, temperature, years, tuple(sheet.notes))
 
 
-def _refuse_months_out_of_order(sheet: Sheet) -> None:
-    if (index := sheet.lookup("month")) is None:
-        return
-    texts = [text.lower()[:3] for text in sheet.columns([index])[0].texts().tolist()]
-    months = [
-        _MONTHS.index(text) + 1 if text in _MONTHS else int(text) if text.isdigit() else 0 for text in texts
-    ]
-    if months != sorted(months):
-        raise ValueError(f"{sheet.name} must run from January to December, got {check.brief(texts)}")
+def _refuse_other_starts(sheet: Sheet, read: list[int]) -> None:
+    """Without dates, the rows are taken to start in January. Any column that counts time must agree."""
+    for column in sheet.columns(sheet.unread(read)):
+        texts = [text.lower() for text in column.texts().tolist()]
+        numbers = [float(text) for text in texts if re.fullmatch(r"\d+(\.\d*)?", text)]
+        counts = (
+            np.sum(np.diff(numbers) <= 0) <= 1
+            if len(numbers) == len(texts)
+            else len(set(texts)) == len(texts)
+        )
+        if counts and not (texts[0].startswith(("jan", "jän")) or numbers[:1] in ([0], [1])):
+            raise column.error(
+                0,
+                "but the rows must start in January, or have whole dates such as 2020-07-01: see date_format",
+            )
 
 
 def read_climate(source: Any, humidity: Any, temperature: Any, options: dict[str, Any]) -> Climate:
@@ -130,14 +141,21 @@ def read_climate(source: Any, humidity: Any, temperature: Any, options: dict[str
         _checked(*values)
         return Climate(_typical_year("humidity", values[0]), _typical_year("temperature", values[1]), 1)
     sheet = open_sheet(source, options, has_dates=True)
-    read = [_column(sheet, "humidity", humidity), _column(sheet, "temperature", temperature)]
+    given = {"humidity": humidity, "temperature": temperature}
+    steady = {name: each for name, each in given.items() if not isinstance(each, str | None)}
+    read = [_column(sheet, name, each) for name, each in given.items() if name not in steady]
+    check.whole("the number of columns that are read from the table", len(read), 1, 2)
     dated = [index for index in sheet.dated() if index not in read][:1]
-    columns = sheet.columns([*read, *dated])
-    values = [_numbers(column) for column in columns[:2]]
+    found = sheet.columns([*read, *dated])
+    columns = [found[0], found[len(read) - 1]]
+    values = [
+        np.full(len(column.lines), check.number(name, steady[name])) if name in steady else _numbers(column)
+        for name, column in zip(given, columns, strict=True)
+    ]
     _checked(*values)
-    sheet.note(f"humidity from {columns[0].name}, and temperature from {columns[1].name}")
+    sheet.note(f"read from the columns {' and '.join(repr(each.name) for each in found)}")
     if dated:
-        return _record(sheet, columns[2], columns[:2], values)
-    _refuse_months_out_of_order(sheet)
-    year = [_typical_year(column.name, own) for column, own in zip(columns, values, strict=True)]
+        return _record(sheet, found[-1], columns, values)
+    _refuse_other_starts(sheet, read)
+    year = [_typical_year(name, own) for name, own in zip(given, values, strict=True)]
     return Climate(year[0], year[1], 1, tuple(sheet.notes))

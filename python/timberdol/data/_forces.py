@@ -1,6 +1,7 @@
 """A frame program's forces, as a plain table of member, position, load case, N, V and M."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,11 @@ def read_forces(
             f"the columns {check.brief([sheet.title(k) for k in sorted(unread)])} hold numbers, and are not used"
         )
     columns = dict(zip(found, sheet.columns(found.values()), strict=True))
-    labels = {what: columns[what].texts().tolist() for what in _LABELS if what in columns}
+    labels = {
+        what: [unicodedata.normalize("NFC", text) for text in columns[what].texts().tolist()]
+        for what in _LABELS
+        if what in columns
+    }
     forces = {}
     for what, (_, kind) in _FORCES.items():
         if what in columns:

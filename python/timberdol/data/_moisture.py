@@ -51,11 +51,11 @@ class Moisture(Result):
     service_class : int
         1, 2 or 3 of EN 1995, from the humidity of the air.
     upper_humidity : float
-        The humidity that the air passes on three weeks of a year, which sets the class.
+        The daily mean of the humidity that is passed on three weeks of a year, which sets the class.
     years : int
         The length of the record, after which it repeats.
-    lag : str
-        The lag that was used.
+    lag, doubling, per_change, reference
+        The constants that were used.
 
     Examples
     --------
@@ -69,6 +69,20 @@ class Moisture(Result):
     upper_humidity: float
     years: int
     lag: str
+    doubling: float | None
+    per_change: str | None
+    reference: float
+
+    def _in_words(self) -> str:
+        terms = [f"a lag of {self.lag}"]
+        terms += (
+            [f"a doubling for each {self.doubling:g} points over {self.reference:g}%"]
+            if self.doubling
+            else []
+        )
+        terms += [f"{self.per_change} for each point of change"] if self.per_change else []
+        content = f"{self.content.min():.1f} to {self.content.max():.1f}%"
+        return f"a moisture content of {content} (service class {self.service_class}), with {' and '.join(terms)}"
 
     @property
     def rate_factor(self) -> Schedule:
@@ -88,7 +102,7 @@ class Moisture(Result):
     def _text(self) -> str:
         low, mean, high = self.content.min(), self.content.mean(), self.content.max()
         lines = [
-            f"Service class {self.service_class}: the air passes {self.upper_humidity:.0f}% "
+            f"Service class {self.service_class}: the daily mean passes {self.upper_humidity:.0f}% "
             "humidity on three weeks a year.",
             f"The wood holds {low:.1f} to {high:.1f}% of moisture, and {mean:.1f}% "
             f"on average, with a lag of {self.lag}.",
@@ -123,7 +137,7 @@ def moisture(
         A record with dates, or a typical year from January by months, days or hours. Its whole years are repeated.
     humidity, temperature : float, array_like or str
         The relative humidity in percent, and the temperature in °C. Without a `source`, each is one value or those of
-        a typical year from January. With one, each names a column, if that is not found.
+        a typical year from January. With one, each names a column if that is not found, or is a steady value.
     lag : str or timedelta, default "30 d"
         The time in which the wood goes 63% of the way to a new equilibrium. It grows with the member's thickness. The
         default is an assumption.
@@ -153,6 +167,7 @@ def moisture(
         read_climate(source, humidity, temperature, options),
         units.hours("lag", lag, may_be_zero=True) / 24,
     )
+    check.array("lag in days", days, 0, 3653)
     reference = float(check.array("reference", check.number("reference", reference), 2, 40))
     if doubling is None and reference != 12:
         raise ValueError(f"reference has no meaning without doubling, got {reference:g}")
@@ -176,4 +191,7 @@ def moisture(
         upper_humidity=upper,
         years=climate.years,
         lag=units.text("lag", lag),
+        doubling=None if doubling is None else float(doubling),
+        per_change=None if per_change is None else units.text("per_change", per_change),
+        reference=reference,
     )._with_notes(climate.notes)

@@ -34,6 +34,8 @@ _EXPONENTS = np.linspace(0.02, 1, 50)
 _POWER_TIMES, _MATCHED = np.geomspace(1, 100 * units.YEAR, _ELEMENTS), np.geomspace(1, 100 * units.YEAR, 200)
 #: A curve that is shorter than this share of the usual one is left out of the mean.
 _SHORTEST = 0.5
+#: No wood has a k_def past the first. An error past the second, in the logarithm, says no more than that one does.
+_MOST_K_DEF, _WIDEST = 30, 5
 _CLASSES = {"short": "1 w", "medium": "6 mo", "long": "10 y", "permanent": "50 y"}
 
 
@@ -115,7 +117,8 @@ class CreepFit(Result):
     law : str
         "power" or "chain".
     model : damage.Creep
-        That law as a chain. Its mean is the specimens' mean curve, and it scatters as they do.
+        That law as a chain. Its mean is the specimens' mean curve, and it scatters as they do. Its
+        `creep_factor` is that of the median piece, which is less than the mean.
     k_def : float
         The mean creep factor after 50 years. `interval` says how sure it is.
     exponent : float
@@ -159,7 +162,7 @@ class CreepFit(Result):
                     * math.sqrt(len(others) - 1)
                     * logs.std(axis=0)
                 )
-            ends += [whole.factor(law, hours) * np.exp(sign * spread.clip(max=50)) for sign in (-1, 1)]
+            ends += [whole.factor(law, hours) * np.exp(sign * spread.clip(max=_WIDEST)) for sign in (-1, 1)]
         return whole.factor(self.law, hours), np.min(ends, axis=0), np.max(ends, axis=0)
 
     def interval(self, duration: units.Duration = "50 y", level: float = 0.9) -> tuple[float, float]:
@@ -289,7 +292,7 @@ def creep(
     curves = [each for each in every if each.hours[-1] >= _SHORTEST * length]
     if short := [each.name for each in every if each.hours[-1] < _SHORTEST * length]:
         notes.append(
-            f"{check.brief(short)} ended early and are left out. If they broke, the rest creep less than the product"
+            f"{', '.join(short)} ended early and are left out. If they broke, the rest creep less than the product"
         )
     delays = _LADDER[: np.searchsorted(_LADDER, _SLOWEST * length) + 1][-_ELEMENTS:]
     if times is not None:
@@ -300,6 +303,11 @@ def creep(
     laws = [specimens.laws(places), *(specimens.laws(places != k) for k in places if len(curves) > 1)]
     if laws[0].coefficients.max() < 1e-6:
         raise ValueError("the deflections must grow with time, and these do not")
+    if (k_def := float(laws[0].factor(law, np.array(50 * units.YEAR)))) > _MOST_K_DEF:
+        raise ValueError(
+            f"the creep must slow down for a law to reach 50 years, got a k_def of {k_def:.3g} with the exponent "
+            f"{laws[0].exponent:.2f}: the tests are too short, or their first readings are not the elastic ones"
+        )
     own = [
         dataclasses.replace(laws[0], coefficients=chain, size=float(size))
         for chain, size in zip(specimens.chains, specimens.sizes(laws[0].exponent), strict=True)
@@ -309,7 +317,7 @@ def creep(
     found = CreepFit(
         law=law,
         model=_chain(*laws[0].as_chain(law), round(cov or 0, 6)),
-        k_def=float(laws[0].factor(law, np.array(50 * units.YEAR))),
+        k_def=k_def,
         exponent=laws[0].exponent,
         cov=cov,
         test_days=length / 24,

@@ -1,6 +1,7 @@
 """From a laboratory's tests to the factors of a product."""
 
 import dataclasses
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -100,12 +101,18 @@ class ProductFit(Result):
     def _of_factors(self) -> Iterator[str]:
         if not len(self.factors):
             return
-        if self.damage is None:
+        if self.tests is not None:
+            trials = _survival_bound.trials_of(self.tests)
+            counts = (
+                f"{x.failures} of {x.pieces} failed at {x.stress:.4g} in {x.hours / 24:.4g} days"
+                for x in trials
+            )
             yield (
                 "Too few pieces failed under constant load for a fit, so the tests "
                 "give only a bound. With 95% confidence, "
                 f"k_mod is at least {_lows(self.factors)}."
             )
+            yield f"Of the pieces, {' and '.join(counts)}."
             yield (
                 "The bound takes the pieces to fail in the order of their strengths, and the strength to "
                 "fall in a straight line with the logarithm of time."
@@ -125,7 +132,7 @@ class ProductFit(Result):
     def _of_plan(self) -> Iterator[str]:
         if not (plan := self.plan):
             return
-        like = "" if self.damage else ", if it loses strength with time as Norway spruce does"
+        like = "" if self.damage else f", if it loses strength with time as {plan['like']}"
         yield (
             f"The planned test holds {plan['pieces']} pieces at a stress of "
             f"{plan['stress']:g} for {plan['duration']}, and "
@@ -157,7 +164,17 @@ class _Calibrator:
         if model.median().stress_ratio(CLASSES[name][0]) < _LEAST_RATIO:
             return 0.0
         scenario = td.presets.eurocode(**CLASSES[name][2], damage=model)
-        return float(td.calibrate(scenario, _TARGET_BETA, factor_se=_FACTOR_SE, **self.options).factor)
+        try:
+            with warnings.catch_warnings():
+                # They would blame the constants of a model that the user never gave.
+                warnings.filterwarnings("ignore", "the damage model")
+                return float(
+                    td.calibrate(scenario, _TARGET_BETA, factor_se=_FACTOR_SE, **self.options).factor
+                )
+        except ValueError as error:
+            if "target_beta is out of reach" not in str(error):
+                raise
+            return 0.0
 
     def of_fit(self, fit: DamageFit | BayesianFit) -> Iterator[dict[str, Any]]:
         draws = fit.draws(_DRAWS, rng=self.options["rng"])
@@ -306,8 +323,17 @@ def product(
         factors = Table._of(calibrator.of_fit(fit))
     planned, after_pass = None, Table._of([])
     if plan is not None and trial is not None:
-        truth = (fit.strength, fit.model) if fit else (strength.distribution, td.presets.danish_damage())
+        truth: tuple[Any, DamageModel] = (
+            (fit.strength, fit.model) if fit else (strength.distribution, td.presets.danish_damage())
+        )
         planned = {"failures": 0} | dict(plan) | {"duration": units.text("duration", plan["duration"])}
+        if not fit:
+            planned["like"] = "Norway spruce does"
+            for own in _survival_bound.trials_of(tests) if tests else ():
+                likeliest = _survival_bound.least_ratio(own, strength, seed, 0.5)
+                if own.failures and likeliest < truth[1].median().stress_ratio(own.hours, time_unit="h"):
+                    truth = truth[0], _survival_bound.line_through(likeliest, own.hours, ramp_hours)
+                    planned["like"] = "its own few failures suggest"
         planned["chance"] = _chance_of_passing(trial, *truth, options)
         after_pass = calibrator.of_bound([trial], strength, ramp_hours)
     return ProductFit(

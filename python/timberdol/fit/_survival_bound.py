@@ -20,8 +20,8 @@ from ._distribution import DistributionFit
 #: One-sided, as is each end of a 90% interval.
 CONFIDENCE = 0.95
 _DRAWS = 2000
-#: A piece cannot be shown to bear more than its short-term strength for long.
-_MOST_RATIO = 0.99
+#: Stresses within this factor of the least are one level, and count as that least.
+_ONE_LEVEL = 1.1
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,13 +33,20 @@ class Trial:
 
 
 def trials_of(tests: CreepTests) -> list[Trial]:
-    """One for each stress that has survivors, until the first of them was withdrawn."""
+    """One for each level of stress that has survivors, for their usual time. Any withdrawn sooner do not count."""
     held, found = tests._held(), []
-    for stress in np.unique(held.stress[held.survived]).tolist():
-        times, survived = held.time[held.stress == stress], held.survived[held.stress == stress]
-        end = times[survived].min()
-        failures = int(np.sum(~survived & (times <= end)))
-        found.append(Trial(len(times), failures, stress, end * units.unit_hours("time_unit", held.time_unit)))
+    left = np.ones(len(held.time), bool)
+    while left.any():
+        stress = float(held.stress[left].min())
+        level = left & (held.stress <= _ONE_LEVEL * stress)
+        times, survived, left = held.time[level], held.survived[level], left & ~level
+        if survived.any():
+            end = float(np.quantile(times[survived], 0.25, method="lower"))
+            pieces, failures = (
+                int(np.sum(~survived | (times >= end))),
+                int(np.sum(~survived & (times <= end))),
+            )
+            found.append(Trial(pieces, failures, stress, end * units.unit_hours("time_unit", held.time_unit)))
     return found
 
 
@@ -51,7 +58,13 @@ def least_ratio(trial: Trial, strength: DistributionFit, seed: int, confidence: 
     ranked = [
         each.ppf(share) for each, share in zip(strength.draws(_DRAWS, rng=seed), shares.tolist(), strict=True)
     ]
-    return min(trial.stress / float(np.quantile(ranked, confidence)), _MOST_RATIO)
+    ratio = trial.stress / float(np.quantile(ranked, confidence))
+    if ratio >= 1:
+        raise ValueError(
+            f"the strengths must be of a matched sample, by which far more than {trial.failures} of {trial.pieces} "
+            f"pieces would fail at once under {trial.stress:g}"
+        )
+    return ratio
 
 
 def line_through(ratio: float, hours: float, ramp_hours: float) -> GerhardsRegression:

@@ -31,7 +31,7 @@ class ModelWithDoubt:
         self.draws = given.draws(_DRAWS, rng=seed) if is_fit else published_draws(self.model, _DRAWS, seed)
 
     def k_mods(self, k_mod: float, case: Scenario, target: float) -> Array:
-        """One for each draw. Those at the ends of the interval are calibrated in a typical `case`, and place the rest."""
+        """One for each draw. Those at the interval's ends are calibrated in a typical `case`, and place the rest."""
         from timberdol.fit._lasting import ends_of, relative_factors
 
         if not self.draws or self.model._stress_unit:

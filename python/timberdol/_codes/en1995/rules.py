@@ -172,7 +172,12 @@ class En1995(Rules):
 
     def _shear(self, w: Working, forces: Forces) -> None:
         w.add("V_d", forces.shear, "force")
-        w.add("k_cr", self.crack_factor(), remark="EN 1995-1-1, 6.1.7")
+        remark, stress = "EN 1995-1-1, 6.1.7", self.code["cracked_shear_strength"][self.product]
+        if stress:
+            remark = (
+                f"{stress:g} MPa over f_v,k: {self.code._entry('cracked_shear_strength').clause or 'given'}"
+            )
+        w.add("k_cr", self.crack_factor(), remark="given" if self.piece.crack_factor else remark)
         w.add(
             "τ_d",
             1.5 * forces.shear / (w["k_cr"] * self.piece.area),

@@ -25,8 +25,10 @@ def dressed(nominal: float, thickness: float) -> float:
 
 
 def _nominal(millimetres: float) -> int:
-    """The least nominal size that is dressed to this size or more."""
-    return next(size for size in range(2, 10**6) if dressed(size, 2) >= millimetres / INCH - 0.05)
+    """The least nominal size that is this large when it is sawn in full, as in old floors."""
+    return next(
+        size for size in range(2, 10**6) if size >= millimetres / INCH - 0.05 and (size < 7 or size % 2 == 0)
+    )
 
 
 def _stability(ratio: float, c: float) -> float:
@@ -55,6 +57,10 @@ class Nds(Rules):
             raise ValueError(
                 f"the values of {self.grade} are for lumber up to 4 in thick: for a timber, give the material its own "
                 f"values, got {min(piece.width, piece.depth) / INCH:.3g} in"
+            )
+        if piece.load_sharing and (self.product != "solid" or self.thickness > _THICKEST_LUMBER):
+            raise ValueError(
+                "load_sharing, which gives C_r, is for lumber up to 4 in thick, got True for another member"
             )
 
     def equations(self) -> list[Equation]:
@@ -234,6 +240,14 @@ class Nds(Rules):
         formula = f"{factor:g} × {{l_u}}" + (f" + {depths:g} × {{d}}" if depths else "")
         w.add("l_e", factor * unbraced + depths * w["d"], "length", formula, "NDS, table 3.3.3")
         w.add("R_B", math.sqrt(w["l_e"] * w["d"]) / w["b"], "", "√({l_e} × {d}) / {b}", "equation 3.3-5")
+        if w["R_B"] > _MOST_SLENDER:
+            w.add(
+                "u_slenderness",
+                w["R_B"] / _MOST_SLENDER,
+                "",
+                f"{{R_B}} / {_MOST_SLENDER}",
+                "the limit of R_B",
+            )
         w.add("F_bE", 1.2 * self._e_min(w) / w["R_B"] ** 2, "stress", "1.2 × {E_min′} / {R_B}²")
         w.add("r_b", w["F_bE"] / w["F_b*"], "", "{F_bE} / {F_b*}")
         w.add("C_L", _stability(w["r_b"], 0.95), "", _stability_formula("r_b", 0.95), "equation 3.3-6")

@@ -86,7 +86,7 @@ class Creep(DamageModel):
         )
 
     def creep_factor(self, duration: Any, *, time_unit: TimeUnit | None = None) -> Any:
-        """Return the creep under a constant load, over the elastic deflection. Random coefficients count at their medians.
+        """Return the creep under a constant load over the elastic deflection, at the median coefficients.
 
         Parameters
         ----------
