@@ -28,7 +28,7 @@ lint: .venv/.lint
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
 
 docs: $(BUILT) .venv/.docs
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_build
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir docs/_build/doctrees docs docs/_build/html
 
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py

@@ -3,6 +3,7 @@
 import html
 import importlib
 import shutil
+import sys
 from pathlib import Path
 
 from docutils import nodes
@@ -15,12 +16,20 @@ project = "timberdol"
 author = "The timberdol developers"
 release = timberdol.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
-exclude_patterns = ["_build", "_templates"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
+exclude_patterns = ["_build", "_templates", "jupyter_execute"]
 templates_path = ["_templates"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 smartquotes = False
+
+sys.path.insert(0, str(Path(__file__).parent))
+nb_custom_formats = {".md": ["pages.as_notebook", {}]}
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
+nb_merge_streams = True
 
 # The API pages follow each module's __all__. They are written anew, so that a name that has gone leaves no page.
 shutil.rmtree(Path(__file__).parent / "reference" / "generated", ignore_errors=True)
@@ -77,5 +86,6 @@ def _check_api(app, env):
 
 def setup(app):
     app.connect("env-check-consistency", _check_api)
+    app.connect("doctree-resolved", importlib.import_module("pages").check_answers)
     # Formulas become MathML now, so that the site needs no script and no network.
     app.add_html_math_renderer("mathml", (_inline_formula, None), (_block_formula, None))

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,6 @@ import timberdol as td
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-
-REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @pytest.fixture
@@ -23,6 +22,6 @@ def floor():
 
 @pytest.fixture(scope="session")
 def real_data():
-    if not REAL_DATA.is_dir():
-        pytest.skip("the public data files are not beside the checkout")
-    return REAL_DATA
+    if "TIMBERDOL_DATA" not in os.environ:
+        pytest.skip("TIMBERDOL_DATA does not name the folder of the public data files")
+    return Path(os.environ["TIMBERDOL_DATA"]).resolve()

@@ -158,7 +158,9 @@ def test_no_bias_of_a_hundredth_and_a_planted_one_is_found(reference):
             assert np.sign(planted) * pooled_gap(reference(), estimate, planted) > LIMIT
 
 
-@pytest.mark.parametrize("kind", [random_members.whole_member, random_members.creeping])
+@pytest.mark.parametrize(
+    "kind", [pytest.param(random_members.whole_member, marks=pytest.mark.long), random_members.creeping]
+)
 def test_no_bias_of_a_hundredth_in_whole_members_and_in_creep(kind):
     gaps, variances = [], []
     for seed in range(40):

@@ -1,4 +1,4 @@
-"""The manual's code runs, and its links lead somewhere."""
+"""The README and the manual's files are true, and its links lead somewhere. `make docs` runs its code."""
 
 import gzip
 import re
@@ -40,18 +40,6 @@ def prose(page):
 def made_up_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(ROOT / "examples" / "made_up_data.py")
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
-def test_the_code_of_a_page_runs_and_prints_the_figures_of_its_answer(page, capsys):
-    names = {}
-    for block in blocks(page, "python"):
-        exec(block, names)
-    assert names["td"] is td
-    printed = [float(each) for each in re.findall(r"\d+\.\d+", capsys.readouterr().out)]
-    for whole, decimals in re.findall(r"(\d+)\.(\d+)", prose(page).partition("**Answer.**")[2]):
-        figure = float(f"{whole}.{decimals}")
-        assert any(abs(each - figure) <= 1.01 * 10 ** -len(decimals) for each in printed), figure
 
 
 def test_the_job_of_the_guide_and_of_the_readme_is_the_example(capsys):

@@ -1,4 +1,8 @@
-"""Values from an independent implementation of the papers' scenarios, to be met within 0.01 plus their own error."""
+"""The papers' scenarios, to be met within 0.01 plus the error of the reference.
+
+The values are from an independent simulation of each scenario, and are not those that the papers print. The validation
+page sets ours beside the printed ones. A test's name says whose scenario it is.
+"""
 
 from dataclasses import replace
 
@@ -35,7 +39,7 @@ def k_mod(scenario, factor_se=0.001):
         ({"model": "EK"}, 1.9775),
     ],
 )
-def test_ellingwood_tables_3_and_4(options, expected):
+def test_ellingwoods_roofs(options, expected):
     roof = p.glulam_roof(**options)
     assert beta(roof, 1.15) == near(expected)
     assert td.simulate(roof, 1.15, lifetimes=10**6, rng=1).beta == near(expected)
@@ -46,7 +50,7 @@ def test_ellingwood_curve_and_overload(roof):
     assert beta(roof, [0.8, 0.5, 0.2], beta_se=1e-4) == pytest.approx([2.8087, 3.5769, 4.8700], abs=6e-4)
 
 
-def test_ellingwood_figure_8():
+def test_ellingwoods_roof_by_load_ratio():
     c = td.calibrate(p.glulam_roof(design="lrfd"), 2.5, rng=1)
     assert (c.phi_overload, c.phi_long_term, c.factor) == near((0.896, 0.659, 0.735))
 
@@ -72,7 +76,7 @@ def test_ellingwood_failures_by_several_pulses(strength, model, percentages):
     assert 100 * (1 - single / full) == pytest.approx(percentages[2], abs=0.2)
 
 
-def test_rosowsky_tables_1_and_2():
+def test_rosowskys_roofs():
     assert beta(p.rosowsky_roof(), 1.15, limit_state="overload") == near(2.7015)
     assert beta(p.rosowsky_roof(model="madison"), 1.15) == near(2.1564)
     assert beta(p.rosowsky_roof(model="foschi_yao"), 1.15) == near(2.388)
@@ -113,7 +117,7 @@ def test_sorensen_wind(model, expected):
     assert k_mod(p.danish_wind(model=model, strength_cov=0.2), 0.003) == near(expected, 0.02)
 
 
-def test_sorensen_table_8():
+def test_sorensens_snow_by_variant():
     factors = [
         k_mod(p.danish_snow(strength_cov=0.15, duration_factor=f))
         for f in (1, 0.5, 0.25, 0.2, 0.15, 0.1, 0.05)
@@ -122,7 +126,7 @@ def test_sorensen_table_8():
 
 
 @pytest.mark.parametrize(("use", "expected"), [("office", (3.06, 0.88)), ("residence", (1.93, 0.52))])
-def test_sorensen_table_11(use, expected):
+def test_sorensens_characteristic_imposed_loads(use, expected):
     maxima = p.jcss_imposed(use).maxima("50 y", count=150_000, rng=1)
     assert (maxima.mean(), maxima.std()) == near(expected)
 

@@ -201,7 +201,7 @@ impl Batch {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn advance_in_vectors(batch: &mut Batch, screen: &Screen) {
     advance(batch, screen);
 }

@@ -32,7 +32,7 @@ fn pair(upper: i32, lower: u32) -> (f32, f32) {
 }
 
 /// Fills both arrays with standard normals. `N` must be a multiple of [`LANES`].
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub fn fill_normal<const N: usize>(lanes: &mut Lanes, first: &mut [f32; N], second: &mut [f32; N]) {
     // Halved first, or the width of the words would halve that of the vectors.
     let (mut upper, mut lower) = ([0; N], [0; N]);

@@ -66,11 +66,11 @@ def _key_of(title: str, template: Mapping[str, Any]) -> tuple[str, str | None] |
         raise ValueError(
             f"the column {title!r} would be a mere label: name it for a key, such as {like}, or give it another name"
         )
-    if near := difflib.get_close_matches(first, [key for key in KEYS if len(key) > 6 or dot], 1, 0.85):
-        if near[0] not in _NAMES or dot:
-            raise ValueError(
-                f"the column {title!r} would be a mere label: did you mean {near[0] + dot + rest!r}?"
-            )
+    near = difflib.get_close_matches(first, [key for key in KEYS if len(key) > 6 or dot], 1, 0.85)
+    if near and (near[0] not in _NAMES or dot):
+        raise ValueError(
+            f"the column {title!r} would be a mere label: did you mean {near[0] + dot + rest!r}?"
+        )
     if found[2]:
         warnings.warn(
             f"the column {title!r} has a unit, and is a mere label: to use it, "
