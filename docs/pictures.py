@@ -76,12 +76,11 @@ def sheet():
 
 
 def screened_record():
-    """The made-up station, with a spike and with false zeros put in."""
+    """The made-up station, with a spike put in."""
     lines = Path("station.csv").read_text().splitlines()[2:]
     dates, water = np.array([line.split(",") for line in lines]).T
     dates, water = dates.astype("datetime64[D]"), water.astype(float)
-    deep = int(water[:2000].argmax())
-    water[deep - 3 : deep], water[deep + 350] = 0, 900
+    water[water[:2000].argmax() + 350] = 900
     record, ax = td.data.read_snow({"Date": dates, "SWE (mm)": water}), _axes()
     ax.plot(dates[:2600], water[:2600], color="black", linewidth=0.7, label="as written")
     for k, row in enumerate(record.set_aside.rows):
