@@ -112,7 +112,7 @@ def test_the_draws_and_the_importances_of_studies(roof, ax):
         doubt.draws["beta"].min(), abs=bars[0].get_width()
     )
     found = td.studies.sensitivity(roof, 0.8, parameters=[], histories=1024, rng=1)
-    widths = [bar.get_width() for bar in td.plot.sensitivity(found).containers[0]]
+    widths = [bar.get_width() for bar in td.plot.sensitivity(found).patches]
     assert sorted(widths) == pytest.approx(sorted(found.variables["alpha"]))
 
 
