@@ -131,3 +131,10 @@ def test_a_file_that_names_data_and_its_assessment_open_whole():
     assert json.loads((RELEASED / "rafter-1.json").read_text())["data_files"] == {"snow-1.csv.gz": checksum}
     again = td.repeat(stored).by_year
     assert again.beta == pytest.approx(stored.by_year.beta, abs=6 * stored.target_se)
+
+
+def test_a_job_of_a_whole_member_and_its_verdict_open_whole():
+    job, stored = td.load_job(RELEASED / "job-1.toml"), td.load_result(RELEASED / "verdict-1.json")
+    assert stored.job == job == pickle.loads((RELEASED / "job-1.pickle").read_bytes())
+    assert job.check()["utilisation"][0] == pytest.approx(stored.utilisation)
+    assert td.repeat(stored).beta == pytest.approx(stored.beta, abs=6 * stored.target_se)

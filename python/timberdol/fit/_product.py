@@ -127,7 +127,8 @@ class ProductFit(Result):
             "Each interval holds 90% of what the tests leave open under this damage model. "
             "Another model can move the long classes by more."
         )
-        yield from (f"Note that {doubt}." for doubt in self.damage.model._open_questions)
+        if self.damage is not None:
+            yield from (f"Note that {doubt}." for doubt in self.damage.model._open_questions)
 
     def _of_plan(self) -> Iterator[str]:
         if not (plan := self.plan):
