@@ -59,7 +59,7 @@ pub(crate) struct PulseTrain {
     wait: Variable,
     /// Whether the wait starts when the last pulse ends.
     pub(super) alternating: bool,
-    /// See [`Process::closeness`].
+    /// See [`Outline::closeness`].
     closeness: f64,
     /// The mean wait, if waits are exponential.
     pub(super) poisson: Option<f64>,

@@ -5,6 +5,7 @@ from typing import Any
 from timberdol._basics.table import Table
 from timberdol._jobs import assumptions, words
 from timberdol._jobs.job import Job
+from timberdol._jobs.parts import KEYS
 from timberdol._jobs.ranking import FIGURES, FURTHER
 from timberdol._jobs.whole import WholeMember
 from timberdol._model.service import Service
@@ -18,7 +19,16 @@ _VERDICTS = {True: "meets", False: "DOES NOT", None: "none"}
 
 
 def _row(rank: int, row: dict[str, Any]) -> dict[str, Any]:
-    given = {name.replace(".", " "): each for name, each in row.items() if name not in (*FIGURES, *FURTHER)}
+    own = {name: each for name, each in row.items() if name not in (*FIGURES, *FURTHER)}
+    keys = [name for name in own if name.partition(".")[0] in KEYS and name not in ("member", "title")]
+    values = (
+        f"{name.removeprefix('member.').removeprefix('loads.')} {own[name]}"
+        for name in keys
+        if own[name] is not None
+    )
+    given = {name: each for name, each in own.items() if name not in keys} | {
+        "Its own values": "; ".join(values)
+    }
     shown = (
         {"Rank": rank}
         | given
