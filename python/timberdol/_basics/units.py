@@ -22,6 +22,8 @@ _NAMES = {
     YEAR / 12: "mo month months",
     YEAR: "y yr year years",
 }
+#: The time at which each class of load duration ends.
+CLASS_ENDS = {"short": "1 w", "medium": "6 mo", "long": "10 y", "permanent": "50 y"}
 HOURS = {name: size for size, names in _NAMES.items() for name in names.split()}
 _PSI = 0.45359237 * 9.80665 / 0.0254**2
 PASCALS = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "N/mm2": 1e6, "GPa": 1e9, "psi": _PSI, "ksi": 1e3 * _PSI}

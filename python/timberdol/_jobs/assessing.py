@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 
 #: The error of the runs that only explain a verdict.
 _EXPLAINING_SE = 0.02
-#: In standard errors.
-_CLOSE = 3
+#: Within so many standard errors of a target, another seed could give the other verdict.
+CLOSE = 3
 #: Another model is not tried where β lies farther than this from its target. One of damage moves the code's own target
 #: as it moves β, and a given target not at all.
 _REACH_OF_DAMAGE, _REACH_OF_FAMILY = {True: 0.4, False: 1.0}, 2.5
@@ -91,7 +91,7 @@ class Judgement:
     def is_close(self) -> bool:
         """Whether another seed could give the other verdict."""
         margin, error = min(self.margins, default=(1, 0))
-        return self.passes_as_new is None and abs(margin) < _CLOSE * error < math.inf
+        return self.passes_as_new is None and abs(margin) < CLOSE * error < math.inf
 
     @property
     def meets(self) -> bool | None:

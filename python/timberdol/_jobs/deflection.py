@@ -16,8 +16,6 @@ from timberdol._model.service import Service
 from .estimates import Estimator
 from .whole import WholeMember
 
-#: The time at which each class of duration ends, and for which its creep factor is taken.
-_CLASS_ENDS = {"short": "1 w", "medium": "6 mo", "long": "10 y", "permanent": "50 y"}
 #: An element creeps 95% of its way in this many of its own times.
 _SETTLED = 3
 
@@ -26,7 +24,9 @@ _SETTLED = 3
 def creep_curve(code: DesignCode, service_class: str) -> Creep:
     """A chain with one element for each creep factor of the code that is not zero, which passes through them all."""
     factors = {
-        units.hours("class", _CLASS_ENDS[k]): v for k, v in code["creep_factors"][service_class].items() if v
+        units.hours("class", units.CLASS_ENDS[k]): v
+        for k, v in code["creep_factors"][service_class].items()
+        if v
     }
     hours = np.array(list(factors) or [1.0])
     # The slowest element is still creeping at the end of the last class.

@@ -362,9 +362,9 @@ class Job(Record):
         Capacity
             Both values, in the unit of that load's value.
         """
-        from . import capacity
+        from . import capacity_search
 
-        return capacity.search(self, name, duration, beta_se, rng, workers, progress)
+        return capacity_search.search(self, name, duration, beta_se, rng, workers, progress)
 
     def rank(
         self,

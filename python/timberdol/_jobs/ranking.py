@@ -21,11 +21,12 @@ from timberdol._basics.writing import FilePath
 from timberdol._sweeps.checkpoint import Checkpoint
 from timberdol._sweeps.pool import Stoppable, check_executor, run_all
 
-from . import assessing, capacity, deflection, spreadsheet
+from . import assessing, capacity_search, deflection, spreadsheet
 from .data_files import DataFiles
 from .estimates import Estimator
 from .one_stress import OneStress
 from .spreadsheet import Row
+from .unknowns import OTHER_UNKNOWNS
 from .whole import WholeMember
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def work(
     if isinstance(subject, WholeMember) and subject.every_deflection:
         figures["deflection"] = deflection.utilisation(subject, "")
     if request.capacity is not None:
-        most = capacity.find(job, request.capacity, None, estimator)
+        most = capacity_search.find(job, request.capacity, None, estimator)
         figures |= {
             "capacity_by_code": most.by_code,
             "capacity_by_reliability": most.by_reliability,
@@ -141,9 +142,7 @@ def _refuse_bad_columns(job: Job, rows: list[Row], request: Request) -> None:
     if taken := sorted(rows[0].labels.keys() & {*FIGURES, *FURTHER, "row"} - {"notes"}):
         raise ValueError(f"a column must not take the name of a result, got {taken[0]!r}")
     if request.capacity is not None:
-        check.choice(
-            "capacity", request.capacity, [*(load.name for load in job.loads), *capacity.OTHER_UNKNOWNS]
-        )
+        check.choice("capacity", request.capacity, [*(load.name for load in job.loads), *OTHER_UNKNOWNS])
 
 
 def _name(job: Job, row: Row) -> str:

@@ -6,12 +6,11 @@ from typing import Any
 
 import timberdol as td
 from timberdol._basics import units
+from timberdol._jobs.assessing import CLOSE
 from timberdol._jobs.job import Job
 from timberdol._jobs.one_stress import OneStress
 from timberdol._jobs.words import odds
 
-#: Within so many standard errors of a target, another seed could give the other verdict.
-_CLOSE = 3
 _UNSETTLED = "The computation did not reach the accuracy that was asked for, so these figures are rough."
 
 
@@ -51,7 +50,7 @@ def verdicts(found: Any, job: Job) -> dict[str, bool | None]:
 
 def _verdict(found: Any, job: Job, name: str, target: float, beta: float, error: float) -> str:
     kind = "an annual β" if "annual" in name else f"a β for {found.scenario.period}"
-    if abs(beta - target) < _CLOSE * error < math.inf:
+    if abs(beta - target) < CLOSE * error < math.inf:
         return f"It is too close to call: the target is {kind} of {target:g}, and it has {beta:.2f} ± {error:.2f}."
     if beta >= target and (withheld := _withheld(job)):
         return (
@@ -69,7 +68,7 @@ def _worst_year(by_year: Any) -> str:
     betas, errors = by_year.annual_beta, by_year.annual_beta_se
     worst, best = betas.argmin(), betas.argmax()
     lowest, chance = f"Its lowest annual β is {betas[worst]:.2f}", odds(by_year.annual_pf[worst])
-    if 0 < betas[best] - betas[worst] < _CLOSE * math.hypot(errors[best], errors[worst]) < math.inf:
+    if 0 < betas[best] - betas[worst] < CLOSE * math.hypot(errors[best], errors[worst]) < math.inf:
         return f"{lowest}, and no year is clearly the worst. The chance of failure in one year is up to {chance}."
     return f"{lowest}, in the year {by_year.years[worst]:g} from today. The chance of failure in that year is {chance}."
 

@@ -1,5 +1,6 @@
 """From the climate to the wood's moisture content, its service class, and the pace of its damage and creep."""
 
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -84,7 +85,7 @@ class Moisture(Result):
         content = f"{self.content.min():.1f} to {self.content.max():.1f}%"
         return f"a moisture content of {content} (service class {self.service_class}), with {' and '.join(terms)}"
 
-    @property
+    @functools.cached_property
     def rate_factor(self) -> Schedule:
         """`rate` as a schedule, for the `rate_factor` of a `Job` or a `Scenario`."""
         if self.rate is None:

@@ -36,7 +36,6 @@ _POWER_TIMES, _MATCHED = np.geomspace(1, 100 * units.YEAR, _ELEMENTS), np.geomsp
 _SHORTEST = 0.5
 #: No wood has a k_def past the first. An error past the second, in the logarithm, says no more than that one does.
 _MOST_K_DEF, _WIDEST = 30, 5
-_CLASSES = {"short": "1 w", "medium": "6 mo", "long": "10 y", "permanent": "50 y"}
 
 
 def _elements(hours: Array, times: Array) -> Array:
@@ -334,9 +333,9 @@ def creep(
         classes=Table._of([]),
     )
     vars(found).update(_laws=laws, _specimens=specimens, _curves=curves)
-    figures = found._estimates(units.hours_array("classes", list(_CLASSES.values()), None))
+    figures = found._estimates(units.hours_array("classes", list(units.CLASS_ENDS.values()), None))
     vars(found)["classes"] = Table._of(
         {"class": name, "after": after, "creep": mean, "low": low, "high": high}
-        for (name, after), mean, low, high in zip(_CLASSES.items(), *figures, strict=True)
+        for (name, after), mean, low, high in zip(units.CLASS_ENDS.items(), *figures, strict=True)
     )
     return found._with_notes(notes)
