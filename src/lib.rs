@@ -29,5 +29,6 @@ pub mod scenario;
 
 pub use control::Control;
 pub use error::{Error, Result};
+pub use numerics::forms::vector_form;
 pub use numerics::piecewise::Knots;
 pub use scenario::{Engine, LimitState, Scenario};

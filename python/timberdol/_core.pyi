@@ -7,6 +7,7 @@ _Array = NDArray[np.float64]
 _Table = dict[str, Any]
 
 __version__: str
+vector_form: str
 
 class _Runner(Protocol):
     workers: int

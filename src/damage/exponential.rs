@@ -23,6 +23,7 @@ impl Kinetics for ExponentialLaw {
         Affine { gain: 0.0, added: hours * self.rate(ratio) }.apply(state)
     }
 
+    #[inline]
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
         self.hold(state, from.max(to), hours * exprel(-self.b * (to - from).abs()))
     }

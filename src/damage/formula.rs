@@ -10,9 +10,10 @@ use super::expression::{Expression, Feedback};
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Affine, Kinetics, Law, MAX_WEAR, State};
 use crate::error::{FaultLog, Result, invalid};
-use crate::numerics::collocation::collocate;
-use crate::numerics::ode::InitialValueProblem;
+use crate::numerics::collocation::{Rate, collocate};
+use crate::numerics::ode::{InitialValueProblem, short_step};
 use crate::numerics::piecewise::{Knots, Line};
+use crate::numerics::precision::Precision;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::exprel;
 
@@ -28,10 +29,8 @@ const SLOWEST: f64 = 1e-250;
 const LN_LONGEST_LIFE: f64 = 16.0;
 /// The stress ratios from 0 to 1 are tabulated in so many steps.
 const RUNGS: usize = 128;
-/// A constant stress that changes the rate by less than these shares is one step of Heun, or of Runge and Kutta. Both
-/// then keep nine digits.
-const HEUN_CHANGE: f64 = 2e-5;
-const RUNGE_KUTTA_CHANGE: f64 = 0.01;
+/// A ramp that changes the stress by more than this share is never a short step.
+const GENTLE: f64 = 0.02;
 const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,14 +90,23 @@ impl Formula {
         if slots.len() > MAX_NAMES {
             return invalid(format!("rate may use at most {MAX_NAMES} names, got {}", slots.len()));
         }
+        let varies = |slot: &Slot| !matches!(slot, Slot::Strength | Slot::Constant(_));
+        let expression = expression.fold(&slots.iter().map(varies).collect::<Vec<_>>());
         Ok(Self { names, shared: Arc::new(Shared { expression, slots, schedules }) })
     }
 
     fn member(&self, constants: &[f64], units: Units, strength: f64) -> FormulaLaw {
+        let strength = units.stress.map_or(1.0, |factor| factor * strength);
+        let named = |name: usize| match self.shared.slots[name] {
+            Slot::Constant(index) => constants[index],
+            _ => strength,
+        };
         FormulaLaw {
             shared: self.shared.clone(),
             constants: constants.into(),
-            strength: units.stress.map_or(1.0, |factor| factor * strength),
+            folded: self.shared.expression.folded(named),
+            strength,
+            precision: Precision::FINE,
             per_hour: (-units.ln_hours).exp(),
             ramp_damage: OnceLock::new(),
             faults: None,
@@ -152,7 +160,10 @@ struct Moment {
 pub struct FormulaLaw {
     shared: Arc<Shared>,
     constants: Box<[f64]>,
+    /// The parts of its rate that never change.
+    folded: Box<[f64]>,
     strength: f64,
+    pub(super) precision: Precision,
     per_hour: f64,
     /// The integrals of a new member's rate over the stress ratios, up to each of the [`RUNGS`].
     ramp_damage: OnceLock<Arc<[f64]>>,
@@ -165,21 +176,32 @@ impl FormulaLaw {
         self.faults = Some(faults.clone());
     }
 
+    /// The formula as it is written, at several moments between the same knots.
+    #[inline]
+    fn evaluate<const N: usize>(
+        &self,
+        ratios: [f64; N],
+        damages: [f64; N],
+        times: [f64; N],
+        within: f64,
+    ) -> [f64; N] {
+        self.shared.expression.at(&self.folded, |name| match self.shared.slots[name] {
+            Slot::Ratio => ratios,
+            Slot::Damage => damages,
+            Slot::Stress => ratios.map(|ratio| ratio * self.strength),
+            Slot::Strength => [self.strength; N],
+            Slot::Constant(index) => [self.constants[index]; N],
+            Slot::Scheduled(index) => {
+                let line = self.schedule(index, within);
+                times.map(|time| line.at(time))
+            }
+            Slot::Changing(index) => [self.schedule(index, within).slope / self.per_hour; N],
+        })
+    }
+
     #[inline]
     fn checked_rate(&self, ratio: f64, damage: f64, moment: Moment) -> std::result::Result<f64, String> {
-        let mut values = [0.0; MAX_NAMES];
-        for (value, slot) in values.iter_mut().zip(&self.shared.slots) {
-            *value = match *slot {
-                Slot::Ratio => ratio,
-                Slot::Damage => damage,
-                Slot::Stress => ratio * self.strength,
-                Slot::Strength => self.strength,
-                Slot::Constant(index) => self.constants[index],
-                Slot::Scheduled(index) => self.schedule(index, moment).at(moment.time),
-                Slot::Changing(index) => self.schedule(index, moment).slope / self.per_hour,
-            };
-        }
-        match self.shared.expression.at(&values[..self.shared.slots.len()]) {
+        match self.evaluate([ratio], [damage], [moment.time], moment.within)[0] {
             rate if rate * self.per_hour >= SLOWEST => Ok((rate * self.per_hour).min(FASTEST)),
             rate if rate >= 0.0 => Ok(0.0),
             _ if ratio >= 1.0 => Ok(FASTEST),
@@ -190,9 +212,9 @@ impl FormulaLaw {
         }
     }
 
-    fn schedule(&self, index: usize, moment: Moment) -> Line {
+    fn schedule(&self, index: usize, within: f64) -> Line {
         let (knots, places) = &self.shared.schedules[index];
-        knots.line(moment.within, |k| self.constants[places[k]])
+        knots.line(within, |k| self.constants[places[k]])
     }
 
     fn next_knot(&self, time: f64) -> f64 {
@@ -220,10 +242,16 @@ impl FormulaLaw {
     fn smooth_ramp(&self, wear: f64, from: f64, to: f64, start: f64, hours: f64) -> f64 {
         let (top, within) = (from.max(to), start + 0.5 * hours);
         let at = |ratio, wear, time| self.rate_at(ratio, wear, Moment { time: start + time, within });
-        let feeds_back = self.shared.expression.feedback != Feedback::None;
-        let smooth = collocate(wear, to >= from, feeds_back, |x, wear| {
-            hours * at(from + (to - from) * x, wear, x * hours)
-        });
+        let ramp = Ramp { law: self, from, to, start, hours };
+        let drifts = from != to || self.is_timed();
+        if (to - from).abs() <= GENTLE * top
+            && let Some(end) = short_step(wear, drifts, self.precision, |x, wear| ramp.at_one(x, wear))
+        {
+            return end.min(MAX_WEAR);
+        }
+        // Past failure, the rate is that just before it.
+        let feeds_back = self.shared.expression.feedback != Feedback::None && wear < NEARLY_FAILED;
+        let smooth = collocate(wear, to >= from, feeds_back, self.precision, ramp);
         // Growth from next to nothing needs the early part to more digits than its share of the gain suggests.
         let gentle = |&end: &f64| {
             !feeds_back || (end < NEARLY_FAILED && at(top, end, 0.0) <= 2.0 * at(top, wear, 0.0))
@@ -239,6 +267,7 @@ impl FormulaLaw {
             start: wear,
             length: hours,
             floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
+            precision: self.precision,
         };
         self.solve(problem, |time, wear| at(from + (to - from) * time / hours, wear, time), PAST_CARING)
     }
@@ -277,30 +306,8 @@ impl FormulaLaw {
     /// `sum`, and the integral of a new member's rate over the stress ratios `from` and `to`.
     fn integral(&self, sum: f64, from: f64, to: f64) -> f64 {
         let floor = 1e-3 * (to - from) * self.rate(to, 0.0);
-        let problem = InitialValueProblem { start: sum, length: to - from, floor };
+        let problem = InitialValueProblem { start: sum, length: to - from, floor, precision: self.precision };
         self.solve(problem, |above, _| self.rate(from + above, 0.0), MAX_WEAR)
-    }
-
-    /// The wear after a constant stress that hardly changes the rate.
-    fn short_hold(&self, wear: f64, ratio: f64, hours: f64) -> Option<f64> {
-        if self.is_timed() {
-            return None;
-        }
-        let gain = |added: f64| hours * self.rate(ratio, wear + added);
-        let first = gain(0.0);
-        let last = gain(first);
-        let mean = match (last - first).abs() {
-            change if change <= HEUN_CHANGE * first => 0.5 * (first + last),
-            change if change <= RUNGE_KUTTA_CHANGE * first => {
-                let second = gain(0.5 * first);
-                let third = gain(second * 0.5);
-                // A rate with a kink does not lie near its chord.
-                let smooth = (2.0 * second - first - last).abs() <= 2.0 * RUNGE_KUTTA_CHANGE * change;
-                smooth.then(|| (first + 2.0 * (second + third) + gain(third)) / 6.0)?
-            }
-            _ => return None,
-        };
-        Some((wear + mean).min(MAX_WEAR))
     }
 
     /// How many times a little wear can have grown by failure: the most that each stretch of damage speeds the rate up.
@@ -321,13 +328,35 @@ impl FormulaLaw {
     }
 }
 
+/// The rate along a step that holds no knot, by the share of that step.
+struct Ramp<'a> {
+    law: &'a FormulaLaw,
+    from: f64,
+    to: f64,
+    start: f64,
+    hours: f64,
+}
+
+impl Rate for Ramp<'_> {
+    #[inline]
+    fn at<const N: usize>(&self, shares: [f64; N], wears: [f64; N]) -> [f64; N] {
+        let Self { law, from, to, start, hours } = *self;
+        let ratios = shares.map(|share| (from + (to - from) * share).max(0.0));
+        let (times, within) = (shares.map(|share| start + share * hours), start + 0.5 * hours);
+        let values = law.evaluate(ratios, wears.map(|wear| wear.min(NEARLY_FAILED)), times, within);
+        std::array::from_fn(|k| match values[k] * law.per_hour {
+            rate if (SLOWEST..FASTEST).contains(&rate) => hours * rate,
+            0.0 => 0.0,
+            _ => hours * law.rate_at(ratios[k], wears[k], Moment { time: times[k], within }),
+        })
+    }
+}
+
 impl Kinetics for FormulaLaw {
     fn hold(&self, state: State, ratio: f64, hours: f64) -> State {
         match self.affine(ratio, hours) {
             Some(step) => step.apply(state),
-            None => self
-                .short_hold(state.wear, ratio, hours)
-                .map_or_else(|| self.ramp(state, ratio, ratio, hours), State::worn),
+            None => self.ramp(state, ratio, ratio, hours),
         }
     }
 
@@ -365,7 +394,8 @@ impl Kinetics for FormulaLaw {
             return f64::INFINITY;
         }
         if self.shared.expression.feedback == Feedback::Other {
-            let problem = InitialValueProblem { start: 0.0, length: left, floor: 0.0 };
+            let problem =
+                InitialValueProblem { start: 0.0, length: left, floor: 0.0, precision: self.precision };
             return self.solve(
                 problem,
                 |added, _| 1.0 / self.rate(ratio, state.wear + added).max(SLOWEST),

@@ -8,13 +8,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
 use super::family::{Constant, Domain, Family, StrengthRole, Units};
 use super::law::{Kinetics, Law, State};
 use crate::distributions::{Quantity, Tail};
 use crate::error::{Result, invalid, non_negative, positive};
 use crate::numerics::elementary::{exp, ln};
+use crate::numerics::forms::vectorised;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::incomplete_gamma;
 
@@ -37,8 +36,12 @@ pub struct GammaConstants {
 }
 
 /// g at each of `hours`, where g(0) = 0. Each pass is a plain loop, so that it becomes vector code.
-#[multiversion(targets("x86_64+avx2"))]
 fn growths(constants: &GammaConstants, hours: &[f64]) -> Vec<f64> {
+    vectorised!(growths_by_logarithms(constants, hours))
+}
+
+#[inline(always)]
+fn growths_by_logarithms(constants: &GammaConstants, hours: &[f64]) -> Vec<f64> {
     let (mut ln_hours, mut found) = (hours.to_vec(), hours.to_vec());
     for (time, ln_growth) in ln_hours.iter_mut().zip(&mut found) {
         *time = ln(*time + f64::MIN_POSITIVE);

@@ -1,12 +1,11 @@
 //! The wear of a whole history of constant stresses, in vector code, for the laws whose steps are affine.
 
-use multiversion::multiversion;
-
 use super::Law;
 use super::exponential::ExponentialLaw;
 use super::law::MAX_WEAR;
 use super::power::PowerLaw;
 use crate::numerics::elementary::{at_most, exp, exp_and_exprel, ln};
+use crate::numerics::forms::vectorised;
 
 /// The steps come in groups of this many, so that no loop has a scalar remainder.
 const GROUP: usize = 4;
@@ -45,8 +44,8 @@ impl Holds {
     /// The wear of a new member, if its law has this shortcut. `scale` is the stress ratio of one unit of stress.
     pub fn wear(&self, law: &Law, scale: f64) -> Option<f64> {
         let wear = match law {
-            Law::Exponential(law) => exponential_wear(law, self, scale),
-            Law::Power(law) if law.is_additive() || !self.lumped => power_wear(law, self, scale),
+            Law::Exponential(law) => vectorised!(exponential_wear(law, self, scale)),
+            Law::Power(law) if law.is_additive() || !self.lumped => vectorised!(power_wear(law, self, scale)),
             _ => return None,
         };
         Some(wear.min(MAX_WEAR))
@@ -66,7 +65,7 @@ impl Holds {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn exponential_wear(law: &ExponentialLaw, holds: &Holds, scale: f64) -> f64 {
     let (mut added, mut sums, slope) = ([0.0; BLOCK], [0.0; GROUP], law.b * scale);
     for (levels, hours) in holds.blocks() {
@@ -81,7 +80,7 @@ fn exponential_wear(law: &ExponentialLaw, holds: &Holds, scale: f64) -> f64 {
     sums.iter().sum()
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn power_wear(law: &PowerLaw, holds: &Holds, scale: f64) -> f64 {
     let (mut added, mut factors, mut wear) = ([0.0; BLOCK], [0.0; BLOCK], 0.0);
     for (levels, hours) in holds.blocks() {

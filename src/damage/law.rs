@@ -10,6 +10,7 @@ use super::nielsen::CrackLaw;
 use super::power::PowerLaw;
 use super::strain_energy::CreepLaw;
 use crate::error::{FaultLog, Result};
+use crate::numerics::precision::Precision;
 use crate::numerics::roots::{RootSearch, first_true};
 
 /// Wear stops growing here, so that it never becomes infinite or NaN.
@@ -72,6 +73,18 @@ pub trait Kinetics {
 
     /// The state after the stress ratio has moved steadily between two values.
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State;
+
+    /// The wear after [`Self::hold`], for a law that does not creep. It saves copying a [`State`].
+    #[inline]
+    fn wear_after_hold(&self, wear: f64, clock: f64, ratio: f64, hours: f64) -> f64 {
+        self.hold(State { clock, ..State::worn(wear) }, ratio, hours).wear
+    }
+
+    /// The same after [`Self::ramp`].
+    #[inline]
+    fn wear_after_ramp(&self, wear: f64, clock: f64, from: f64, to: f64, hours: f64) -> f64 {
+        self.ramp(State { clock, ..State::worn(wear) }, from, to, hours).wear
+    }
 
     /// [`Self::hold`] as an affine map, if it is one. Repeated cycles then have a closed form.
     fn affine(&self, _ratio: f64, _hours: f64) -> Option<Affine> {
@@ -149,6 +162,17 @@ impl Law {
     pub(crate) fn reporting_to(mut self, faults: &FaultLog) -> Self {
         if let Self::Formula(law) = &mut self {
             law.report_to(faults);
+        }
+        self
+    }
+
+    /// The same law, whose steps have this precision where they have no closed form.
+    #[inline]
+    pub(crate) fn with_precision(mut self, precision: Precision) -> Self {
+        match &mut self {
+            Self::Formula(law) => law.precision = precision,
+            Self::Crack(law) => law.precision = precision,
+            _ => {}
         }
         self
     }

@@ -18,6 +18,7 @@ mod likelihood;
 mod madison;
 mod model;
 mod nielsen;
+mod operations;
 mod power;
 #[cfg(test)]
 mod properties;

@@ -3,13 +3,13 @@
 //! κ is the crack's length over its first, and s the stress ratio. The member fails when κs² reaches 1. Damage
 //! is α = 1 − 1/κ, so that the residual strength is √(1 − α).
 
-use multiversion::multiversion;
-
 use super::family::{Constant, Domain, Family, Units};
 use super::law::{Kinetics, Law, MAX_WEAR, State};
 use crate::numerics::collocation::collocate;
 use crate::numerics::elementary::{at_most, exp, ln};
-use crate::numerics::ode::InitialValueProblem;
+use crate::numerics::forms::vectorised;
+use crate::numerics::ode::{InitialValueProblem, short_step};
+use crate::numerics::precision::Precision;
 use crate::numerics::quadrature::panel;
 use crate::numerics::special::{logistic, softplus};
 
@@ -24,7 +24,7 @@ impl Family for Nielsen {
     }
 
     fn law(&self, constants: &[f64], _units: Units, _strength: f64) -> Law {
-        CrackLaw { power: 1.0 / constants[0], hours: constants[1] }.into()
+        CrackLaw { power: 1.0 / constants[0], hours: constants[1], precision: Precision::FINE }.into()
     }
 }
 
@@ -33,10 +33,13 @@ impl Family for Nielsen {
 pub struct CrackLaw {
     power: f64,
     hours: f64,
+    pub(super) precision: Precision,
 }
 
 /// The share of a ramp, at its upper end, that is first tried for breaking the member alone.
 const NEAR_TOP: f64 = 0.1;
+/// A ramp that changes the stress by more than this share is never a short step.
+const GENTLE: f64 = 0.03;
 const BROKEN: State = State::worn(MAX_WEAR);
 
 impl CrackLaw {
@@ -67,8 +70,20 @@ impl CrackLaw {
         if load < intact { at_most(pace, 1e100) } else { 1e100 }
     }
 
+    /// The same per hour. For one point alone, the standard library's power is the quicker.
+    #[inline]
     fn rate(&self, wear: f64, ratio: f64) -> f64 {
-        self.pace(wear, ratio) / self.hours
+        let (intact, load) = (1.0 - wear, ratio * ratio);
+        let pace =
+            if load < intact { intact * load * (load / (intact - load)).powf(self.power) } else { 1e100 };
+        pace.min(1e100) / self.hours
+    }
+
+    /// The state after a step that hardly changes the rate.
+    fn short_step(&self, wear: f64, from: f64, to: f64, hours: f64) -> Option<State> {
+        let rate = |x: f64, wear: f64| hours * self.rate(wear, from + (to - from) * x);
+        let is_whole = |end: &f64| end + from.max(to).powi(2) < 1.0;
+        short_step(wear, from != to, self.precision, rate).filter(is_whole).map(State::worn)
     }
 
     /// An upper bound on the hours until the crack runs, at this stress ratio or a higher one.
@@ -78,15 +93,16 @@ impl CrackLaw {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn smooth_ramp(law: &CrackLaw, wear: f64, from: f64, to: f64, hours: f64) -> Option<f64> {
     let length = hours / law.hours;
     collocate(
         wear,
         to > from,
         true,
+        law.precision,
         #[inline(always)]
-        |x, wear| length * law.pace(wear, from + (to - from) * x),
+        |x: f64, wear| length * law.pace(wear, from + (to - from) * x),
     )
 }
 
@@ -95,6 +111,9 @@ impl Kinetics for CrackLaw {
         let (load, room) = (ratio * ratio, 1.0 - state.wear - ratio * ratio);
         if room <= 0.0 || load < 1e-200 {
             return if room <= 0.0 { BROKEN } else { state };
+        }
+        if let Some(state) = self.short_step(state.wear, ratio, ratio, hours) {
+            return state;
         }
         let top = (room / load).ln();
         let mut left = load * hours / self.hours * (-self.ln_integrand(top)).exp();
@@ -108,7 +127,7 @@ impl Kinetics for CrackLaw {
             }
             let step = -(-left * steepness).ln_1p() / steepness;
             fallen += step;
-            if step < 1e-4 {
+            if step * step < 10.0 * self.precision.tolerance {
                 break;
             }
             left =
@@ -123,11 +142,16 @@ impl Kinetics for CrackLaw {
         if hours <= 0.0 || broken(0.0, state.wear) || broken(hours, state.wear) {
             return self.hold(state, from.max(to), hours);
         }
+        if (to - from).abs() < GENTLE * to
+            && let Some(state) = self.short_step(state.wear, from, to, hours)
+        {
+            return state;
+        }
         let near_top = from.max(to) - NEAR_TOP * (to - from).abs();
         if self.longest_life(state.wear, near_top) < NEAR_TOP * hours {
             return BROKEN;
         }
-        let smooth = smooth_ramp(self, state.wear, from, to, hours);
+        let smooth = vectorised!(smooth_ramp(self, state.wear, from, to, hours));
         if let Some(wear) = smooth.filter(|&wear| wear + from.max(to).powi(2) < 1.0) {
             return State::worn(wear);
         }
@@ -135,12 +159,13 @@ impl Kinetics for CrackLaw {
         let runaway = |time: f64, wear: f64| {
             let life = self.longest_life(wear, ratio(time));
             let span = (2.0 * life).min(hours - time);
-            life < 1e-11 * hours
+            life < 0.01 * self.precision.tolerance * hours
                 || (life < span && self.longest_life(wear, ratio(time).min(ratio(time + span))) < span)
         };
         let ran_away = std::cell::Cell::new(false);
         let floor = (1e-3 * hours * self.rate(state.wear, from.max(to))).min(1e-3);
-        let problem = InitialValueProblem { start: state.wear, length: hours, floor };
+        let problem =
+            InitialValueProblem { start: state.wear, length: hours, floor, precision: self.precision };
         let wear = problem.solve(
             |time, wear| self.rate(wear, ratio(time)),
             |time, wear| {

@@ -84,7 +84,8 @@ impl Engine {
         };
         let start = || {
             let mut solver = DemandSolver::new(self, &queries, None, control);
-            (solver.free_strength, solver.exacting) = (false, true);
+            solver.free_strength = false;
+            solver.be_exacting();
             solver
         };
         control.plan(rows.len() / variables.len());

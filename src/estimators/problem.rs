@@ -52,7 +52,7 @@ impl Problem for Engine {
         } else if queries.iter().any(|query| self.needs_plain_path(query.limit_state)) {
             Box::new(PlainOutcomes::new(self, queries, control))
         } else {
-            Box::new(DemandSolver::new(self, queries, most_pulses, control))
+            Box::new(DemandSolver::new(self, queries, most_pulses, control).for_outcomes())
         }
     }
 

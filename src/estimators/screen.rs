@@ -3,13 +3,12 @@
 //! The first bits of each variable's probability pick a cell, and a table holds the worst value in each cell. A
 //! member whose worst values leave it under a safe stress ratio survives, and its remaining bits are never drawn.
 
-use multiversion::multiversion;
-
 use crate::control::Control;
 use crate::damage::Kinetics;
 use crate::distributions::{Tail, Variable};
 use crate::history::Span;
 use crate::loads::GustField;
+use crate::numerics::forms::vectorised;
 use crate::numerics::random::{LANES, Lanes, Stream};
 use crate::numerics::roots::first_true;
 use crate::response::Accumulator;
@@ -176,7 +175,7 @@ pub struct Batch {
 impl Batch {
     /// Draws the cells of the next members, and finds those that are safe.
     pub fn advance(&mut self, screen: &Screen) {
-        advance_in_vectors(self, screen);
+        vectorised!(advance(self, screen));
     }
 
     /// The members that are not safe, found eight at a time.
@@ -199,11 +198,6 @@ impl Batch {
             );
         }
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn advance_in_vectors(batch: &mut Batch, screen: &Screen) {
-    advance(batch, screen);
 }
 
 /// Every operation here rounds alike at any vector width, so the processor cannot change a result. An unknown

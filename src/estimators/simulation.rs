@@ -9,9 +9,10 @@ use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
 use crate::error::{Result, require};
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Span, Superposition, Truncation};
+use crate::numerics::precision::Precision;
 use crate::numerics::random::{Stream, branch};
 use crate::response::{Accumulator, Failure, FirstPassage, Query, SystemSolver};
-use crate::scenario::{Engine, LimitState, Member, check_phi};
+use crate::scenario::{Engine, LimitState, Member, VaryingLoad, check_phi};
 
 /// The blocks that run between two gatherings of their failures.
 const WAVE: usize = 1024;
@@ -72,9 +73,14 @@ impl Engine {
             && self.checks.is_none()
             && options.lifetimes >= WORTH_A_SCREEN;
         let screen = worth_it.then(|| Screen::new(self, options.phi, options.limit_state, control)).flatten();
+        let hours = |source: &VaryingLoad| {
+            source.process.poisson_train().map_or(f64::INFINITY, |train| train.most_hours())
+        };
+        let most_hours: Vec<f64> = self.sources.iter().map(hours).collect();
         let run = |block: usize| {
             let count = size.min(options.lifetimes - block * size);
-            Block::new(self, options, branch(options.seed, block as u64), control).run(count, screen.as_ref())
+            Block::new(self, options, branch(options.seed, block as u64), &most_hours, control)
+                .run(count, screen.as_ref())
         };
         let mut whole = Simulation::default();
         for first in (0..blocks).step_by(WAVE) {
@@ -108,12 +114,21 @@ struct Block<'a> {
     member: Member,
     superposition: Superposition<'a>,
     harmless: HarmlessRatios,
+    /// For each source, the time for which it can act at all.
+    most_hours: &'a [f64],
 }
 
 impl<'a> Block<'a> {
-    fn new(engine: &'a Engine, options: SimulationOptions, seed: u64, control: &'a Control) -> Self {
-        let (member, superposition) =
+    fn new(
+        engine: &'a Engine,
+        options: SimulationOptions,
+        seed: u64,
+        most_hours: &'a [f64],
+        control: &'a Control,
+    ) -> Self {
+        let (mut member, superposition) =
             (Member::new(engine, control), Superposition::new(engine, None, control));
+        member.set_precision(if options.plain { Precision::FINE } else { Precision::COARSE });
         Self {
             engine,
             options,
@@ -122,6 +137,7 @@ impl<'a> Block<'a> {
             member,
             superposition,
             harmless: HarmlessRatios::new([options.limit_state].into_iter()),
+            most_hours,
         }
     }
 
@@ -184,6 +200,26 @@ impl<'a> Block<'a> {
         first.map(|failure| failure.in_real_time(&self.member))
     }
 
+    /// Whether the member survives `ceiling` for as long as its brief loads can act, and the rest for its whole life.
+    /// The damage of each is taken to grow by all the feedback of the other, which covers any order in time.
+    fn outlasts_its_pulses(&self, accumulator: &Accumulator, ceiling: f64) -> bool {
+        let brief =
+            self.most_hours.iter().zip(&self.superposition.tops).filter(|each| *each.0 < self.engine.period);
+        let (hours, stress) = brief.fold((0.0, 0.0), |sum, (hours, top)| (sum.0 + hours, sum.1 + top));
+        if hours == 0.0 || !accumulator.counts_wear_alone() {
+            return false;
+        }
+        let fastest = self.member.clock.as_ref().map_or(1.0, |clock| clock.fastest);
+        let step =
+            |stress: f64, hours: f64| accumulator.law.affine(accumulator.scale * stress.max(0.0), hours);
+        step(ceiling, fastest * hours).zip(step(ceiling - stress, self.member.life)).is_some_and(
+            |(high, low)| {
+                let wear = high.added * (1.0 + low.gain) + low.added * (1.0 + high.gain);
+                high.gain.min(low.gain) >= 0.0 && wear * accumulator.per_wear < 1.0
+            },
+        )
+    }
+
     /// That of the check which the member has selected, in the lifetime that is open.
     #[inline]
     fn failure_in_check(&mut self) -> Option<Failure> {
@@ -218,7 +254,7 @@ impl<'a> Block<'a> {
         if bounded && !law.creeps() {
             let mut at_worst = Accumulator::new(&law, criterion, scale, self.control);
             at_worst.step(Span::flat(ceiling, member.life));
-            if at_worst.usage < 1.0 {
+            if at_worst.usage < 1.0 || self.outlasts_its_pulses(&at_worst, ceiling) {
                 return None;
             }
         }

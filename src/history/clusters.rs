@@ -79,6 +79,8 @@ struct Source {
     /// Their values are stresses.
     sizes: Vec<Cell>,
     lengths: Vec<Cell>,
+    /// See [`PulseTrain::stretch`].
+    stretch: (f64, f64),
     /// The mean number of pulses that cover a time.
     depth: f64,
 }
@@ -94,12 +96,14 @@ impl Source {
         let sizes: Vec<_> = (1..=if width > 0.0 { SIZE_CELLS } else { 1 })
             .map(|k| (least + k as f64 * width, scale * (least + (k as f64 - 0.5) * width)))
             .collect();
-        let longest = duration.quantile(Tail::above(RARE_LENGTH)).min(hours);
-        let shortest = round_up(duration.quantile(Tail::below(LOW_TAIL)).max(RARE_LENGTH * longest));
+        let stretch @ (factor, added) = train.stretch();
+        let length_at = |place: Tail| factor * duration.quantile(place) + added;
+        let longest = length_at(Tail::above(RARE_LENGTH)).min(hours);
+        let shortest = round_up(length_at(Tail::below(LOW_TAIL)).max(RARE_LENGTH * longest));
         let longer = |&hours: &f64| (hours < longest).then(|| round_up(hours.next_up()).min(longest));
         let lengths: Vec<_> =
             std::iter::successors(Some(shortest.min(longest)), longer).map(|hours| (hours, hours)).collect();
-        let lengths = cells(&lengths, |hours| duration.tails(hours).1);
+        let lengths = cells(&lengths, |hours| duration.tails((hours - added) / factor).1);
         Self {
             index,
             axes: engine.event_axes(index),
@@ -110,6 +114,7 @@ impl Source {
             least,
             width,
             lengths,
+            stretch,
         }
     }
 
@@ -117,8 +122,9 @@ impl Source {
         self.sizes[(((peak - self.least) / self.width) as usize).min(self.sizes.len() - 1)].value
     }
 
-    fn length(&self, hours: f64) -> f64 {
-        round_up(hours).clamp(self.lengths[0].value, self.lengths[self.lengths.len() - 1].value)
+    fn length(&self, duration: f64) -> f64 {
+        round_up((self.stretch.0 * duration + self.stretch.1).max(0.0))
+            .clamp(self.lengths[0].value, self.lengths[self.lengths.len() - 1].value)
     }
 }
 
@@ -260,7 +266,7 @@ impl Clusters {
                 let mut riding = event.rider.map_or(0.0, |rider| train.rank_of(rider, top.0));
                 let mut plant = |start: f64, rank: f64, length: f64| {
                     let start = start.rem_euclid(self.open_hours);
-                    path.pulses.push(train.pulse_at(start, rank, Tail::above(length)));
+                    path.pulses.push(train.arrival_at(start, rank, Tail::above(length)));
                     let mut lesser = (rank, start);
                     if rank < top.0 {
                         std::mem::swap(&mut top, &mut lesser);

@@ -33,6 +33,8 @@ pub struct Superposition<'a> {
     steady: SteadyScales,
     /// Whether the paths are those of the plain path, which takes every step the long way.
     is_plain: bool,
+    /// See [`Detail::rough`].
+    pub rough: bool,
 }
 
 impl<'a> Superposition<'a> {
@@ -54,6 +56,7 @@ impl<'a> Superposition<'a> {
             scheduled: ScheduledSpan::default(),
             steady: SteadyScales::default(),
             is_plain: false,
+            rough: false,
         }
     }
 
@@ -226,6 +229,7 @@ impl<'a> Superposition<'a> {
                     gust_level,
                     most_pulses: self.most_pulses,
                     earlier: era == Era::Past,
+                    rough: self.rough,
                     between,
                 },
                 &mut path,

@@ -7,6 +7,10 @@ use crate::distributions::{Distribution, Tail};
 use crate::numerics::random::Stream;
 
 pub(super) const RUNGS: usize = 32;
+/// The rank of a pulse that is large enough to matter where it meets another.
+const LARGE_RANK: f64 = 0.1;
+/// The share of the lifetimes in which pulses may last longer than [`PulseTrain::most_hours`].
+const UNHEARD_OF: f64 = 1e-13;
 
 /// The time, the rank and the duration of a pulse.
 pub(super) type Arrival = (f64, f64, f64);
@@ -164,6 +168,27 @@ impl PulseTrain {
         self.count(self.calendar)
     }
 
+    /// The time that the pulses of a Poisson train all but never pass together, by Chernoff's bound.
+    pub fn most_hours(&self) -> f64 {
+        if self.proportional || self.earlier.is_some() || self.lingering.is_some() {
+            return f64::INFINITY;
+        }
+        // Each duration is rounded up to the end of its cell of ranks.
+        let count = self.mean_count();
+        let ranks = std::iter::successors(Some(1.0), |rank| Some(0.9 * rank));
+        let longest =
+            |rank: f64| self.duration.at(Tail::above(0.9 * rank)).max(0.0) + self.step.unwrap_or(0.0);
+        let cells: Vec<_> = ranks
+            .take_while(|rank| count * rank > UNHEARD_OF)
+            .map(|rank| (0.1 * rank, longest(rank)))
+            .collect();
+        let bound = |rate: f64| {
+            let growth: f64 = cells.iter().map(|(chance, hours)| chance * (rate * hours).exp_m1()).sum();
+            (count * growth - UNHEARD_OF.ln()) / rate
+        };
+        (-16..4).map(|k| bound(1.4f64.powi(k) / self.duration.mean())).fold(f64::INFINITY, f64::min)
+    }
+
     pub fn calendar(&self) -> Calendar {
         self.calendar
     }
@@ -173,21 +198,44 @@ impl PulseTrain {
         (&self.magnitude.distribution, &self.duration.distribution)
     }
 
-    /// Every pulse of a Poisson train's calendar, not yet laid out.
+    /// About how long a large pulse lasts: its drawn duration times the first of these, and the second more.
+    pub fn stretch(&self) -> (f64, f64) {
+        let large = if self.proportional { self.level(LARGE_RANK).max(f64::MIN_POSITIVE) } else { 1.0 };
+        (large, self.step.unwrap_or(0.0))
+    }
+
+    /// Every arrival of a Poisson train's calendar, as a pulse with its time and its duration as they are drawn.
     pub fn arrive(&self, largest_event: LargestEvent, stream: &mut Stream, path: &mut SamplePath) {
-        self.around_largest(self.calendar, largest_event, stream, |each| {
-            self.admit(each, 1.0, &mut 0.0, &mut path.pulses)
+        self.around_largest(self.calendar, largest_event, stream, |(start, rank, hours)| {
+            path.pulses.push(Pulse { start, hours, peak: self.level(rank), seed: 0 })
         });
     }
 
-    /// Adds the earlier pulses to those, and lays them all out.
-    pub fn complete(&self, largest_event: LargestEvent, stream: &Stream, path: &mut SamplePath) {
-        self.arrive_earlier(largest_event, Detail::ALL, stream, path);
-        self.lay_out(self.pack(stream), path);
+    /// The same for one arrival, after `open` hours of season.
+    pub fn arrival_at(&self, open: f64, rank: f64, duration: Tail) -> Pulse {
+        Pulse {
+            start: self.calendar.time(open),
+            hours: self.duration.at(duration),
+            peak: self.level(rank),
+            seed: 0,
+        }
     }
 
-    /// The pulse that starts after `open` hours of season.
-    pub fn pulse_at(&self, open: f64, rank: f64, duration: Tail) -> Pulse {
-        self.pulse(self.calendar.time(open), self.level(rank), self.duration.at(duration))
+    /// Makes pulses of those arrivals, adds the earlier ones, and lays them all out.
+    pub fn complete(&self, largest_event: LargestEvent, stream: &Stream, path: &mut SamplePath) {
+        let arrived = path.pulses.len();
+        if self.alternating {
+            path.pulses.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
+        }
+        let mut busy_until = self.arrive_earlier(largest_event, Detail::ALL, stream, path);
+        for pulse in &mut path.pulses[..arrived] {
+            if self.alternating && pulse.start < busy_until {
+                pulse.peak = 0.0;
+            } else {
+                *pulse = self.pulse(pulse.start, pulse.peak, pulse.hours);
+                busy_until = pulse.start + pulse.hours;
+            }
+        }
+        self.lay_out(self.pack(stream), path);
     }
 }

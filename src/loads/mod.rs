@@ -114,6 +114,8 @@ pub(crate) struct Detail<'a> {
     pub most_pulses: usize,
     /// Whether a focused process must also draw what ends before its window.
     pub earlier: bool,
+    /// Whether an outline of the largest events will do, as it does for the pilot.
+    pub rough: bool,
     /// The same two levels between two times, where the other loads are drawn already and seldom at their largest.
     pub between: Option<&'a dyn Fn(f64, f64) -> (f64, f64)>,
 }
@@ -124,6 +126,7 @@ impl Detail<'_> {
         gust_level: f64::NEG_INFINITY,
         most_pulses: usize::MAX,
         earlier: true,
+        rough: false,
         between: None,
     };
 
@@ -219,7 +222,7 @@ pub(crate) trait Process: Send + Sync {
         None
     }
 
-    /// Itself, if its pulses are a marked Poisson process in which more can be planted.
+    /// Itself, if its arrivals are a marked Poisson process in which more can be planted.
     fn poisson_train(&self) -> Option<&PulseTrain> {
         None
     }

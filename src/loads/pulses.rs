@@ -71,8 +71,8 @@ pub(crate) struct PulseTrain {
     pub(super) calendar: Calendar,
     /// If it is focused: the calendar of the earlier pulses, and the start of the window.
     pub(super) earlier: Option<(Calendar, f64)>,
-    lingering: Option<Lingering>,
-    step: Option<f64>,
+    pub(super) lingering: Option<Lingering>,
+    pub(super) step: Option<f64>,
     /// The magnitudes at evenly spaced ranks.
     pub(super) ladder: OnceLock<[f64; RUNGS]>,
 }
@@ -326,8 +326,7 @@ impl Process for PulseTrain {
     }
 
     fn poisson_train(&self) -> Option<&PulseTrain> {
-        let plain = !self.alternating && !self.proportional && self.step.is_none();
-        self.poisson.filter(|_| plain).map(|_| self)
+        self.poisson.map(|_| self)
     }
 
     fn time_of_largest(&self, share: f64) -> Option<f64> {

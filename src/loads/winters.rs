@@ -11,6 +11,12 @@ use crate::distributions::{Quantity, Tail, Variable};
 use crate::error::{Result, invalid, non_negative, positive, require};
 use crate::numerics::random::Stream;
 
+/// In the outline of a winter, days that follow each other are one piece while their loads differ by less than the
+/// first share of the peak, and the second of their distance from it.
+const OUTLINE_STEP: (f64, f64) = (0.04, 0.6);
+/// A rough path has only so many of the deepest winters of its window, and of its past.
+const ROUGH_WINTERS: usize = 6;
+
 /// The description of resampled winters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +33,8 @@ pub struct ResampledWinters {
 struct Winter {
     peak: f64,
     pieces: Vec<Piece>,
+    /// Fewer pieces, which do about as much damage.
+    outline: Vec<Piece>,
 }
 
 #[derive(Clone)]
@@ -56,7 +64,29 @@ impl Winter {
                 }
             }
         }
-        Ok(Self { peak: loads.iter().copied().fold(0.0, f64::max), pieces })
+        let peak = loads.iter().copied().fold(0.0, f64::max);
+        Ok(Self { peak, outline: Self::outline(&pieces, peak), pieces })
+    }
+
+    fn outline(pieces: &[Piece], peak: f64) -> Vec<Piece> {
+        let (mut outline, mut low, mut high) = (Vec::<Piece>::new(), 0f64, 0f64);
+        for piece in pieces {
+            (low, high) = (low.min(piece.from), high.max(piece.from));
+            let is_alike = high - low < OUTLINE_STEP.0 * peak + OUTLINE_STEP.1 * (peak - high);
+            match outline.last_mut().filter(|last| is_alike && last.event == piece.event) {
+                Some(last) => {
+                    let mean = last.from
+                        + (piece.from - last.from) * (piece.end - piece.start) / (piece.end - last.start);
+                    let level = if high == peak { peak } else { mean };
+                    (last.end, last.from, last.to) = (piece.end, level, level);
+                }
+                None => {
+                    outline.push(*piece);
+                    (low, high) = (piece.from, piece.from);
+                }
+            }
+        }
+        outline
     }
 
     /// The place of the piece that lies at this time of the year.
@@ -115,12 +145,12 @@ impl Winters {
         }
     }
 
-    fn add(&self, year: usize, rank: f64, floor: f64, path: &mut SamplePath) {
+    fn add(&self, year: usize, rank: f64, floor: f64, rough: bool, path: &mut SamplePath) {
         let (winter, peak, start) = (self.winter(rank), self.level(rank), year as f64 * YEAR);
         // Neighbouring years must not share an event.
         let first_event = (year as u32 % 2) << 31;
         let (scale, mut calm) = (peak / winter.peak, false);
-        for piece in &winter.pieces {
+        for piece in if rough { &winter.outline } else { &winter.pieces } {
             let (level, event) = (scale * piece.from, first_event + piece.event);
             let was_calm = std::mem::replace(&mut calm, level <= floor);
             // Days that cannot matter become one piece, which keeps their event together.
@@ -202,8 +232,10 @@ impl Process for Winters {
     fn draw(&self, largest_event: LargestEvent, detail: Detail, stream: &mut Stream, path: &mut SamplePath) {
         let (pack, mut chosen) = (self.pack(stream), Vec::new());
         let level = detail.level - self.lingering.map_or(0.0, |pack| pack.load);
+        let most_pulses =
+            if detail.rough { detail.most_pulses.min(ROUGH_WINTERS) } else { detail.most_pulses };
         self.years.descend(
-            (largest_event, Detail { level, ..detail }),
+            (largest_event, Detail { level, most_pulses, ..detail }),
             stream,
             path,
             |rank| self.level(rank),
@@ -215,7 +247,7 @@ impl Process for Winters {
             let under_pack = self.lingering.is_some_and(|pack| (start - YEAR..end).contains(&pack.time));
             let floor = if under_pack { f64::NEG_INFINITY } else { detail.during(start, end).level };
             if self.level(rank) > floor {
-                self.add(year, rank, floor, path);
+                self.add(year, rank, floor, detail.rough, path);
             }
         }
         self.add_pack(pack, path);
@@ -223,7 +255,8 @@ impl Process for Winters {
 
     fn draw_plain(&self, stream: &mut Stream, path: &mut SamplePath) {
         let pack = self.pack(stream);
-        (0..self.years.all()).for_each(|year| self.add(year, stream.uniform(), f64::NEG_INFINITY, path));
+        (0..self.years.all())
+            .for_each(|year| self.add(year, stream.uniform(), f64::NEG_INFINITY, false, path));
         self.add_pack(pack, path);
     }
 

@@ -6,24 +6,38 @@
 use std::sync::LazyLock;
 
 use super::linear::interpolate;
+use super::precision::Precision;
 use super::quadrature::{ORDER, RULE, panel};
 
 const MAX_PANELS: usize = 10;
 const MAX_TRIES: usize = 16;
 const MAX_SWEEPS: usize = 12;
-/// How far a panel's polynomial may miss the rate at its ends, times its width, over the whole gain. The error of
-/// the integral is about the square of this.
-const MISS: f64 = 2e-5;
 /// Feedback makes the rate steeper than it was when the panels were laid.
 const ROOM_FOR_FEEDBACK: f64 = 30.0;
-/// The first panel spans this fall in the logarithm of the rate, or the second with that room.
-const FIRST_FALLS: [f64; 2] = [4.5, 3.0];
-/// Sweeps end when what is left of the change is under this share of the gain.
-const TOLERANCE: f64 = 1e-10;
-/// A gain under this may well leave the rate as it is.
-const SLIGHT: f64 = 1e-9;
 
 type Row = [f64; ORDER];
+
+/// dy/dx, at several points at once.
+pub trait Rate {
+    fn at<const N: usize>(&self, x: [f64; N], y: [f64; N]) -> [f64; N];
+
+    #[inline(always)]
+    fn at_one(&self, x: f64, y: f64) -> f64 {
+        self.at([x], [y])[0]
+    }
+}
+
+/// A function that has no branch makes this vector code.
+impl<F: Fn(f64, f64) -> f64> Rate for F {
+    #[inline(always)]
+    fn at<const N: usize>(&self, x: [f64; N], y: [f64; N]) -> [f64; N] {
+        let mut rates = [0.0; N];
+        for k in 0..N {
+            rates[k] = self(x[k], y[k]);
+        }
+        rates
+    }
+}
 
 /// On [0, 1].
 struct Scheme {
@@ -63,14 +77,10 @@ fn dot(a: &Row, b: &Row) -> f64 {
 }
 
 impl Panel {
-    /// The rates where y has the values `ys`. A rate that has no branch makes this vector code.
+    /// The rates where y has the values `ys`.
     #[inline(always)]
-    fn fill(&mut self, ys: &Row, rate: &impl Fn(f64, f64) -> f64) {
-        let (nodes, mut rates) = (&SCHEME.nodes, [0.0; ORDER]);
-        for k in 0..ORDER {
-            rates[k] = rate(self.start + self.width * nodes[k], ys[k]);
-        }
-        self.rates = rates;
+    fn fill(&mut self, ys: &Row, rate: &impl Rate) {
+        self.rates = rate.at(SCHEME.nodes.map(|node| self.start + self.width * node), *ys);
     }
 
     /// y at the nodes, from `first` at the panel's start.
@@ -97,17 +107,25 @@ impl Panel {
 
 /// y at x = 1, from `start` at x = 0. `None` if the rate is too rough, or y changes it too much.
 #[inline(always)]
-pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, f64) -> f64) -> Option<f64> {
+pub fn collocate(
+    start: f64,
+    rising: bool,
+    feeds_back: bool,
+    precision: Precision,
+    rate: impl Rate,
+) -> Option<f64> {
+    // Sweeps end when what is left of the change is under this share of the gain.
+    let tolerance = 0.1 * precision.tolerance;
     let mut panels = [Panel::default(); MAX_PANELS];
-    let (count, gain) = lay_panels(&mut panels, start, rising, feeds_back, &rate)?;
-    let unmoved = |x: f64| (rate(x, start + gain) - rate(x, start)).abs() <= TOLERANCE * gain;
-    if !feeds_back || gain == 0.0 || (gain < SLIGHT && unmoved(1.0) && unmoved(0.0)) {
+    let (count, gain) = lay_panels(&mut panels, start, rising, feeds_back, precision, &rate)?;
+    let unmoved = |x: f64| (rate.at_one(x, start + gain) - rate.at_one(x, start)).abs() <= tolerance * gain;
+    if !feeds_back || gain == 0.0 || (gain < precision.tolerance && unmoved(1.0) && unmoved(0.0)) {
         return Some(start + gain);
     }
     if rising {
         panels[..count].reverse();
     }
-    let (mut y, mut first) = (start, rate(0.0, start));
+    let (mut y, mut first) = (start, rate.at_one(0.0, start));
     for panel in &mut panels[..count] {
         let mut last_change = panel.gain() + (y - start);
         for sweep in 0.. {
@@ -116,15 +134,15 @@ pub fn collocate(start: f64, rising: bool, feeds_back: bool, rate: impl Fn(f64, 
             // The sweeps converge faster than a geometric series of this ratio.
             let change = (panel.gain() - before).abs();
             let ratio = if sweep == 0 { 1.0 } else { change / last_change };
-            if change * ratio <= TOLERANCE * gain {
+            if change * ratio <= tolerance * gain {
                 break;
             }
             last_change = Some(change).filter(|_| sweep < MAX_SWEEPS && ratio <= 1.0)?;
         }
         y += panel.gain();
-        let last = rate(panel.start + panel.width, y);
+        let last = rate.at_one(panel.start + panel.width, y);
         Some(panel.miss([std::mem::replace(&mut first, last), last]))
-            .filter(|&miss| miss <= 4.0 * MISS * gain)?;
+            .filter(|&miss| miss <= 4.0 * precision.miss * gain)?;
     }
     Some(y)
 }
@@ -136,16 +154,18 @@ fn lay_panels(
     y: f64,
     rising: bool,
     feeds_back: bool,
-    rate: &impl Fn(f64, f64) -> f64,
+    precision: Precision,
+    rate: &impl Rate,
 ) -> Option<(usize, f64)> {
     let place = |depth: f64| if rising { 1.0 - depth } else { depth };
-    let mut near = rate(place(0.0), y);
-    let share = if feeds_back { MISS / ROOM_FOR_FEEDBACK } else { MISS };
-    let mut width = FIRST_FALLS[usize::from(feeds_back)] * 1e-3 / (near / rate(place(1e-3), y)).ln().abs();
+    let mut near = rate.at_one(place(0.0), y);
+    let share = if feeds_back { precision.miss / ROOM_FOR_FEEDBACK } else { precision.miss };
+    let mut width = precision.first_falls[usize::from(feeds_back)] * 1e-3
+        / (near / rate.at_one(place(1e-3), y)).ln().abs();
     let (mut depth, mut count, mut gain) = (0.0, 0, 0.0);
     for _ in 0..MAX_TRIES {
         let next = Some((depth + width).min(1.0)).filter(|&next| next > depth)?;
-        let (start, far) = (place(depth).min(place(next)), rate(place(next), y));
+        let (start, far) = (place(depth).min(place(next)), rate.at_one(place(next), y));
         let mut panel = Panel { start, width: next - depth, ..Panel::default() };
         panel.fill(&[y; ORDER], rate);
         let allowed = share * (gain + panel.gain());
@@ -167,20 +187,21 @@ fn lay_panels(
 
 #[cfg(test)]
 mod tests {
-    use super::collocate;
+    use super::*;
 
     #[test]
     fn a_steep_rate_that_feeds_back_meets_its_closed_form() {
         for rising in [true, false] {
             let source = |x: f64| 3.0 * (-30.0 * if rising { 1.0 - x } else { x }).exp();
-            let end = collocate(0.1, rising, true, |x, y| source(x) * (1.0 + y)).unwrap();
+            let end =
+                collocate(0.1, rising, true, Precision::FINE, |x, y: f64| source(x) * (1.0 + y)).unwrap();
             assert!((end / (1.1 * (-0.1 * (-30f64).exp_m1()).exp() - 1.0) - 1.0).abs() < 1e-9);
         }
     }
 
     #[test]
     fn a_jump_next_to_an_end_is_not_smoothed_over() {
-        let end = collocate(0.0, true, false, |x, _| if x > 0.999 { 2.0 } else { 1.0 });
+        let end = collocate(0.0, true, false, Precision::FINE, |x: f64, _| if x > 0.999 { 2.0 } else { 1.0 });
         assert!(end.is_none_or(|end| (end - 1.001).abs() < 1e-5));
     }
 }

@@ -4,9 +4,11 @@
 
 pub mod collocation;
 pub mod elementary;
+pub mod forms;
 pub mod linear;
 pub mod ode;
 pub mod piecewise;
+pub mod precision;
 pub mod quadrature;
 pub mod random;
 pub mod roots;

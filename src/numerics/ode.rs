@@ -1,6 +1,7 @@
 //! One ordinary differential equation, by the 5(4) pair of Dormand and Prince with error control.
 
-const TOLERANCE: f64 = 1e-9;
+use super::precision::Precision;
+
 const MAX_STEPS: usize = 200_000;
 const NODES: [f64; 6] = [0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0];
 const WEIGHTS: [&[f64]; 6] = [
@@ -20,6 +21,7 @@ pub struct InitialValueProblem {
     pub length: f64,
     /// Errors are relative to the solution, or to this while it is smaller.
     pub floor: f64,
+    pub precision: Precision,
 }
 
 impl InitialValueProblem {
@@ -39,7 +41,7 @@ impl InitialValueProblem {
                 reached = y.max(y + step * super::linear::dot(weights, &slopes));
                 slopes[stage + 1] = rate(x + NODES[stage] * step, reached);
             }
-            let allowed = TOLERANCE * reached.max(self.floor).max(1e-290);
+            let allowed = self.precision.tolerance * reached.max(self.floor).max(1e-290);
             let error = (step * super::linear::dot(&ERROR, &slopes) / allowed).abs();
             // A jump or a pole cannot be resolved, only pinned down.
             let shortest = (1e-13 * x).max(1e-250 * self.length);
@@ -58,20 +60,46 @@ impl InitialValueProblem {
     }
 }
 
+/// y at x = 1 from `start` at x = 0, in one step, if the rate hardly changes on the way. It `drifts` if x has a part in
+/// it, which could hide the part of y.
+#[inline(always)]
+pub fn short_step(
+    start: f64,
+    drifts: bool,
+    precision: Precision,
+    rate: impl Fn(f64, f64) -> f64,
+) -> Option<f64> {
+    let first = rate(0.0, start);
+    let last = rate(1.0, start + first);
+    let change = (last - first).abs();
+    if !drifts && change <= precision.heun_change * first {
+        return Some(start + 0.5 * (first + last));
+    }
+    if change > precision.runge_kutta_change * first {
+        return None;
+    }
+    let second = rate(0.5, start + 0.5 * first);
+    let third = rate(0.5, start + 0.5 * second);
+    // A rate with a kink does not lie near its chord.
+    let bend = (2.0 * second - first - last).abs() + (third - second).abs();
+    (bend <= precision.runge_kutta_change * change + precision.tolerance * first)
+        .then(|| start + (first + 2.0 * (second + third) + rate(1.0, start + third)) / 6.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn growth_from_next_to_nothing_keeps_its_relative_accuracy() {
-        let end = InitialValueProblem { start: 0.0, length: 50.0, floor: 0.0 }
+        let end = InitialValueProblem { start: 0.0, length: 50.0, floor: 0.0, precision: Precision::FINE }
             .solve(|_, y| 1e-25 + y, |_, _| false);
         assert!((end.unwrap() / (1e-25 * 50f64.exp_m1()) - 1.0).abs() < 1e-7);
     }
 
     #[test]
     fn a_jump_is_passed() {
-        let end = InitialValueProblem { start: 0.0, length: 1.0, floor: 0.0 }
+        let end = InitialValueProblem { start: 0.0, length: 1.0, floor: 0.0, precision: Precision::FINE }
             .solve(|x, _| f64::from(u8::from(x > 0.3)), |_, _| false);
         assert!((end.unwrap() - 0.7).abs() < 1e-9);
     }

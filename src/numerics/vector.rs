@@ -4,8 +4,7 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 
-use multiversion::multiversion;
-
+use super::forms::vectorised;
 use super::random::{LANES, Lanes};
 
 /// For a positive, normal `x`.
@@ -32,8 +31,12 @@ fn pair(upper: i32, lower: u32) -> (f32, f32) {
 }
 
 /// Fills both arrays with standard normals. `N` must be a multiple of [`LANES`].
-#[multiversion(targets("x86_64+avx2"))]
 pub fn fill_normal<const N: usize>(lanes: &mut Lanes, first: &mut [f32; N], second: &mut [f32; N]) {
+    vectorised!(box_muller(lanes, first, second));
+}
+
+#[inline(always)]
+fn box_muller<const N: usize>(lanes: &mut Lanes, first: &mut [f32; N], second: &mut [f32; N]) {
     // Halved first, or the width of the words would halve that of the vectors.
     let (mut upper, mut lower) = ([0; N], [0; N]);
     for (upper, lower) in upper.chunks_exact_mut(LANES).zip(lower.chunks_exact_mut(LANES)) {

@@ -78,6 +78,7 @@ fn water_from_depth<'py>(depths: numpy::PyReadonlyArray1<'py, f64>) -> Bound<'py
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("vector_form", crate::vector_form())?;
     module.add("ConvergenceError", module.py().get_type::<ConvergenceError>())?;
     module.add_class::<distribution::Distribution>()?;
     module.add_class::<engine::Engine>()?;

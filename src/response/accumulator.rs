@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::damage::{Affine, Kinetics, Law, State};
 use crate::history::{Repeat, Span, Step};
-use crate::numerics::roots::{first_true, golden_section_maximum};
+use crate::numerics::roots::{RootSearch, first_true, golden_section_maximum};
 use crate::scenario::{FailureCriterion, LimitState};
 
 /// A usage that is bound to be under this is not worth finding exactly.
@@ -64,15 +64,15 @@ impl<'a> Accumulator<'a> {
     }
 
     #[inline]
-    fn usage_at(&self, state: State, ratio: f64) -> f64 {
-        let worn = state.wear * self.per_wear;
+    fn usage_at(&self, wear: f64, ratio: f64) -> f64 {
+        let worn = wear * self.per_wear;
         match self.measure {
             Measure::Nothing => 0.0,
             Measure::Wear => worn,
             Measure::Residual(capacity) => worn + self.law.reserve(ratio / capacity),
             Measure::Linear => {
-                let linear = self.law.damage(state.wear) / self.criterion.damage_limit
-                    + ratio / self.criterion.capacity;
+                let linear =
+                    self.law.damage(wear) / self.criterion.damage_limit + ratio / self.criterion.capacity;
                 let own = self.law.breaks_at_residual_strength();
                 if own { linear.max(worn + self.law.reserve(ratio)) } else { linear }
             }
@@ -110,34 +110,53 @@ impl<'a> Accumulator<'a> {
 
     #[inline]
     pub fn step(&mut self, Span { start, hours, from, to }: Span) {
-        self.state.clock = start;
         if from == to {
             let ratio = self.scale * to;
-            self.state = self.law.hold(self.state, ratio, hours);
-            self.usage = self.usage.max(self.usage_at(self.state, ratio));
+            if self.law.creeps() {
+                self.state = self.law.hold(self.state, ratio, hours);
+            } else {
+                self.state.wear = self.law.wear_after_hold(self.state.wear, start, ratio, hours);
+            }
+            self.usage = self.usage.max(self.usage_at(self.state.wear, ratio));
+        } else if self.law.creeps() {
+            let (law, before) = (self.law, self.state);
+            self.state = law.ramp(before, self.scale * from, self.scale * to, hours);
+            self.watch_slope(before.wear, from, to, |from, to, share| {
+                law.ramp(before, from, to, share * hours).wear
+            });
         } else {
-            self.slope(self.scale * from, self.scale * to, hours);
+            let (law, before) = (self.law, self.state.wear);
+            let worn = |from, to, share| law.wear_after_ramp(before, start, from, to, share * hours);
+            self.state.wear = worn(self.scale * from, self.scale * to, 1.0);
+            self.watch_slope(before, from, to, worn);
         }
         self.most_wear = self.most_wear.max(self.state.wear);
     }
 
-    fn slope(&mut self, from: f64, to: f64, hours: f64) {
-        let before = self.state;
-        self.state = self.law.ramp(before, from, to, hours);
-        self.usage = self.usage.max(self.usage_at(self.state, to)).max(self.usage_at(before, from));
+    /// Finds the usage on a slope that has just been taken. `worn` gives the wear after a share of its time, between
+    /// two stress ratios.
+    #[inline]
+    fn watch_slope(&mut self, before: f64, from: f64, to: f64, worn: impl Fn(f64, f64, f64) -> f64) {
+        let (from, to) = (self.scale * from, self.scale * to);
+        self.usage = self.usage.max(self.usage_at(self.state.wear, to));
+        if self.measure == Measure::Wear && !self.law.creeps() {
+            return;
+        }
+        let at_start = self.usage_at(before, from);
+        self.usage = self.usage.max(at_start);
         // As the stress falls, damage may gain on it for a while. A crack that does so runs, which the ramp shows.
         let cracks = self.law.breaks_at_residual_strength() && !self.law.creeps();
         let watched =
             from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
         let at = |share: f64| {
             let ratio = from + share * (to - from);
-            self.usage_at(self.law.ramp(before, from, ratio, share * hours), ratio)
+            self.usage_at(worn(from, ratio, share), ratio)
         };
         let may_peak = || match self.is_linear() {
             // Creep recovers, so its end says nothing of its peak.
-            true => at(FIRST_SHARE) > self.usage_at(before, from),
+            true => at(FIRST_SHARE) > at_start,
             false => {
-                let bound = self.usage_at(self.state, from);
+                let bound = self.usage_at(self.state.wear, from);
                 bound > self.usage * (1.0 + 1e-9) && bound > WORTH_A_SEARCH && self.usage < 2.0
             }
         };
@@ -167,7 +186,7 @@ impl<'a> Accumulator<'a> {
 
     /// How far into a step that fails the member it does so.
     pub fn time_of_failure(&self, Span { start, hours, from, to }: Span) -> f64 {
-        if self.usage_at(self.state, self.scale * from) >= 1.0 {
+        if self.usage_at(self.state.wear, self.scale * from) >= 1.0 {
             return 0.0;
         }
         if from == to && self.measure == Measure::Wear {
@@ -176,11 +195,19 @@ impl<'a> Accumulator<'a> {
                 .time_to(State { clock: start, ..self.state }, self.scale * to, 1.0 / self.per_wear)
                 .clamp(0.0, hours);
         }
-        first_true(hours, |time| {
+        let usage = |time: f64| {
             let mut part = *self;
             part.step(Span { start, hours: time, from, to: from + (to - from) * time / hours });
-            part.usage >= 1.0
-        })
+            part.usage
+        };
+        if self.measure == Measure::Wear && !self.law.creeps() {
+            // Wear grows steadily, so that secants find the time in a few steps.
+            let left = 1.0 - self.state.wear * self.per_wear;
+            let search = RootSearch { low: -700.0, high: 0.0, tolerance: 1e-12, ..RootSearch::near(-0.7) };
+            let used = |t: f64| (usage(hours * t.exp()) - self.state.wear * self.per_wear) / left;
+            return hours * search.find(|t| used(t).ln()).exp();
+        }
+        first_true(hours, |time| usage(time) >= 1.0)
     }
 }
 

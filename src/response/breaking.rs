@@ -37,6 +37,8 @@ pub struct Breaking<'a> {
     pub control: &'a Control,
     pub free_strength: bool,
     pub exacting: bool,
+    /// Every demand under the first of these, or over the second, has the same outcome. It is not searched for there.
+    pub deciding: Option<(f64, f64)>,
 }
 
 impl Breaking<'_> {
@@ -63,7 +65,8 @@ impl Breaking<'_> {
             demands.resize(end, 0.0);
         } else if !self.moves_with_phi() {
             demands.resize(end, demand_at(phis[0]));
-        } else if let Some(nodes) = nodes(phis).filter(|_| !self.engine.has_past()) {
+        } else if let Some(nodes) = nodes(phis).filter(|_| !self.engine.has_past() && self.deciding.is_none())
+        {
             let points = nodes.map(|node| (node, demand_at(node.exp())));
             demands.extend(phis.iter().map(|phi| interpolate(&points, phi.ln()).max(0.0)));
         } else {
@@ -152,7 +155,7 @@ impl Breaking<'_> {
             return 0.0;
         }
         let excess = (guess.map_or(USUAL_RATIO, |demand| peak / demand) - floor).clamp(0.05, 10.0);
-        let search = RootSearch {
+        let mut search = RootSearch {
             guess: excess.ln(),
             slope: USUAL_EXPONENT,
             low: LN_EXCESS.0,
@@ -160,10 +163,21 @@ impl Breaking<'_> {
             reach: 0.5,
             tolerance: self.margin(TOLERANCE),
         };
-        let root = search.find(|t| {
-            let usage = self.usage(history, &law, criterion, phi, peak / (floor + t.exp()));
-            if usage < RUINED { usage.ln() } else { f64::INFINITY }
-        });
+        let ln_usage = |demand: f64| match self.usage(history, &law, criterion, phi, demand) {
+            usage if usage < RUINED => usage.ln(),
+            _ => f64::INFINITY,
+        };
+        if let Some((least, most)) = self.deciding {
+            if ln_usage(least) < 0.0 {
+                return least;
+            } else if ln_usage(most) >= 0.0 {
+                return most;
+            }
+            [search.low, search.high] =
+                [most, least].map(|demand| (peak / demand - floor).ln().max(LN_EXCESS.0));
+            search.guess = 0.5 * (search.low + search.high);
+        }
+        let root = search.find(|t| ln_usage(peak / (floor + t.exp())));
         if root > LN_EXCESS.1 - 0.1 { 0.0 } else { peak / (floor + root.exp()) }
     }
 }

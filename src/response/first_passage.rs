@@ -50,6 +50,11 @@ impl<'a> FirstPassage<'a> {
         }
     }
 
+    #[inline]
+    pub fn is_overloaded_by(&self, stress: f64) -> bool {
+        stress > self.overload_level
+    }
+
     pub fn damage(&self) -> f64 {
         self.accumulator.law.damage(self.accumulator.state.wear)
     }
@@ -71,11 +76,11 @@ impl Sink for FirstPassage<'_> {
             return;
         }
         let pulses = self.pulses + 1;
-        if from > self.overload_level {
+        if self.is_overloaded_by(from) {
             self.failure = Some(Failure { time: start, overload: true, pulses });
             return;
         }
-        if to > self.overload_level {
+        if self.is_overloaded_by(to) {
             (hours, to) = (hours * (self.overload_level - from) / (to - from), self.overload_level);
             self.failure = Some(Failure { time: start + hours, overload: true, pulses });
         }

@@ -5,6 +5,7 @@
 
 mod accumulator;
 mod breaking;
+mod cascade;
 mod demand;
 mod first_passage;
 mod known_history;

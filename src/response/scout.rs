@@ -51,7 +51,7 @@ pub struct Scout<'a> {
 impl<'a> Scout<'a> {
     pub fn new(engine: &'a Engine, queries: &'a [Query], most: Option<usize>, control: &'a Control) -> Self {
         let mut single = DemandSolver::new(engine, queries, most, control);
-        single.rough = true;
+        (single.rough, single.superposition.rough) = (true, true);
         single.superposition.open(&single.member, 0, true);
         Self {
             engine,

@@ -1,30 +1,35 @@
-//! A row of members under one history. When one breaks, the others take its load at that moment.
+//! A row of members and its history, as the sampler draws them.
 //!
 //! Importance sampling steers the weakest members: their strengths as order statistics, the distance between the two
 //! weakest, and the damage constants of the weakest. The rest is drawn as it is.
 
+use super::cascade::{Cascade, MarkedSpan, Standing, TooShallow};
 use super::{Demand, Failure, FirstPassage, Outcome, Outcomes, Query, Realisation};
 use crate::control::Control;
 use crate::damage::{Kinetics, Law};
 use crate::distributions::Tail;
 use crate::history::{HarmlessRatios, NEGLIGIBLE_WEAR, Repeat, Sink, Span, Superposition, Truncation};
+use crate::numerics::precision::Precision;
 use crate::numerics::random::{Stream, branch};
-use crate::scenario::{Engine, Era, LimitState, Member, NEXT_TO_NOTHING, System};
+use crate::scenario::{Engine, Era, LimitState, Member, NEXT_TO_NOTHING, Sharing, System};
 
 /// Of the logarithm of a demand. It serves only the pilot.
 const DEMAND_TOLERANCE: f64 = 0.01;
 /// The same, for what a window adds to it.
 const THINNEST_LAYER: f64 = 2e-4;
 const WIDEST_SEARCH: f64 = 25.0;
+/// A history is first drawn deep enough for members that carry this many times their own load.
+const LIKELY_SHARE: f64 = 1.6;
 
-/// Each span, and whether it opens a load event.
 #[derive(Default)]
 struct Spans {
-    items: Vec<(Span, bool)>,
+    items: Vec<MarkedSpan>,
     /// How many of them come before the window.
     past: usize,
     opened: bool,
     peak: f64,
+    /// The stress up to which spans are left out, once they are drawn.
+    level: Option<f64>,
 }
 
 impl Sink for Spans {
@@ -59,7 +64,10 @@ pub struct SystemSolver<'a> {
     pub superposition: Superposition<'a>,
     other: Member,
     joists: Vec<Joist>,
+    /// Their places, the strongest first.
+    by_strength: Vec<usize>,
     stiffness: Vec<f64>,
+    is_plain: bool,
     history: Spans,
     harmless: HarmlessRatios,
 }
@@ -81,7 +89,9 @@ impl<'a> SystemSolver<'a> {
             superposition: Superposition::new(engine, most, control),
             other: Member::new(engine, control),
             joists: Vec::new(),
+            by_strength: Vec::new(),
             stiffness: Vec::new(),
+            is_plain: false,
             history: Spans::default(),
             harmless: HarmlessRatios::new(queries.iter().map(|query| query.limit_state)),
         }
@@ -91,7 +101,6 @@ impl<'a> SystemSolver<'a> {
     pub fn place(&mut self, Realisation { z, seed, census }: &Realisation) {
         self.member.place_sampled(self.engine, z);
         self.superposition.open_around(&self.member, *seed, true, census);
-        self.superposition.reveal(&self.member, Truncation::NONE);
         let (count, mut stream) = (self.system.members, Stream::new(branch(!seed, 2)));
         let Some(axes) = &self.engine.axes.system else { return };
         let (delivery, distance, steered) = (z[axes.delivery], z[axes.distance], &z[axes.weakest.clone()]);
@@ -123,14 +132,14 @@ impl<'a> SystemSolver<'a> {
             self.superposition.draw_plain(stream);
         } else {
             self.superposition.open(&self.member, stream.bits(), false);
-            self.superposition.reveal(&self.member, Truncation::NONE);
         }
         let scores: Vec<f64> = (0..self.system.members).map(|_| stream.normal()).collect();
         self.build(&scores, stream.normal(), 0, plain, stream);
     }
 
     fn build(&mut self, scores: &[f64], delivery: f64, steered: usize, plain: bool, stream: &mut Stream) {
-        let Self { engine, system, member, other, joists, stiffness, history, harmless, .. } = self;
+        self.is_plain = plain;
+        let Self { engine, system, member, other, joists, stiffness, harmless, .. } = self;
         let mix = |shared: f64, own: f64, weight: f64| weight * shared + (1.0 - weight * weight).sqrt() * own;
         let spread = system.stiffness_cov.powi(2).ln_1p().sqrt();
         joists.clear();
@@ -141,105 +150,91 @@ impl<'a> SystemSolver<'a> {
             let strength = (engine.strength_factor * drawn).max(NEXT_TO_NOTHING);
             other.draw_constants(engine, stream);
             let law = if index == steered { &*member } else { &*other }.law(engine, strength).into_owned();
+            let law = law.with_precision(if plain { Precision::FINE } else { Precision::COARSE });
             let slack = NEGLIGIBLE_WEAR * law.wear(member.damage_limit.min(1.0));
             let harmless =
                 if plain { f64::NEG_INFINITY } else { harmless.of(engine, member, &law, slack).level };
             joists.push(Joist { strength, law, harmless });
-            stiffness.push(
-                (spread * (mix(score, stream.normal(), system.stiffness_correlation) - 0.5 * spread)).exp(),
-            );
+            if system.sharing == Sharing::Deck {
+                let own = mix(score, stream.normal(), system.stiffness_correlation);
+                stiffness.push((spread * (own - 0.5 * spread)).exp());
+            }
+        }
+        self.by_strength.clear();
+        self.by_strength.extend(0..scores.len());
+        self.by_strength
+            .sort_unstable_by(|&a, &b| joists[b].strength.total_cmp(&joists[a].strength).then(b.cmp(&a)));
+        self.history.level = None;
+    }
+
+    /// Makes the history hold every stress past `level`.
+    fn deepen(&mut self, level: f64) {
+        let Self { engine, member, superposition, history, .. } = self;
+        if history.level.is_some_and(|reached| reached <= level) {
+            return;
+        }
+        let truncation = if level > 0.0 { Truncation { level, ..Truncation::ALL } } else { Truncation::NONE };
+        if !self.is_plain {
+            superposition.reveal(member, truncation);
         }
         history.items.clear();
-        history.peak = 0.0;
-        self.superposition.play_during(engine.time_of(Era::Past), member, Truncation::NONE, history);
+        (history.peak, history.opened, history.level) = (0.0, false, Some(truncation.level));
+        superposition.play_during(engine.time_of(Era::Past), member, truncation, history);
         history.past = history.items.len();
-        self.superposition.play_during(engine.time_of(Era::Window), member, Truncation::NONE, history);
+        superposition.play_during(engine.time_of(Era::Window), member, truncation, history);
     }
 
     /// How the system fails, if it does: the failure of the member that completes it.
-    pub fn failure(&self, limit_state: LimitState, phi: f64, measurable: f64) -> Option<Failure> {
-        self.failure_under(&self.history.items, limit_state, phi, measurable)
+    pub fn failure(&mut self, limit_state: LimitState, phi: f64, measurable: f64) -> Option<Failure> {
+        let safe = self.joists.iter().map(|joist| self.safe_stress(joist, limit_state, phi));
+        let level = safe.fold(f64::INFINITY, f64::min) / LIKELY_SHARE;
+        self.deepen(if self.is_plain { f64::NEG_INFINITY } else { level });
+        let attempt = |solver: &Self| solver.try_spans(&solver.history.items, limit_state, phi, measurable);
+        attempt(self).unwrap_or_else(|TooShallow| {
+            self.deepen(f64::NEG_INFINITY);
+            attempt(self).ok().flatten()
+        })
     }
 
-    fn failure_under(
+    /// The stress under which nothing can happen to a member.
+    fn safe_stress(&self, joist: &Joist, limit_state: LimitState, phi: f64) -> f64 {
+        let ratio = match limit_state {
+            LimitState::Overload => self.member.capacity,
+            _ => joist.harmless.min(self.member.capacity.min(1.0)),
+        };
+        ratio * joist.strength / phi
+    }
+
+    /// When it fails under some spans of a history that leaves nothing out.
+    fn time_of_failure(&self, spans: &[MarkedSpan], limit_state: LimitState, phi: f64) -> Option<f64> {
+        self.try_spans(spans, limit_state, phi, f64::INFINITY).ok().flatten().map(|each| each.time)
+    }
+
+    fn try_spans(
         &self,
-        spans: &[(Span, bool)],
+        spans: &[MarkedSpan],
         limit_state: LimitState,
         phi: f64,
         measurable: f64,
-    ) -> Option<Failure> {
-        let (criterion, inert, count) = (self.member.criterion(limit_state), Law::inert(), self.joists.len());
+    ) -> Result<Option<Failure>, TooShallow> {
+        let (criterion, inert) = (self.member.criterion(limit_state), Law::inert());
         let wears = limit_state != LimitState::Overload;
-        let new = self.joists.iter().map(|Joist { strength, law, .. }| {
-            FirstPassage::new(if wears { law } else { &inert }, criterion, phi / strength, self.control)
+        let standing = self.joists.iter().map(|joist @ Joist { strength, law, .. }| {
+            let mut passage =
+                FirstPassage::new(if wears { law } else { &inert }, criterion, phi / strength, self.control);
+            passage.measurable = measurable;
+            Standing { passage, safe: self.safe_stress(joist, limit_state, phi) }
         });
-        let mut passages: Vec<FirstPassage> = new.collect();
-        passages.iter_mut().for_each(|passage| passage.measurable = measurable);
-        let (mut before, mut broken, mut shares) = (passages.clone(), vec![false; count], vec![1.0; count]);
-        // The stress on the floor under which nothing can happen to each member, and to all.
-        let (mut safe, mut opened) = (vec![0.0; count], false);
-        let redistribute = |broken: &[bool], shares: &mut [f64], safe: &mut [f64]| {
-            self.system.share(broken, &self.stiffness, shares);
-            for (j, Joist { strength, harmless, .. }) in self.joists.iter().enumerate() {
-                let ratio = harmless.min(criterion.capacity.min(1.0));
-                let ratio = if wears { ratio } else { criterion.capacity };
-                safe[j] = if broken[j] {
-                    f64::INFINITY
-                } else {
-                    ratio * strength / (phi * shares[j]).max(NEXT_TO_NOTHING)
-                };
-            }
-            safe.iter().copied().fold(f64::INFINITY, f64::min)
-        };
-        let mut all_safe = redistribute(&broken, &mut shares, &mut safe);
-        for &(mut span, opens) in spans {
-            opened |= opens;
-            while span.from.max(span.to) > all_safe {
-                if std::mem::take(&mut opened) {
-                    passages.iter_mut().for_each(Sink::open_event);
-                }
-                let top = span.from.max(span.to);
-                let loaded = || (0..count).filter(|&j| top > safe[j]);
-                let on = |j: usize, span: Span| Span {
-                    from: span.from * shares[j],
-                    to: span.to * shares[j],
-                    ..span
-                };
-                for j in loaded() {
-                    before[j] = passages[j];
-                    passages[j].span(on(j, span));
-                }
-                // Of those that break at once, the most stressed goes first.
-                let order = |j: usize| {
-                    passages[j].failure.map(|each| (each.time, -shares[j] / self.joists[j].strength, j))
-                };
-                let Some((time, _, first)) =
-                    loaded().filter_map(order).reduce(|a, b| if b < a { b } else { a })
-                else {
-                    break;
-                };
-                broken[first] = true;
-                if self.system.has_failed(&broken) {
-                    return passages[first].failure.map(|each| each.in_real_time(&self.member));
-                }
-                let hours = (time - span.start).clamp(0.0, span.hours);
-                let level = span.from + (span.to - span.from) * hours / span.hours.max(f64::MIN_POSITIVE);
-                for j in loaded() {
-                    passages[j] = before[j];
-                    if hours > 0.0 {
-                        passages[j].span(on(j, Span { hours, to: level, ..span }));
-                    }
-                }
-                span =
-                    Span { start: span.start + hours, hours: span.hours - hours, from: level, to: span.to };
-                all_safe = redistribute(&broken, &mut shares, &mut safe);
-            }
-        }
-        None
+        let have_one_law = !self.is_plain && (!wears || self.engine.shared_law.is_some());
+        let alike = if have_one_law { &self.by_strength[..] } else { &[] };
+        let cascade = Cascade::new(self.system, &self.stiffness, standing.collect(), alike, self.is_plain);
+        let failure = cascade.failure(spans, self.history.level.unwrap_or(f64::INFINITY))?;
+        Ok(failure.map(|each| each.in_real_time(&self.member)))
     }
 
     /// The inverses of the φ at which the system just fails, roughly.
-    pub fn demand(&self, limit_state: LimitState) -> Demand {
+    pub fn demand(&mut self, limit_state: LimitState) -> Demand {
+        self.deepen(f64::NEG_INFINITY);
         let (past, window) = self.history.items.split_at(self.history.past);
         let demand_of = |(low, high): (f64, f64)| (-0.5 * (low + high)).exp();
         let (mut low, mut high) = self.bracket(&self.history.items, limit_state);
@@ -247,7 +242,7 @@ impl<'a> SystemSolver<'a> {
         if !self.engine.has_past() {
             return Demand { before: None, alone: by_end, by_end };
         }
-        let time = |t: f64| self.failure(limit_state, t.exp(), f64::INFINITY).map(|each| each.time);
+        let time = |t: f64| self.time_of_failure(&self.history.items, limit_state, t.exp());
         let in_past = |time: f64| time < self.engine.timeline.window.start;
         if !time(high).is_some_and(in_past) {
             let before = demand_of(self.bracket(past, limit_state)).min((-high).exp());
@@ -273,8 +268,8 @@ impl<'a> SystemSolver<'a> {
     }
 
     /// The logarithms of a φ at which the system survives `spans`, and of one just above at which it does not.
-    fn bracket(&self, spans: &[(Span, bool)], limit_state: LimitState) -> (f64, f64) {
-        let fails = |t: f64| self.failure_under(spans, limit_state, t.exp(), f64::INFINITY).is_some();
+    fn bracket(&self, spans: &[MarkedSpan], limit_state: LimitState) -> (f64, f64) {
+        let fails = |t: f64| self.time_of_failure(spans, limit_state, t.exp()).is_some();
         let weakest = self.joists.iter().map(|joist| joist.strength).fold(f64::INFINITY, f64::min);
         let start = (weakest / self.history.peak).ln().clamp(-WIDEST_SEARCH, WIDEST_SEARCH);
         let (mut low, mut high) = (start - 0.5, start + 0.5);

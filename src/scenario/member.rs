@@ -10,6 +10,7 @@ use crate::distributions::Tail;
 use crate::error::FaultLog;
 use crate::loads::LargestEvent;
 use crate::numerics::linear::dot;
+use crate::numerics::precision::Precision;
 use crate::numerics::random::Stream;
 
 /// Stands in for a multiplier or a strength that was drawn at or under zero.
@@ -55,6 +56,7 @@ pub struct Member {
     /// The law of every member, if they all have the same.
     shared_law: Option<Law>,
     faults: FaultLog,
+    precision: Precision,
 }
 
 impl Member {
@@ -87,9 +89,16 @@ impl Member {
             constants: engine.model.as_ref().map_or_else(Vec::new, |model| model.medians().to_vec()),
             shared_law: engine.shared_law.clone().map(|law| law.reporting_to(&control.faults)),
             faults: control.faults.clone(),
+            precision: Precision::FINE,
         };
         member.place(engine, &vec![0.0; engine.dimension_count()]);
         member
+    }
+
+    /// Decides how closely its law is integrated. At first, that is to nine digits.
+    pub(crate) fn set_precision(&mut self, precision: Precision) {
+        self.precision = precision;
+        self.shared_law = self.shared_law.take().map(|law| law.with_precision(precision));
     }
 
     /// Sets the member from normal scores. Without the last one, a random strength stays as it is.
@@ -197,7 +206,7 @@ impl Member {
                     None => strength,
                 };
                 let law = model.law(&self.constants, strength.max(NEXT_TO_NOTHING));
-                Cow::Owned(law.reporting_to(&self.faults))
+                Cow::Owned(law.reporting_to(&self.faults).with_precision(self.precision))
             }
             (None, None) => Cow::Owned(Law::inert()),
         }

@@ -294,7 +294,15 @@ def _by_check(
     }
 
 
-def assess(job: "Job", beta_se: float, rng: Rng, workers: int | None, progress: bool | None) -> Verdict:
+def assess(
+    job: "Job",
+    beta_se: float,
+    rng: Rng,
+    workers: int | None = None,
+    progress: bool | None = None,
+    explains: bool = True,
+) -> Verdict:
+    """Unless it `explains`, the verdict lacks its reasons and its alternatives, which take most of the time."""
     subject, seed = job._subject, seed_from(rng)
     structure = subject.structure(subject.names())
     if not structure.built:
@@ -320,12 +328,12 @@ def assess(job: "Job", beta_se: float, rng: Rng, workers: int | None, progress: 
         }
         governing, why, converged = next(iter(checks)), Table._of([]), own.answer.doubt is None
         if isinstance(subject, WholeMember):
-            if own.meets is not None and own.meets != (subject.utilisation <= 1):
+            if explains and own.meets is not None and own.meets != (subject.utilisation <= 1):
                 why = reasons(subject, estimator, counting)
             if "deflection" in rows:
                 checks["deflection"], settled = _deflection(subject, estimator, own.years, rows["deflection"])
                 converged &= settled
-        alternatives = _alternatives(subject, estimator, counting, own)
+        alternatives = _alternatives(subject, estimator, counting, own) if explains else Table._of([])
     own.answer.warn_if_doubtful()
     withheld = subject.limit_of_verdict() if isinstance(subject, OneStress) else None
     worst, proof = own.worst_year, own.answer.proof

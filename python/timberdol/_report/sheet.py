@@ -10,7 +10,7 @@ import numpy as np
 from timberdol._codes.working import figure, shown
 from timberdol._files import toml
 from timberdol._files.storage import FORMAT
-from timberdol._jobs import change, climate, words
+from timberdol._jobs import assessing, change, climate, words
 from timberdol._jobs.capacity import Capacity
 from timberdol._jobs.job import Job
 from timberdol._jobs.verdict import Verdict
@@ -333,7 +333,7 @@ def of_verdict(found: Verdict, capacities: Sequence[Capacity] | None, options: d
         raise TypeError(
             "a calculation sheet needs a job with a Member. For one stress, report the result of further_service"
         )
-    before = unchanged.assess(**options) if unchanged else None
+    before = assessing.assess(unchanged, explains=False, **options) if unchanged else None
     return Page(
         title=job.title or "Assessment of a timber member",
         head=head_of(job),

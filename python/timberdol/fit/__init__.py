@@ -2,6 +2,7 @@
 
 from timberdol._basics.checks import extra
 
+# The modules import SciPy itself, which loads each of its parts when that is first used.
 extra("scipy", "fit")
 
 from ._bayes import BayesianFit, bayesian_damage_model, compare_damage_models

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
@@ -20,7 +20,7 @@ def r_hat(draws: Array) -> float:
     """Split in halves, on normal scores of the ranks. The axes are chain, step and walker."""
     half = draws.shape[1] // 2
     chains = np.concatenate([draws[:, :half], draws[:, -half:]]).reshape(2 * len(draws), -1)
-    scores = stats.norm.ppf((stats.rankdata(chains).reshape(chains.shape) - 0.5) / chains.size)
+    scores = scipy.stats.norm.ppf((scipy.stats.rankdata(chains).reshape(chains.shape) - 0.5) / chains.size)
     return float(np.sqrt(1 + scores.mean(axis=1).var(ddof=1) / scores.var(axis=1).mean()))
 
 

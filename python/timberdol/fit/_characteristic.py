@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
@@ -55,7 +55,7 @@ class CharacteristicValue(Result):
 
     def _text(self) -> str:
         details = ", ".join(f"{name} {value:.4g}" for name, value in self.details.items())
-        too_high = stats.binom.sf(self.weaker - 1, self.count, _FRACTILE) < SIGNIFICANCE
+        too_high = scipy.stats.binom.sf(self.weaker - 1, self.count, _FRACTILE) < SIGNIFICANCE
         doubt = (
             f"\n  TOO HIGH: {self.weaker / self.count:.1%} of the specimens are weaker, so the family fits the lower "
             "tail badly. The method 'order' assumes no family."
@@ -74,7 +74,7 @@ def _by_tolerance_limit(
         factor = (6.5 * count + 6) / (3.7 * count - 3)
     else:
         factor = float(
-            stats.nct.ppf(confidence, count - 1, stats.norm.isf(_FRACTILE) * math.sqrt(count))
+            scipy.stats.nct.ppf(confidence, count - 1, scipy.stats.norm.isf(_FRACTILE) * math.sqrt(count))
         ) / math.sqrt(count)
     x = np.log(values) if family == "lognormal" else values
     mean = float(x.mean())
@@ -87,7 +87,7 @@ def _by_tolerance_limit(
 
 
 def _by_order(values: Array, confidence: float) -> tuple[float, dict[str, float]]:
-    confidences = stats.binom.sf(np.arange(len(values)), len(values), _FRACTILE)
+    confidences = scipy.stats.binom.sf(np.arange(len(values)), len(values), _FRACTILE)
     if not (rank := int(np.sum(confidences >= confidence))):
         least = math.ceil(math.log1p(-confidence) / math.log1p(-_FRACTILE))
         raise ValueError(

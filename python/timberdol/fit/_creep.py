@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
-from scipy import interpolate, optimize, stats
+import scipy
 
 from timberdol import Lognormal, Table
 from timberdol._basics import checks as check
@@ -63,7 +63,7 @@ class _Laws:
         if law == "chain":
             return self.times, self.coefficients
         wanted = self.factor(law, _MATCHED)
-        return _POWER_TIMES, optimize.nnls(
+        return _POWER_TIMES, scipy.optimize.nnls(
             _elements(_MATCHED, _POWER_TIMES) / wanted[:, None], np.ones(len(wanted))
         )[0]
 
@@ -72,7 +72,7 @@ class _Specimens:
     def __init__(self, curves: Sequence[Curve], times: Array, length: float) -> None:
         self.times, self.length = times, length
         self.chains = np.array(
-            [optimize.nnls(_elements(x.hours, times), x.creep, maxiter=1000)[0] for x in curves]
+            [scipy.optimize.nnls(_elements(x.hours, times), x.creep, maxiter=1000)[0] for x in curves]
         )
         sizes, misfits = [], []
         for curve in curves:
@@ -81,10 +81,10 @@ class _Specimens:
             squares = ((curve.creep[:, None] - sizes[-1] * powers) ** 2).mean(axis=0)
             # Each specimen has the same say in the exponent, however much it creeps.
             misfits.append(squares / max(float(np.mean(curve.creep**2)), 1e-12))
-        self.sizes, self.misfits = interpolate.CubicSpline(_EXPONENTS, sizes, axis=1), np.array(misfits)
+        self.sizes, self.misfits = scipy.interpolate.CubicSpline(_EXPONENTS, sizes, axis=1), np.array(misfits)
 
     def laws(self, chosen: Any) -> _Laws:
-        misfit = interpolate.CubicSpline(_EXPONENTS, self.misfits[chosen].sum(axis=0))
+        misfit = scipy.interpolate.CubicSpline(_EXPONENTS, self.misfits[chosen].sum(axis=0))
         exponent = float(
             min(
                 [*_EXPONENTS[[0, -1]], *np.nan_to_num(misfit.derivative().roots(extrapolate=False), nan=1)],
@@ -157,7 +157,7 @@ class CreepFit(Result):
             if others:
                 logs = np.log([each.factor(law, hours).clip(1e-12) for each in others])
                 spread = (
-                    stats.t.ppf(0.5 + level / 2, len(others) - 1)
+                    scipy.stats.t.ppf(0.5 + level / 2, len(others) - 1)
                     * math.sqrt(len(others) - 1)
                     * logs.std(axis=0)
                 )

@@ -354,7 +354,7 @@ def damage_model(
         """The chance of failing in each cell, having reached it."""
         law = build(point)
         left = [
-            1 - _failed_by(law, lambda x: family.call("cdf", x, point[:2]), level.stress, level.edges)
+            1 - _failed_by(law, lambda x: 1 - family.at(point[:2]).sf(x), level.stress, level.edges)
             for level in levels
         ]
         return np.concatenate([1 - each / np.append(1, each[:-1]).clip(1e-300) for each in left]).clip(
@@ -367,7 +367,7 @@ def damage_model(
     )
 
     def of_strengths(point: Array) -> float:
-        return float(family.call("logpdf", strengths, point[:2]).sum())
+        return float(family.at(point[:2]).logpdf(strengths).sum())
 
     def log_likelihood(point: Array) -> float:
         chance = hazards(point)

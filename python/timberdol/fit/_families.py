@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
-from scipy import stats
 
 from timberdol import GEV, Distribution, Gamma, Gumbel, Lognormal, Normal, Weibull
 from timberdol._basics import checks as check
 from timberdol._basics.checks import Array
 
+from . import _densities as densities
 from . import _likelihood as likelihood
 
 FamilyName: TypeAlias = Literal["lognormal", "weibull", "weibull3", "normal", "gumbel", "gamma", "gev"]
@@ -31,7 +31,8 @@ class Family:
 
     kind: type[Distribution]
     parameters: Callable[[Array], dict[str, float]]
-    scipy: Callable[[dict[str, float]], tuple[Any, ...]]
+    #: It takes those parameters.
+    density: Callable[..., densities.Density]
     #: The limits of a third coordinate, if there is one, and where its search starts.
     third: tuple[float, float] | None = None
     tries: tuple[float, ...] = ()
@@ -45,9 +46,8 @@ class Family:
     def starts(self) -> list[list[float]]:
         return [[0.0, 0.0, third] for third in self.tries] or [[0.0, 0.0]]
 
-    def call(self, method: str, x: Any, point: Array) -> Any:
-        family, *arguments = self.scipy(self.parameters(point))
-        return getattr(family, method)(x, *arguments)
+    def at(self, point: Array) -> densities.Density:
+        return self.density(**self.parameters(point))
 
 
 def family_for(name: str, values: Array, shape_bounds: tuple[float, float] | None = None) -> Family:
@@ -56,19 +56,19 @@ def family_for(name: str, values: Array, shape_bounds: tuple[float, float] | Non
         return Family(
             Normal,
             lambda p: {"mean": mean + sd * p[0], "sd": sd * exp(p[1])},
-            lambda q: (stats.norm, q["mean"], q["sd"]),
+            densities.Normal,
         )
     if name == "gumbel":
         return Family(
             Gumbel,
             lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1])},
-            lambda q: (stats.gumbel_r, q["loc"], q["scale"]),
+            densities.ExtremeValue,
         )
     if name == "gev":
         return Family(
             GEV,
             lambda p: {"loc": mean + sd * (p[0] - 0.45), "scale": sd * exp(p[1]), "shape": p[2]},
-            lambda q: (stats.genextreme, -q["shape"], q["loc"], q["scale"]),
+            densities.ExtremeValue,
             shape_bounds or SHAPE_BOUNDS,
             (0.0,),
             lambda p: -0.5 * ((p[2] - SHAPE_PRIOR[0]) / SHAPE_PRIOR[1]) ** 2,
@@ -80,14 +80,14 @@ def family_for(name: str, values: Array, shape_bounds: tuple[float, float] | Non
         return Family(
             Lognormal,
             lambda p: {"mu": centre + spread * p[0], "sigma": spread * exp(p[1])},
-            lambda q: (stats.lognorm, q["sigma"], 0, exp(q["mu"])),
+            densities.Lognormal,
         )
     if name == "gamma":
         shape = (mean / sd) ** 2
         return Family(
             Gamma,
             lambda p: {"shape": shape * exp(p[1]), "scale": mean / shape * exp(spread * p[0] - p[1])},
-            lambda q: (stats.gamma, q["shape"], 0, q["scale"]),
+            densities.Gamma,
         )
 
     def weibull(p: Array) -> dict[str, float]:
@@ -103,7 +103,7 @@ def family_for(name: str, values: Array, shape_bounds: tuple[float, float] | Non
     return Family(
         Weibull,
         weibull,
-        lambda q: (stats.weibull_min, q["shape"], q.get("loc", 0), q["scale"]),
+        densities.Weibull,
         *([(-12.0, 0.0), (0.0, -1.0, -2.5)] if name == "weibull3" else []),  # type: ignore[arg-type]
     )
 
@@ -118,20 +118,19 @@ class Search:
 
     def log_likelihood(self, point: Array) -> Any:
         """`point` may be several, as columns."""
-        points = np.asarray(point)[..., None]
-        above = (
-            self.censored * self.family.call("logsf", self.values[-1:], points)[..., 0]
-            if self.censored
-            else 0
-        )
-        return self.family.call("logpdf", self.values, points).sum(axis=-1) + above
+        density = self.family.at(np.asarray(point)[..., None])
+        above = self.censored * np.log(density.sf(self.values[-1:]))[..., 0] if self.censored else 0
+        return density.logpdf(self.values).sum(axis=-1) + above
 
     def penalised(self, point: Array) -> Any:
         return self.log_likelihood(point) + self.family.penalty(point)
 
     def best(self) -> tuple[Array, Array]:
         """The best point, and the information there."""
-        point, _ = likelihood.maximise(self.penalised, self.family.starts, self.family.bounds)
+        (low, high), (start, *others) = np.transpose(self.family.bounds), self.family.starts
+        point = None if others else likelihood.climb(self.penalised, np.array(start))
+        if point is None or np.any((point < low) | (high < point)):
+            point, _ = likelihood.maximise(self.penalised, self.family.starts, self.family.bounds)
         return point, likelihood.curvature(self.penalised, point)
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
@@ -140,16 +139,14 @@ class Search:
         free = low < high
         covariance = np.linalg.inv(information[np.ix_(free, free)])
         many = len(self.values) > _MANY_VALUES
-        proposal = stats.multivariate_t(
-            point[free], covariance, df=10**6 if many else _PROPOSAL_FREEDOM, seed=rng
-        )
         points = np.tile(point, (max(_LEAST_PROPOSALS, 10 * count), 1))
-        points[:, free] = proposal.rvs(len(points))
-        points = points[np.all((low <= points) & (points <= high), axis=1)]
+        points[:, free], proposed = densities.student_draws(
+            point[free], covariance, 10**6 if many else _PROPOSAL_FREEDOM, len(points), rng
+        )
+        inside = np.all((low <= points) & (points <= high), axis=1)
+        points = points[inside]
         with np.errstate(all="ignore"):
-            logs = (
-                np.zeros(len(points)) if many else self.penalised(points.T) - proposal.logpdf(points[:, free])
-            )
+            logs = np.zeros(len(points)) if many else self.penalised(points.T) - proposed[inside]
             weights = np.nan_to_num(np.exp(logs - np.nanmax(logs)))
         return np.asarray(points[rng.choice(len(points), count, p=weights / weights.sum())].T)
 

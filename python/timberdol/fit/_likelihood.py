@@ -5,16 +5,16 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import optimize, stats
+import scipy
 
-from timberdol import Table
+from timberdol import Gamma, Table
 from timberdol._basics.checks import Array
 from timberdol._basics.result import Result, result
 
 #: A fit whose test gives a smaller p-value is called bad.
 SIGNIFICANCE = 0.01
 MAX_DRAWS = 100_000
-_STEP = 1e-3
+_STEP, _NEWTON_STEPS = 1e-3, 12
 
 
 def maximise(
@@ -31,13 +31,27 @@ def maximise(
 
     low, high = np.transpose(bounds)
     runs = (
-        optimize.minimize(cost, np.clip(start, low, high), method="L-BFGS-B", bounds=bounds)
+        scipy.optimize.minimize(cost, np.clip(start, low, high), method="L-BFGS-B", bounds=bounds)
         for start in starts
     )
     best = min(runs, key=lambda run: run.fun)
     options: Any = {"xatol": 1e-7, "fatol": 1e-10, "maxfev": 600}
-    polished = optimize.minimize(cost, best.x, method="Nelder-Mead", bounds=bounds, options=options)
+    polished = scipy.optimize.minimize(cost, best.x, method="Nelder-Mead", bounds=bounds, options=options)
     return np.asarray(polished.x), -float(polished.fun)
+
+
+def climb(likelihood: Callable[[Array], float], point: Array) -> Array | None:
+    """The peak of a likelihood that has one, by Newton's method, which needs no slow import. None if that fails."""
+    for _ in range(_NEWTON_STEPS):
+        with np.errstate(all="ignore"):
+            slope, information = jacobian(likelihood, point)[0], curvature(likelihood, point)
+        if not (np.isfinite([slope, *information]).all() and np.linalg.eigvalsh(information)[0] > 0):
+            return None
+        step = np.linalg.solve(information, slope)
+        point = point + step / max(1, 2 * np.abs(step).max())
+        if np.abs(step).max() < 1e-7:
+            return point
+    return None
 
 
 def curvature(likelihood: Callable[[Array], float], point: Array) -> Array:
@@ -79,7 +93,7 @@ def pooled(observed: Array, expected: Array) -> tuple[float, int]:
 
 
 def p_value(chi_square: float, freedom: int) -> float | None:
-    return float(stats.chi2.sf(chi_square, freedom)) if freedom > 0 else None
+    return float(Gamma(shape=freedom / 2, scale=2).sf(chi_square)) if freedom > 0 else None
 
 
 @result

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from timberdol import Distribution, Table, Tabulated
 from timberdol._basics import checks as check
@@ -21,7 +20,7 @@ from ._distribution import DistributionFit, distribution, sample
 from ._families import FamilyName
 
 SCORES = np.linspace(-8, 8, 513)
-_CHANCES = stats.norm.sf(SCORES)
+_CHANCES = np.array([0.5 * math.erfc(score / math.sqrt(2)) for score in SCORES])
 
 
 def with_snowless(snowy: Distribution, share: float) -> Distribution:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from timberdol import Distribution, Lognormal, Weibull, damage
 from timberdol._basics import units
@@ -60,7 +60,7 @@ def most_scatter(model: str) -> float:
 def _scatter(model: str, z: Array, setting: Setting) -> Any:
     if setting.scatter is not None:
         return setting.scatter
-    return most_scatter(model) * special.expit(z[-1] - math.log(_MOST_SCATTER - 1))
+    return most_scatter(model) * scipy.special.expit(z[-1] - math.log(_MOST_SCATTER - 1))
 
 
 def _and_scatter(others: int) -> Callable[[Setting], int]:
@@ -124,7 +124,7 @@ def _canadian(z: Array, setting: Setting) -> dict[str, Any]:
         0.7 * z[8],
     )
     # That of the specimen with this strength, by the first term alone.
-    ln_a = (np.log(setting.rate * (b + 1)) - (b + 1) * np.log(special.expit(-logit) * strength)) / b
+    ln_a = (np.log(setting.rate * (b + 1)) - (b + 1) * np.log(scipy.special.expit(-logit) * strength)) / b
     means = ln_a, np.log(b), (-6.5 + 2.5 * z[4]) / n - np.log(_PIVOT * strength), np.log(n), logit
     spreads = (
         _around(centre, z[k], 0.7)
@@ -150,7 +150,7 @@ def _gamma_process(z: Array, setting: Setting) -> dict[str, Any]:
     found = {
         "scale": scale,
         "rate": _around(1.3, z[1], 0.7) / (scale * setting.strength),
-        "threshold_stress": setting.strength * special.expit(z[2] - 2),
+        "threshold_stress": setting.strength * scipy.special.expit(z[2] - 2),
         "step": units.GAMMA_STEP / units.PASCALS[setting.stress_unit],
     }
     powers = np.cumsum(_around(0.025, z[3 : 4 + count]), axis=0).clip(0, 1)

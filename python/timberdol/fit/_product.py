@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 import timberdol as td
 from timberdol import Table
@@ -240,7 +240,7 @@ def _chance_of_passing(trial: Trial, strength: Any, model: DamageModel, options:
         strength=strength, loads=[load], damage=_unremarked(model), period=f"{trial.hours!r} h"
     )
     return float(
-        stats.binom.cdf(trial.failures, trial.pieces, td.reliability(held, beta_se=0.002, **options).pf)
+        scipy.stats.binom.cdf(trial.failures, trial.pieces, td.reliability(held, beta_se=0.002, **options).pf)
     )
 
 

@@ -4,7 +4,7 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from timberdol import Distribution, Lognormal, Tabulated
 from timberdol._basics import checks as check
@@ -63,7 +63,9 @@ def ground_to_roof(ground: Any, factor: Lognormal | Literal["asce7-22"] = _ROOF_
     top = ground.isf(1e-17) * factor.isf(1e-17)
     loads, scores = np.geomspace(top * 1e-12, top, 3000), np.linspace(-9, 9, 361)
     beyond = (
-        ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores)) @ stats.norm.pdf(scores) * 0.05
+        ground.sf(loads[:, None] / np.exp(factor.mu + factor.sigma * scores))
+        @ scipy.stats.norm.pdf(scores)
+        * 0.05
     )
     return _tabulated(loads, beyond)
 
@@ -76,11 +78,13 @@ def _under_falling_factor(ground: Distribution) -> Distribution:
     # Ranks beyond x, evenly spaced in a root of their logarithm.
     ranks = np.exp(-30 * shares**2)
     middles = ground.isf(passed * (ranks[1:] + ranks[:-1]) / 2).clip(1e-300)
-    reached = stats.norm.sf((np.sqrt(loads / middles) - roof_factor.mean_root(middles)) / roof_factor.ROOT_SD)
+    reached = scipy.stats.norm.sf(
+        (np.sqrt(loads / middles) - roof_factor.mean_root(middles)) / roof_factor.ROOT_SD
+    )
     return _tabulated(loads[:, 0], passed[:, 0] * (reached @ -np.diff(ranks)))
 
 
 def _tabulated(loads: Array, beyond: Array) -> Distribution:
     sound = (beyond > 1e-300) & (beyond < 1)
-    logs = np.interp(SCORES, stats.norm.isf(beyond[sound]), np.log(loads[sound]), left=-np.inf)
+    logs = np.interp(SCORES, scipy.stats.norm.isf(beyond[sound]), np.log(loads[sound]), left=-np.inf)
     return Tabulated(lowest_score=-8, highest_score=8, values=tuple(np.exp(logs)))

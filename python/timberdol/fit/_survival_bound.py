@@ -9,7 +9,7 @@ import dataclasses
 import math
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from timberdol._basics import units
 from timberdol.damage import GerhardsRegression
@@ -52,7 +52,7 @@ def trials_of(tests: CreepTests) -> list[Trial]:
 
 def least_ratio(trial: Trial, strength: DistributionFit, seed: int, confidence: float = CONFIDENCE) -> float:
     """The stress ratio that the product is shown to bear for the time of the test. Its strengths are a sample too."""
-    shares = stats.beta.ppf(
+    shares = scipy.stats.beta.ppf(
         (np.arange(_DRAWS) + 0.5) / _DRAWS, trial.failures + 1, trial.pieces - trial.failures
     )
     ranked = [

@@ -1,14 +1,14 @@
 """What each family makes of the upper tail of annual maxima, and a test of fit that weighs that tail."""
 
 import contextlib
-from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
 
 from timberdol import Table
 from timberdol._basics.checks import Array
 
+from . import _densities as densities
 from ._families import SHAPE_BOUNDS, FamilyName, Search, family_for, rank_of
 
 FAMILIES: tuple[FamilyName, ...] = ("lognormal", "gumbel", "gev", "gamma", "weibull")
@@ -19,7 +19,7 @@ LEVEL = 0.9
 _REPLICATES = 999
 
 
-def _by_moments(family: str, values: Array) -> Any:
+def _by_moments(family: str, values: Array) -> densities.Density:
     """A quick fit to each row of sorted values, from their L-moments or those of their logarithms."""
     x, count = np.log(values) if family in ("lognormal", "weibull") else values, values.shape[-1]
     below = np.arange(count) / (count - 1)
@@ -29,17 +29,17 @@ def _by_moments(family: str, values: Array) -> Any:
     )
     spread, scale = 2 * first - mean, (2 * first - mean) / np.log(2)
     if family == "lognormal":
-        return stats.lognorm(spread * np.sqrt(np.pi), 0, np.exp(mean))
+        return densities.Lognormal(mean, spread * np.sqrt(np.pi))
     if family == "weibull":
-        return stats.weibull_min(1 / scale, 0, np.exp(mean + np.euler_gamma * scale))
+        return densities.Weibull(1 / scale, np.exp(mean + np.euler_gamma * scale))
     if family == "gamma":
-        return stats.gamma(mean**2 / (variance := x.var(-1, keepdims=True)), 0, variance / mean)
+        return densities.Gamma(mean**2 / (variance := x.var(-1, keepdims=True)), variance / mean)
     if family == "gumbel":
-        return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+        return densities.ExtremeValue(mean - np.euler_gamma * scale, scale)
     shapes = np.linspace(*SHAPE_BOUNDS, 100)
     shape = np.interp((3 * second - mean) / spread, (3**shapes - 1) / (2**shapes - 1), shapes)
-    scale = spread * shape / ((2**shape - 1) * special.gamma(1 - shape))
-    return stats.genextreme(-shape, mean - scale * (special.gamma(1 - shape) - 1) / shape, scale)
+    scale = spread * shape / ((2**shape - 1) * scipy.special.gamma(1 - shape))
+    return densities.ExtremeValue(mean - scale * (scipy.special.gamma(1 - shape) - 1) / shape, scale, shape)
 
 
 def _upper_tail_distance(family: str, values: Array) -> Array:
@@ -52,7 +52,7 @@ def _upper_tail_distance(family: str, values: Array) -> Array:
 def tail_p_value(family: str, values: Array) -> float:
     """By a parametric bootstrap, which repeats the quick fit on each made-up sample."""
     chances = np.sort(np.random.default_rng(0).random((_REPLICATES, len(values))))
-    made_up = _upper_tail_distance(family, _by_moments(family, values).ppf(chances))
+    made_up = _upper_tail_distance(family, _by_moments(family, values).isf(1 - chances))
     return float(1 + np.sum(made_up >= _upper_tail_distance(family, values))) / (1 + _REPLICATES)
 
 
@@ -65,10 +65,9 @@ def snowless_draws(values: Array, count: int, rng: np.random.Generator) -> Array
 def return_levels(search: Search, values: Array, periods: Array) -> Array:
     """Rows of the estimate and of the two ends of its interval, at each return period."""
     rng, chances = np.random.default_rng(0), 1 - 1 / np.asarray(periods, float)[:, None]
-    best = search.family.call("isf", rank_of(chances[:, 0], np.mean(values == 0)), search.best()[0])
-    drawn = search.family.call(
-        "isf", rank_of(chances, snowless_draws(values, 2000, rng)), search.draws(2000, rng)
-    )
+    best = search.family.at(search.best()[0]).isf(rank_of(chances[:, 0], np.mean(values == 0)))
+    ranks = rank_of(chances, snowless_draws(values, 2000, rng))
+    drawn = search.family.at(search.draws(2000, rng)).isf(ranks)
     return np.vstack([best, np.quantile(drawn, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2], axis=1)]).clip(0)
 
 

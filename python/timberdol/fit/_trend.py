@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from timberdol import Schedule
 from timberdol._basics import checks as check
@@ -131,7 +131,7 @@ def trend(maxima: SnowRecord | Mapping[int, float], family: FamilyName = "gev") 
     steady, limit = np.append(Search(shape, loads[snowy]).best()[0], 0), math.log(_LARGEST_CHANGE)
     point, height = likelihood.maximise(log_likelihood, [steady.tolist()], [*shape.bounds, (-limit, limit)])
     variance = abs(np.linalg.inv(likelihood.curvature(log_likelihood, point))[-1, -1])
-    p_value = float(stats.chi2.sf(2 * (height - log_likelihood(steady)), 1))
+    p_value = float(scipy.stats.chi2.sf(2 * (height - log_likelihood(steady)), 1))
     today = dict(zip(given, (loads / sizes(point[-1])).tolist(), strict=True))
     return TrendFit(
         rate=float(-math.expm1(point[-1]) / span),

@@ -1,11 +1,31 @@
 //! From the demands of a member's checks to what becomes of it.
 
 use super::DemandSolver;
+use crate::distributions::Tail;
 use crate::history::{Census, Envelope, Truncation};
 use crate::response::{Demand, Outcome, Outcomes, Realisation};
 use crate::scenario::LimitState;
 
+/// No outcome counts the strengths that are rarer than this.
+const RAREST_STRENGTH: f64 = 1e-30;
+/// Limits on a demand save work if they are at most this factor apart.
+const NARROW: f64 = 1.3;
+
 impl DemandSolver<'_> {
+    /// The same solver, which finds a demand only as far as it decides an outcome. That saves most of the search where
+    /// the strength has next to no scatter.
+    pub fn for_outcomes(mut self) -> Self {
+        let phis = || self.queries.iter().flat_map(|query| &query.phis).copied();
+        self.deciding = self.engine.strength.as_ref().and_then(|strength| {
+            let [weakest, strongest] = [Tail::below(RAREST_STRENGTH), Tail::above(RAREST_STRENGTH)]
+                .map(|place| self.engine.strength_factor * strength.distribution.quantile(place));
+            let least = (1.0 - 1e-9) * weakest / phis().fold(0.0, f64::max);
+            let most = (1.0 + 1e-9) * strongest / phis().fold(f64::INFINITY, f64::min);
+            (most < NARROW * least).then_some((least, most))
+        });
+        self
+    }
+
     /// Finds the demands of the member at the normal scores `z`, in the lifetime that `seed` decides.
     pub fn solve(&mut self, z: &[f64], seed: u64) {
         self.member.place(self.engine, z);

@@ -14,6 +14,7 @@ use crate::control::Control;
 use crate::damage::Kinetics;
 use crate::history::{Envelope, HarmlessRatios, Meeting, NEGLIGIBLE_WEAR, ROUGH, Superposition, Truncation};
 use crate::loads::GustField;
+use crate::numerics::precision::Precision;
 use crate::scenario::{Engine, Era, LimitState, Member};
 
 /// A first guess at the demand over the peak. A wrong one costs a second look, never accuracy.
@@ -51,8 +52,9 @@ pub struct DemandSolver<'a> {
     control: &'a Control,
     /// Whether the member's strength is an unknown of the search, rather than drawn.
     pub free_strength: bool,
-    /// Whether the demand must be smooth enough for finite differences.
-    pub exacting: bool,
+    exacting: bool,
+    /// See [`Breaking::deciding`].
+    deciding: Option<(f64, f64)>,
     /// Whether a rough demand will do, as it does for the pilot.
     pub rough: bool,
     /// For an ordinary demand, and for a rough one.
@@ -80,15 +82,18 @@ impl<'a> DemandSolver<'a> {
         let by_event = queries.iter().any(|query| query.limit_state == LimitState::CriticalPulse);
         let stretch = || Stretch { history: StoredHistory::new(by_event), ..Stretch::default() };
         let harmless = || HarmlessRatios::new(queries.iter().map(|query| query.limit_state));
+        let mut member = Member::new(engine, control);
+        member.set_precision(Precision::COARSE);
         Self {
             engine,
             queries,
             control,
             free_strength: engine.strength_integrates_out(),
             exacting: false,
+            deciding: None,
             rough: false,
             harmless: [harmless(), harmless().rough()],
-            member: Member::new(engine, control),
+            member,
             superposition: Superposition::new(engine, most_pulses, control),
             revealed: None,
             past: stretch(),
@@ -98,6 +103,12 @@ impl<'a> DemandSolver<'a> {
             meeting: None,
             envelopes: vec![Envelope::default(); engine.check_count()],
         }
+    }
+
+    /// Makes the demands smooth enough for finite differences.
+    pub fn be_exacting(&mut self) {
+        self.exacting = true;
+        self.member.set_precision(Precision::FINE);
     }
 
     /// Those of the check that was solved last.
@@ -158,8 +169,8 @@ impl<'a> DemandSolver<'a> {
     }
 
     fn breaking(&self) -> Breaking<'_> {
-        let Self { engine, control, free_strength, exacting, .. } = *self;
-        Breaking { engine, member: &self.member, control, free_strength, exacting }
+        let Self { engine, control, free_strength, exacting, deciding, .. } = *self;
+        Breaking { engine, member: &self.member, control, free_strength, exacting, deciding }
     }
 
     /// The stress ratios that cannot matter to the member at any φ asked about, were its demand `demand`.

@@ -68,12 +68,14 @@ impl Pilot<'_> {
     fn fit(&self, terms: &[f64], group: Option<usize>) -> Component {
         let clusters = self.clusters.as_ref().filter(|_| group == Some(self.groups.len() - 1));
         let (total, size) = (terms.iter().sum::<f64>(), effective(terms));
+        let counting = self.points.iter().zip(terms).filter(|each| *each.1 != 0.0);
+        let counting: Vec<(&[f64], f64)> =
+            counting.map(|(point, term)| (&point.z[..], term / total)).collect();
         let moments = |axis: usize| {
             if clusters.is_some_and(|clusters| clusters.axes().any(|own| own == axis)) {
                 return (0.0, 1.0);
             }
-            let weighted =
-                || self.points.iter().zip(terms).map(|(point, term)| (point.z[axis], term / total));
+            let weighted = || counting.iter().map(|(z, weight)| (z[axis], *weight));
             let mean: f64 = weighted().map(|(z, weight)| weight * z).sum();
             let variance: f64 = weighted().map(|(z, weight)| weight * (z - mean).powi(2)).sum();
             if self.problem.is_time(axis) && variance < TUNING.narrow_variance {
@@ -101,19 +103,20 @@ impl Pilot<'_> {
 
     /// Those of the groups that matter to `target`.
     fn fits(&self, target: Target) -> Vec<Fit> {
-        let mut fits = Vec::new();
-        for group in self.groups_of(target) {
-            let tempered = self.temper(target, group);
-            if self.may_hide(target, group, tempered.as_ref()) {
-                fits.extend(self.fit_surpassing(target, group));
-            }
-            let (terms, reached) = tempered.unwrap_or_else(|| (self.terms(target, group), target));
-            let share = terms.iter().sum::<f64>() / self.chance(reached);
-            if share > TUNING.negligible_share {
-                let gap = (reached.phi / target.phi).ln().abs();
-                let gap = if gap > 0.0 && self.is_fading(reached, group, share) { 0.0 } else { gap };
-                fits.push(Fit { component: self.fit(&terms, group), share, gap, surpasses: false });
-            }
+        self.groups_of(target).into_par_iter().flat_map_iter(|group| self.fits_of(target, group)).collect()
+    }
+
+    fn fits_of(&self, target: Target, group: Option<usize>) -> Vec<Fit> {
+        let (mut fits, tempered) = (Vec::new(), self.temper(target, group));
+        if self.may_hide(target, group, tempered.as_ref()) {
+            fits.extend(self.fit_surpassing(target, group));
+        }
+        let (terms, reached) = tempered.unwrap_or_else(|| (self.terms(target, group), target));
+        let share = terms.iter().sum::<f64>() / self.chance(reached);
+        if share > TUNING.negligible_share {
+            let gap = (reached.phi / target.phi).ln().abs();
+            let gap = if gap > 0.0 && self.is_fading(reached, group, share) { 0.0 } else { gap };
+            fits.push(Fit { component: self.fit(&terms, group), share, gap, surpasses: false });
         }
         fits
     }

@@ -162,7 +162,8 @@ impl<'a> Pilot<'a> {
             (0..count / CHUNK).into_par_iter().with_max_len(1).map(chunk).collect::<Result<_>>()?;
         self.points.extend(chunks.into_iter().flatten());
         self.points
-            .iter_mut()
+            .par_iter_mut()
+            .with_min_len(4 * CHUNK)
             .for_each(|point| point.mixture_ratio += count as f64 * density.ratio(&point.z, &point.sums));
         self.stages.push((density, count));
         Ok(())
