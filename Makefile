@@ -32,6 +32,7 @@ docs: $(BUILT) .venv/.docs
 
 bench: $(BUILT) .venv/.bench
 	$(BIN)/python benches/run.py
+	$(BIN)/python benches/commands.py
 	$(BIN)/python benches/ordinary.py
 	$(BIN)/python benches/through_time.py
 	$(BIN)/python benches/members.py

@@ -1,7 +1,9 @@
-"""How long `reliability` takes near β = 3.8 over the random scenarios of the tests."""
+"""How long β to ±0.005 takes over the random scenarios of the tests, many of which are extreme on purpose."""
 
+import functools
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,33 +14,72 @@ from timing import header, row, timed
 import timberdol as td
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import random_members
 import random_scenarios
+import random_services
+
+#: In baseline lifetimes.
+QUICK, SLOWEST = 120_000, 750_000
+OPTIONS = {"beta_se": 0.005, "max_histories": 1 << 17}
 
 
-def phi_near_target(case: td.Scenario, **options: Any) -> float:
+def phi_near_target(case: Any, **options: Any) -> float:
     try:
-        return td.calibrate(case, 3.8, factor_se=0.05, **options | {"max_histories": 1024}).phi_long_term
+        return td.calibrate(case, 3.8, factor_se=0.05, max_histories=1024, **options).phi_long_term
     except ValueError:
         # So few histories can be too noisy to bracket the target.
-        return td.calibrate(case, 3.8, factor_se=0.05, **options).phi_long_term
+        return td.calibrate(case, 3.8, factor_se=0.05, max_histories=1 << 14, **options).phi_long_term
 
 
-warnings.simplefilter("ignore")
-allowed, runs = 120_000 / baseline.throughput(baseline.roof, 200_000), []
-for seed in range(int(sys.argv[1]) if sys.argv[1:] else 100):
-    case, limit_state, _ = random_scenarios.scenario(seed)
-    options = {"limit_state": limit_state, "rng": seed, "max_histories": 1 << 17}
-    phi = phi_near_target(case, **options)
-    took, found = timed(lambda c=case, p=phi, o=options: td.reliability(c, p, beta_se=0.005, **o))
-    runs.append((took, found.converged))
-    print(seed, type(case.damage).__name__, f"{took:.2f} s", found.converged, file=sys.stderr, flush=True)
-times, converged = np.transpose(runs)
-header(
-    "Scenarios", "In the time of 120,000 baseline lifetimes", "Converged within 131,072 histories", "Slowest"
-)
-row(
-    len(runs),
-    f"{np.mean((times <= allowed) * converged):.0%}",
-    f"{converged.mean():.0%}",
-    f"{times.max():.1f} s",
-)
+def new_member(seed: int) -> Callable[..., Any]:
+    case, state, _ = random_scenarios.scenario(seed)
+    phi = phi_near_target(case, limit_state=state, rng=seed)
+    return functools.partial(td.reliability, case, phi, limit_state=state)
+
+
+def existing_member(seed: int) -> Callable[..., Any]:
+    case, state, asked = random_services.case(seed)
+    phi = phi_near_target(case, limit_state=state, rng=seed)
+    past = {name: each for name, each in asked.items() if name != "years"}
+    return functools.partial(td.assess.further_service, case, phi, limit_state=state, **past)
+
+
+#: Each with its number of scenarios.
+KINDS: dict[str, tuple[Callable[[int], Callable[..., Any]], int]] = {
+    "New members": (new_member, 100),
+    "Existing members and systems": (existing_member, 20),
+    "Whole members": (lambda seed: functools.partial(td.reliability, random_members.whole_member(seed)), 20),
+    "Creep": (lambda seed: functools.partial(td.reliability, random_members.creeping(seed)), 20),
+}
+
+
+def summary(name: str, runs: list[tuple[float, bool]], rate: float) -> None:
+    times, converged = np.transpose(runs)
+    quick, slowest = np.mean((times * rate <= QUICK) * converged), times.max()
+    row(
+        name,
+        len(runs),
+        f"{quick:.0%}",
+        f"{converged.mean():.0%}",
+        f"{slowest:.1f} s",
+        f"{slowest * rate:,.0f}",
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    rate, every = baseline.throughput(baseline.roof, 200_000), []
+    header(
+        "Kind", "Scenarios", f"Done in {QUICK:,} baseline lifetimes", "Converged", "Slowest", "In lifetimes"
+    )
+    for name, (make, count) in KINDS.items():
+        runs = []
+        for seed in range(count):
+            took, found = timed(functools.partial(make(seed), rng=seed, **OPTIONS))
+            runs.append((took, found.converged))
+            if took * rate > QUICK or not found.converged:
+                print(name, seed, f"{took:.2f} s, ±{found.beta_se:.4f}", file=sys.stderr, flush=True)
+        summary(name, runs, rate)
+        every += runs
+    summary("All", every, rate)
+    row("Target", "", "95%", "99%", "", f"{SLOWEST:,}")

@@ -20,8 +20,9 @@ def calibrations() -> None:
     )
     for name, scenario in scenarios.rows().items():
         windy = "wind" in name
-        took = seconds(lambda seed, s=scenario: td.calibrate(s, 3.8, rng=seed), 1 if windy else 5)
-        row(name, duration(took), f"{took * rate:,.0f}", "90,000" if windy else "15,000")
+        target = "15,000" if not windy else "75,000" if "snow" in name else "90,000"
+        took = seconds(lambda seed, s=scenario: td.calibrate(s, 3.8, rng=seed), 3 if windy else 5)
+        row(name, duration(took), f"{took * rate:,.0f}", target)
 
 
 def at_beta(scenario: object, beta: float, error: float) -> object:
@@ -39,13 +40,13 @@ def ratios() -> None:
         5,
     )
     one = dataclasses.replace(scenarios.under(scenarios.poisson("2 y", 1.2, 0.5, "10 d")), period="30 y")
-    for members, failure in (10, "first"), (10, "collapse"), (50, "collapse"):
+    for members, failure in (10, "first"), (10, "collapse"), (25, "collapse"), (50, "collapse"):
         system = at_beta(td.System(one, members=members, failure=failure), 3.8, 0.01)
         row(
             f"{members} members, {failure}, β = 3.8, to ±0.01",
             "one member",
             f"{ratio(system, at_beta(one, 3.8, 0.01), 3):.0f}",
-            30 if members == 10 else "",
+            {10: 30, 50: 75}.get(members, ""),
         )
 
 

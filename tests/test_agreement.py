@@ -319,3 +319,14 @@ def test_a_cycle_is_one_event_whether_or_not_it_has_its_closed_form():
         for process in (WEEKLY, WEEKLY + trifle)
     )
     assert abs(gap(closed, unrolled)) < 4
+
+
+@pytest.mark.parametrize("model", ["gerhards", "nielsen", "formula"])
+@pytest.mark.parametrize("scatter", [0, 0.002])
+def test_a_strength_with_next_to_no_scatter_has_its_closed_form(model, scatter):
+    """Its demand is searched for only among the strengths that occur."""
+    strength = td.Lognormal(mu=0, sigma=scatter) if scatter else 1.0
+    member = alone(loads.Constant(td.Lognormal(mu=-1, sigma=0.05)), damage=MODELS[model], strength=strength)
+    phis = MODELS[model].stress_ratio("50 y") * np.exp(1 - np.array([3.0, 2.0]) * np.hypot(0.05, scatter))
+    found = td.reliability(member, phis, beta_se=0.003, rng=1)
+    assert np.all(abs(found.beta - [3, 2]) < 4 * found.beta_se)

@@ -26,6 +26,14 @@ CASES = {
     "longer than the period": poisson("30 y", SIZE, td.Lognormal(mean="20 y", cov=1.5)),
     "never adding to itself": poisson("3 y", SIZE, "9 d", overlap="max")
     + poisson("3 y", SIZE, "2 d", overlap="max"),
+    "on a grid, and as long as they are large": loads.Pulses(
+        interval=td.Exponential(mean="1 y"),
+        magnitude=td.Gamma(mean=1, sd=0.3),
+        duration_per_magnitude=td.Exponential(mean="6 d"),
+        step="4 d",
+    ),
+    "with gaps": loads.Pulses(gap=td.Exponential(mean="2 y"), magnitude=SIZE, duration="60 d")
+    + loads.Pulses(gap=td.Exponential(mean="20 y"), magnitude=SIZE, duration=td.Exponential(mean="2 d")),
     "on a sustained load": poisson("2 y", td.Gamma(mean=0.5, sd=0.3), "5 d")
     + loads.Sustained(magnitude=td.Gamma(mean=0.5, sd=0.3), interval=td.Exponential(mean="7 y")),
     "clusters that ride on it": poisson("1 y", td.Gamma(mean=0.5, sd=0.15), "10 d")

@@ -239,3 +239,19 @@ impl PulseTrain {
         self.lay_out(self.pack(stream), path);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::loads::{Pulses, YEAR};
+
+    #[test]
+    fn the_most_hours_of_like_pulses_lie_just_past_the_tail_of_their_count() {
+        let text = r#"{"timing": {"interval": {"kind": "exponential", "mean": 8766}}, "magnitude": 1, "duration": 1}"#;
+        let given: Pulses = serde_json::from_str(text).unwrap();
+        let most = PulseTrain::new(&given, 50.0 * YEAR).unwrap().most_hours();
+        let chance = |count: f64| (count * 50f64.ln() - 50.0 - libm::lgamma(count + 1.0)).exp();
+        let beyond = |hours: f64| (1..200).map(|more| chance(hours.floor() + f64::from(more))).sum::<f64>();
+        assert!(beyond(most) < UNHEARD_OF && beyond(0.9 * most) > UNHEARD_OF, "{most}");
+    }
+}

@@ -24,9 +24,9 @@ impl Precision {
         miss: 2e-5,
         first_falls: [4.5, 3.0],
     };
-    /// Five digits of damage, which are six of the strength that it breaks.
+    /// Five digits of damage, or four past a kink in the rate. The strength that it breaks has one more.
     pub const COARSE: Self = Self {
-        tolerance: 1e-5,
+        tolerance: 1e-6,
         heun_change: 4e-3,
         runge_kutta_change: 0.2,
         miss: 3e-3,

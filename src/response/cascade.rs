@@ -219,3 +219,64 @@ impl Waiting {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Control;
+    use crate::numerics::random::Stream;
+    use crate::scenario::examples::roof;
+    use crate::scenario::{LimitState, Member, Sharing, SystemFailure};
+
+    #[test]
+    fn members_that_wait_fail_as_those_that_are_followed_all_along() {
+        let (engine, control, mut stream) = (roof(), Control::default(), Stream::new(1));
+        let (member, mut failures) = (Member::new(&engine, &control), 0);
+        let law = member.law(&engine, 1.0);
+        for _ in 0..3000 {
+            let system = System {
+                members: 2 + stream.index(9),
+                sharing: [Sharing::Equal, Sharing::Neighbours, Sharing::Deck][stream.index(3)],
+                failure: [SystemFailure::First, SystemFailure::Adjacent, SystemFailure::Collapse]
+                    [stream.index(3)],
+                correlation: 0.0,
+                broken_share: [0.0, 0.8][stream.index(2)],
+                deck_stiffness: 1.0,
+                stiffness_cov: 0.0,
+                stiffness_correlation: 0.0,
+            };
+            let state =
+                [LimitState::Either, LimitState::CriticalPulse, LimitState::Residual][stream.index(3)];
+            let strengths: Vec<f64> = (0..system.members).map(|_| 0.7 + stream.uniform()).collect();
+            let mut by_strength: Vec<usize> = (0..system.members).collect();
+            by_strength.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
+            let mut span = |k: u32| {
+                let (from, to) = (0.75 * stream.uniform(), 0.75 * stream.uniform());
+                (
+                    Span {
+                        start: 1e3 * f64::from(k),
+                        hours: 1e3,
+                        from,
+                        to: if k % 2 == 0 { from } else { to },
+                    },
+                    k % 3 == 0,
+                )
+            };
+            let (history, stiffness): (Vec<_>, _) =
+                ((0..12).map(&mut span).collect(), vec![1.0; system.members]);
+            let [fast, plain] = [&by_strength[..], &[]].map(|alike| {
+                let standing = strengths.iter().map(|strength| {
+                    let mut passage =
+                        FirstPassage::new(&law, member.criterion(state), 1.0 / strength, &control);
+                    passage.measurable = 1e-3;
+                    Standing { passage, safe: 0.3 * strength }
+                });
+                let cascade = Cascade::new(&system, &stiffness, standing.collect(), alike, alike.is_empty());
+                cascade.failure(&history, 0.0).ok().unwrap()
+            });
+            assert_eq!(fast, plain, "{system:?} {state:?}");
+            failures += usize::from(plain.is_some());
+        }
+        assert!((500..2500).contains(&failures), "{failures}");
+    }
+}

@@ -32,6 +32,8 @@ pub struct Tuning {
     pub negligible_share: f64,
     /// A load with less than this share, and a falling one, need not be followed to the end.
     pub minor_share: f64,
+    /// Loads with less than this share together get no further stage once they have been followed to the end.
+    pub unsharpened_share: f64,
     /// In β. Nearer targets share a fit.
     pub target_spacing: f64,
     /// A load that stands out in fewer points than this cannot be fitted.
@@ -100,6 +102,7 @@ pub const TUNING: Tuning = Tuning {
     enough_points: 20.0,
     negligible_share: 2e-4,
     minor_share: 0.01,
+    unsharpened_share: 0.06,
     target_spacing: 0.7,
     least_group: 8,
     elite_share: 0.3,

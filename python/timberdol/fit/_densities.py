@@ -37,7 +37,7 @@ class Normal:
         return -0.5 * ((x - self.mean) / self.sd) ** 2 - np.log(self.sd) - _LN_ROOT_TWO_PI
 
     def sf(self, x: Any) -> Any:
-        return scipy.special.ndtr((self.mean - x) / self.sd)
+        return _STANDARD.sf((x - self.mean) / self.sd)
 
     def isf(self, chance: Any) -> Any:
         return self.mean + self.sd * _STANDARD.isf(chance)

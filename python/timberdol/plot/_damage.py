@@ -11,7 +11,7 @@ from timberdol._basics import units
 from timberdol._basics.choices import StressUnit
 from timberdol.damage import Creep, DamageModel
 
-from ._style import OneOrMore, by_label, labelled_axes, line_styles, pyplot
+from ._style import OneOrMore, by_label, labelled_axes, line_styles, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -134,7 +134,7 @@ def damage_paths(
             f"strength must be in the unit of a history that reaches {history.value.max():g}, got {strength:g}"
         )
     top, bottom = (
-        pyplot.subplots(2, sharex=True, figsize=(6, 5), layout="constrained")[1] if ax is None else ax
+        new_axes(2, height=5) if ax is None else ax
     )
     long = history.duration.sum() * units.unit_hours("time_unit", history.time_unit) > 2 * units.YEAR
     scale = units.unit_hours("time_unit", history.time_unit) / units.YEAR if long else 1

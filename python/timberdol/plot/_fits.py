@@ -106,6 +106,7 @@ def return_levels(fit: Any, *, ax: "Axes | None" = None) -> "Axes":
         label=f"{count} winters",
     )
     ax.set(xscale="log", ylim=(0, None))
+    ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.legend()
     return ax
 

@@ -14,7 +14,7 @@ T = TypeVar("T")
 #: One thing to draw, a list of them, or a mapping from their labels.
 OneOrMore: TypeAlias = T | Sequence[T] | Mapping[str, T]
 
-pyplot = check.extra("matplotlib.pyplot", "plot")
+check.extra("matplotlib", "plot")
 
 
 def line_styles() -> Iterator[dict[str, Any]]:
@@ -27,9 +27,15 @@ def line_styles() -> Iterator[dict[str, Any]]:
     )
 
 
+def new_axes(rows: int, height: float) -> Any:
+    """A report brings its own axes, and so does not wait for pyplot to be imported."""
+    pyplot = check.extra("matplotlib.pyplot", "plot")
+    return pyplot.subplots(rows, sharex=True, figsize=(6, height), layout="constrained")[1]
+
+
 def labelled_axes(ax: "Axes | None", x: str, y: str) -> "Axes":
     if ax is None:
-        ax = pyplot.subplots(figsize=(6, 4), layout="constrained")[1]
+        ax = new_axes(1, height=4)
     ax.set(xlabel=x, ylabel=y)
     ax.grid(color="0.9", linewidth=0.6)
     ax.set_axisbelow(True)

@@ -152,17 +152,18 @@ impl Pilot<'_> {
             && share < self.terms(easier, group).iter().sum::<f64>() / self.chance(easier)
     }
 
-    /// The components that go on toward the hardest targets, and whether they all have arrived.
-    pub(super) fn next_stage(&mut self, targets: &[Target]) -> (Vec<(Component, f64)>, bool) {
-        let (mut parts, mut arrived, mut surpassing_gap) = (Vec::new(), true, 0.0);
+    /// The components that go on toward the hardest targets, and the share of the failures whose components have not
+    /// arrived.
+    pub(super) fn next_stage(&mut self, targets: &[Target]) -> (Vec<(Component, f64)>, f64) {
+        let (mut parts, mut under_way, mut surpassing_gap) = (Vec::new(), 0.0, 0.0);
         for case in 0..self.queries.len() {
             let side = |fate| targets.iter().filter(move |target| target.case == case && target.fate == fate);
             for &target in side(Fate::Fails).next().into_iter().chain(side(Fate::Survives).next_back()) {
                 for Fit { component, share, gap, surpasses } in self.fits(target) {
                     if surpasses {
                         surpassing_gap += gap;
-                    } else {
-                        arrived &= gap == 0.0;
+                    } else if gap > 0.0 {
+                        under_way += share;
                     }
                     merge(&mut parts, component, TUNING.exploration + share);
                 }
@@ -171,7 +172,7 @@ impl Pilot<'_> {
         self.thorough =
             surpassing_gap == 0.0 || (self.surpassing_gap - surpassing_gap).abs() < TUNING.stalled_gain;
         self.surpassing_gap = surpassing_gap;
-        (parts, arrived && self.thorough)
+        (parts, if self.thorough { under_way } else { 1.0 })
     }
 
     pub(super) fn final_parts(&self, targets: &[Target]) -> Vec<(Component, f64)> {

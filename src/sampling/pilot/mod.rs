@@ -103,7 +103,7 @@ impl<'a> Pilot<'a> {
             vec![0.0; dimensions],
             vec![1.0 + 1.0 / (dimensions as f64).sqrt().max(1.0); dimensions],
         );
-        let (mut parts, mut targets, mut arrived) = (vec![(wide, 1.0)], Vec::new(), false);
+        let (mut parts, mut targets, mut under_way) = (vec![(wide, 1.0)], Vec::new(), 1.0);
         if let Some(clusters) = &pilot.clusters {
             let mut planted = Component::standard(dimensions);
             planted.tilt = Some(clusters.first_tilt());
@@ -124,7 +124,7 @@ impl<'a> Pilot<'a> {
                 control,
             )?;
             targets = pilot.targets(goal);
-            if arrived {
+            if under_way == 0.0 {
                 break;
             }
             if let Goal::Chances(_) = goal {
@@ -132,7 +132,12 @@ impl<'a> Pilot<'a> {
                     .iter()
                     .for_each(|target| pilot.queries[target.case].phis[0] = target.phi.clamp(1e-3, 1e3));
             }
-            (parts, arrived) = pilot.next_stage(&targets);
+            // A last stage sharpens the components that have just arrived, unless they count for little.
+            let were_minor = under_way < TUNING.unsharpened_share;
+            (parts, under_way) = pilot.next_stage(&targets);
+            if under_way == 0.0 && were_minor {
+                break;
+            }
         }
         let density = ImportanceDensity::new(dimensions, pilot.final_parts(&targets));
         let clusters = pilot.clusters.clone().filter(|_| density.is_tilted());
