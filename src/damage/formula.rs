@@ -267,7 +267,7 @@ impl FormulaLaw {
             start: wear,
             length: hours,
             floor: (1e-3 * hours * slowest / gain).min(1e-3 / gain),
-            precision: self.precision,
+            tolerance: self.precision.tolerance_at_kinks,
         };
         self.solve(problem, |time, wear| at(from + (to - from) * time / hours, wear, time), PAST_CARING)
     }
@@ -306,7 +306,12 @@ impl FormulaLaw {
     /// `sum`, and the integral of a new member's rate over the stress ratios `from` and `to`.
     fn integral(&self, sum: f64, from: f64, to: f64) -> f64 {
         let floor = 1e-3 * (to - from) * self.rate(to, 0.0);
-        let problem = InitialValueProblem { start: sum, length: to - from, floor, precision: self.precision };
+        let problem = InitialValueProblem {
+            start: sum,
+            length: to - from,
+            floor,
+            tolerance: self.precision.tolerance_at_kinks,
+        };
         self.solve(problem, |above, _| self.rate(from + above, 0.0), MAX_WEAR)
     }
 
@@ -394,8 +399,12 @@ impl Kinetics for FormulaLaw {
             return f64::INFINITY;
         }
         if self.shared.expression.feedback == Feedback::Other {
-            let problem =
-                InitialValueProblem { start: 0.0, length: left, floor: 0.0, precision: self.precision };
+            let problem = InitialValueProblem {
+                start: 0.0,
+                length: left,
+                floor: 0.0,
+                tolerance: self.precision.tolerance_at_kinks,
+            };
             return self.solve(
                 problem,
                 |added, _| 1.0 / self.rate(ratio, state.wear + added).max(SLOWEST),

@@ -40,6 +40,8 @@ pub struct CrackLaw {
 const NEAR_TOP: f64 = 0.1;
 /// A ramp that changes the stress by more than this share is never a short step.
 const GENTLE: f64 = 0.03;
+/// Collocation seldom serves a ramp whose hours near its top are over a half of the life that is left there.
+const NEAR_RUNNING: f64 = 2.0;
 const BROKEN: State = State::worn(MAX_WEAR);
 
 impl CrackLaw {
@@ -84,6 +86,13 @@ impl CrackLaw {
         let rate = |x: f64, wear: f64| hours * self.rate(wear, from + (to - from) * x);
         let is_whole = |end: &f64| end + from.max(to).powi(2) < 1.0;
         short_step(wear, from != to, self.precision, rate).filter(is_whole).map(State::worn)
+    }
+
+    /// About the share of its life that a member has used, from its `usage` under stress ratios up to `peak`. Both
+    /// reach 1 together, but the usage does so at an infinite pace.
+    pub fn share_of_life(&self, usage: f64, peak: f64) -> f64 {
+        let worn = ((usage - peak * peak) / (1.0 - peak * peak)).max(0.0);
+        if usage < 1.0 { -((self.power + 1.0) * (-worn).ln_1p()).exp_m1() } else { f64::INFINITY }
     }
 
     /// An upper bound on the hours until the crack runs, at this stress ratio or a higher one.
@@ -151,7 +160,12 @@ impl Kinetics for CrackLaw {
         if self.longest_life(state.wear, near_top) < NEAR_TOP * hours {
             return BROKEN;
         }
-        let smooth = vectorised!(smooth_ramp(self, state.wear, from, to, hours));
+        let top = from.max(to);
+        let hours_near_top = hours * (top / (2.0 * (self.power + 1.0) * (to - from).abs())).min(1.0);
+        let is_far_from_running = self.longest_life(state.wear, top) > NEAR_RUNNING * hours_near_top;
+        let smooth = is_far_from_running
+            .then(|| vectorised!(smooth_ramp(self, state.wear, from, to, hours)))
+            .flatten();
         if let Some(wear) = smooth.filter(|&wear| wear + from.max(to).powi(2) < 1.0) {
             return State::worn(wear);
         }
@@ -164,8 +178,12 @@ impl Kinetics for CrackLaw {
         };
         let ran_away = std::cell::Cell::new(false);
         let floor = (1e-3 * hours * self.rate(state.wear, from.max(to))).min(1e-3);
-        let problem =
-            InitialValueProblem { start: state.wear, length: hours, floor, precision: self.precision };
+        let problem = InitialValueProblem {
+            start: state.wear,
+            length: hours,
+            floor,
+            tolerance: self.precision.tolerance,
+        };
         let wear = problem.solve(
             |time, wear| self.rate(wear, ratio(time)),
             |time, wear| {

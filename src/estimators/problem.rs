@@ -39,6 +39,7 @@ impl Problem for Engine {
             vec![false; if self.checks.is_some() { 1 } else { self.terms.len() } + 1],
         ]
         .concat()
+        .repeat(1 + usize::from(self.overload_stands_apart()))
     }
 
     fn outcomes<'a>(

@@ -21,7 +21,7 @@ pub struct InitialValueProblem {
     pub length: f64,
     /// Errors are relative to the solution, or to this while it is smaller.
     pub floor: f64,
-    pub precision: Precision,
+    pub tolerance: f64,
 }
 
 impl InitialValueProblem {
@@ -41,7 +41,7 @@ impl InitialValueProblem {
                 reached = y.max(y + step * super::linear::dot(weights, &slopes));
                 slopes[stage + 1] = rate(x + NODES[stage] * step, reached);
             }
-            let allowed = self.precision.tolerance * reached.max(self.floor).max(1e-290);
+            let allowed = self.tolerance * reached.max(self.floor).max(1e-290);
             let error = (step * super::linear::dot(&ERROR, &slopes) / allowed).abs();
             // A jump or a pole cannot be resolved, only pinned down.
             let shortest = (1e-13 * x).max(1e-250 * self.length);
@@ -92,14 +92,14 @@ mod tests {
 
     #[test]
     fn growth_from_next_to_nothing_keeps_its_relative_accuracy() {
-        let end = InitialValueProblem { start: 0.0, length: 50.0, floor: 0.0, precision: Precision::FINE }
+        let end = InitialValueProblem { start: 0.0, length: 50.0, floor: 0.0, tolerance: 1e-9 }
             .solve(|_, y| 1e-25 + y, |_, _| false);
         assert!((end.unwrap() / (1e-25 * 50f64.exp_m1()) - 1.0).abs() < 1e-7);
     }
 
     #[test]
     fn a_jump_is_passed() {
-        let end = InitialValueProblem { start: 0.0, length: 1.0, floor: 0.0, precision: Precision::FINE }
+        let end = InitialValueProblem { start: 0.0, length: 1.0, floor: 0.0, tolerance: 1e-9 }
             .solve(|x, _| f64::from(u8::from(x > 0.3)), |_, _| false);
         assert!((end.unwrap() - 0.7).abs() < 1e-9);
     }

@@ -84,6 +84,11 @@ impl<'a> Accumulator<'a> {
         self.measure == Measure::Wear && self.criterion.limit_state != LimitState::CriticalPulse
     }
 
+    /// Whether the member fails just when its crack runs.
+    pub fn awaits_a_run(&self) -> bool {
+        matches!(self.law, Law::Crack(_)) && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0
+    }
+
     /// Whether the usage is in proportion to the stress.
     pub fn is_linear(&self) -> bool {
         matches!(self.law, Law::Chain(_))
@@ -145,9 +150,7 @@ impl<'a> Accumulator<'a> {
         let at_start = self.usage_at(before, from);
         self.usage = self.usage.max(at_start);
         // As the stress falls, damage may gain on it for a while. A crack that does so runs, which the ramp shows.
-        let cracks = self.law.breaks_at_residual_strength() && !self.law.creeps();
-        let watched =
-            from > to && !(cracks && self.measure == Measure::Residual(1.0) && self.per_wear == 1.0);
+        let watched = from > to && !self.awaits_a_run();
         let at = |share: f64| {
             let ratio = from + share * (to - from);
             self.usage_at(worn(from, ratio, share), ratio)

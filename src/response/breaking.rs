@@ -163,8 +163,11 @@ impl Breaking<'_> {
             reach: 0.5,
             tolerance: self.margin(TOLERANCE),
         };
-        let ln_usage = |demand: f64| match self.usage(history, &law, criterion, phi, demand) {
-            usage if usage < RUINED => usage.ln(),
+        let ln_usage = |demand: f64| match (self.usage(history, &law, criterion, phi, demand), &*law) {
+            (usage, Law::Crack(crack)) if at_peak.awaits_a_run() => {
+                crack.share_of_life(usage, peak / demand).ln()
+            }
+            (usage, _) if usage < RUINED => usage.ln(),
             _ => f64::INFINITY,
         };
         if let Some((least, most)) = self.deciding {

@@ -13,7 +13,8 @@ const FADING: f64 = 10.0;
 pub struct Sighting {
     /// The largest sum of pulses, if a cluster governs.
     pub cluster: f64,
-    /// The load that stands out in it, or `None` for a cluster of pulses.
+    /// The load that stands out in it, or `None` for a cluster of pulses. Where overload has a model uncertainty of
+    /// its own, each load has a second group, for the lifetimes in which overload governs.
     pub group: Option<usize>,
     pub strength: f64,
     pub constants: Vec<f64>,
@@ -89,9 +90,10 @@ impl<'a> Scout<'a> {
         let load =
             excess.filter(|each| each.1 != 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |each| each.0);
         let cluster = drawn.census.governing_cluster().filter(|_| drawn.census.has(load));
+        let is_overloaded = engine.overload_stands_apart() && self.single.overload_governs();
         Sighting {
             cluster: cluster.unwrap_or(0.0),
-            group: cluster.is_none().then_some(load),
+            group: cluster.is_none().then_some(load + if is_overloaded { effects.len() } else { 0 }),
             strength,
             constants: self.single.member.constants.clone(),
             demands,

@@ -334,6 +334,12 @@ impl Engine {
         self.integrable_strength().is_some() || self.model_with_free_strength().is_some()
     }
 
+    /// Whether a variable weakens a member against overload alone, so that this is a way to fail of its own.
+    pub(crate) fn overload_stands_apart(&self) -> bool {
+        self.system.is_none()
+            && self.strength_uncertainty.iter().any(|&i| !self.scalars[i].variable.is_fixed())
+    }
+
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
         if self.model.is_none() && limit_state != LimitState::Overload {
             return invalid(

@@ -46,6 +46,12 @@ impl DemandSolver<'_> {
         self.demands[cell]
     }
 
+    /// Whether the last limit state has damage in it, and yet overload decides its demand in the window.
+    pub fn overload_governs(&self) -> bool {
+        let has_damage = self.queries.last().is_some_and(|query| query.limit_state == LimitState::Either);
+        has_damage && self.window.demands.last() > self.window.damage_demands.last()
+    }
+
     fn select(&mut self, check: usize) {
         self.member.select(self.engine, check);
         self.superposition.weigh(&self.member);
