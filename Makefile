@@ -4,7 +4,7 @@ BIN := .venv/bin
 BUILT := .venv/.built
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 
-.PHONY: demo test statistics lint docs bench validation wheel-check
+.PHONY: demo test statistics lint docs bench validation wheel-check wheel windows-check arm-check least-check
 
 demo: $(BUILT)
 	$(BIN)/python examples/roof.py
@@ -47,13 +47,24 @@ validation: $(BUILT) .venv/.test
 wheel-check: $(BUILT)
 	bash .ci/check-install $(abspath $(BIN)) wheel
 
+# Zig links it to glibc 2.17, so that it serves old systems too.
+wheel: .venv/.platforms
+	rm -rf dist
+	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --locked --zig --compatibility manylinux2014 --out dist
+
+windows-check arm-check: .venv/.platforms
+	.ci/$@
+
+least-check: wheel
+	.ci/$@ -n 2 --dist worksteal
+
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet 'pip>=25.1'
 	$(BIN)/python -m pip install --quiet --group build
 	touch $@
 
-.venv/.test .venv/.lint .venv/.docs .venv/.bench: .venv/.base
+.venv/.test .venv/.lint .venv/.docs .venv/.bench .venv/.platforms: .venv/.base
 	$(BIN)/python -m pip install --quiet --group $(subst .,,$(notdir $@))
 	touch $@
 

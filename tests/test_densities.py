@@ -38,7 +38,11 @@ def test_draws_of_students_distribution_have_its_law_and_its_density():
 
 @pytest.mark.parametrize(
     ("family", "theirs", "fixed"),
-    [("gumbel", stats.gumbel_r, {}), ("weibull", stats.weibull_min, {"floc": 0}), ("gamma", stats.gamma, {"floc": 0})],
+    [
+        ("gumbel", stats.gumbel_r, {}),
+        ("weibull", stats.weibull_min, {"floc": 0}),
+        ("gamma", stats.gamma, {"floc": 0}),
+    ],
 )
 def test_a_fit_is_as_likely_as_scipys(family, theirs, fixed):
     values = np.random.default_rng(1).lognormal(0, 0.7, 30)
@@ -52,4 +56,6 @@ def test_the_fits_behind_an_assessment_load_no_slow_part_of_scipy():
         "for family in 'lognormal', 'gumbel': td.fit.annual_maximum([k**1.5 for k in range(40)], family)\n"
         "print(*(name for name in ('stats', 'optimize', 'special') if f'scipy.{name}' in sys.modules))"
     )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    )

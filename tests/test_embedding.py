@@ -128,3 +128,13 @@ def test_another_framework_finds_our_beta(framework):
     found = runpy.run_path(EXAMPLES / f"with_{framework}.py")
     for beta, error in found["by_function"], found["by_demand"]:
         assert beta == pytest.approx(2.1395, abs=4 * error) and error < 0.03
+
+
+def test_form_alone_is_as_far_off_as_the_guide_says(roof):
+    pystra = pytest.importorskip("pystra")
+    g, model = td.embed.limit_state_function(roof, phi=1.15), pystra.StochasticModel()
+    for name, distribution in g.variables.items():
+        model.addVariable(pystra.ScipyDist(name, distribution))
+    form = pystra.Form(model, pystra.LimitState(lambda **values: g(**values)))
+    form.run()
+    assert form.getBeta() - td.reliability(roof, 1.15, rng=1).beta == pytest.approx(0.12, abs=0.015)

@@ -1,5 +1,7 @@
 """What is known to be true of public data files, where they lie beside the checkout. test_twins.py always runs."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -80,6 +82,10 @@ def test_hemlock(real_data, model, fits):
     found = td.fit.damage_model(tests, model, strengths=strengths)
     table = found.failures(["1 h", "24 h", "720 h", "8760 h"])
     assert table["observed"].tolist() == [76, 90, 114, 154]
+    guide = (Path(__file__).parents[1] / "docs" / "guides" / "fits.md").read_text(encoding="utf-8")
+    expected = " | ".join(f"{each:.0f}" for each in table["expected"])
+    p_value = guide.partition(f"| {model.replace('_', '-').title()} | {expected} |")[2].partition("|")[0]
+    assert float(p_value) == pytest.approx(found.p_value, rel=0.15)
     assert (
         ("fits badly" not in repr(found))
         == fits

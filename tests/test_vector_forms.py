@@ -10,7 +10,9 @@ import pytest
 
 def printed(switch):
     command = [sys.executable, str(Path(__file__).with_name("vector_forms.py"))]
-    done = subprocess.run(command, env=os.environ | {"TIMBERDOL_PORTABLE": switch}, capture_output=True, check=True)
+    done = subprocess.run(
+        command, env=os.environ | {"TIMBERDOL_PORTABLE": switch}, capture_output=True, check=True
+    )
     return done.stdout.decode().splitlines()
 
 

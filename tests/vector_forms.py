@@ -17,7 +17,9 @@ SCENARIOS = {
     "gusts": replace(presets.danish_wind(), period="1 y"),
     "Nielsen": replace(RAMPS, damage=td.damage.Nielsen(b=0.25, time_constant="30 d"), period="2 y"),
     "formula": replace(RAMPS, damage=FORMULA, period="2 y"),
-    "gamma process": replace(ROOF, damage=GAMMA, strength=None, nominal_strength=3000, stress_unit="psi", period="5 y"),
+    "gamma process": replace(
+        ROOF, damage=GAMMA, strength=None, nominal_strength=3000, stress_unit="psi", period="5 y"
+    ),
 }
 
 if __name__ == "__main__":

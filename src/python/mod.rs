@@ -75,7 +75,8 @@ fn water_from_depth<'py>(depths: numpy::PyReadonlyArray1<'py, f64>) -> Bound<'py
     numpy::PyArray1::from_vec(py, py.detach(|| crate::loads::water_from_depth(depths)))
 }
 
-#[pymodule]
+// Arrays are read in place, and nothing has been tested on a Python without the GIL.
+#[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("vector_form", crate::vector_form())?;

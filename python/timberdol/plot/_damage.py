@@ -133,9 +133,7 @@ def damage_paths(
         raise ValueError(
             f"strength must be in the unit of a history that reaches {history.value.max():g}, got {strength:g}"
         )
-    top, bottom = (
-        new_axes(2, height=5) if ax is None else ax
-    )
+    top, bottom = new_axes(2, height=5) if ax is None else ax
     long = history.duration.sum() * units.unit_hours("time_unit", history.time_unit) > 2 * units.YEAR
     scale = units.unit_hours("time_unit", history.time_unit) / units.YEAR if long else 1
     named = by_label(models, DamageModel, lambda m: type(m).__name__)
