@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -25,3 +27,9 @@ def real_data():
     if "TIMBERDOL_DATA" not in os.environ:
         pytest.skip("TIMBERDOL_DATA does not name the folder of the public data files")
     return Path(os.environ["TIMBERDOL_DATA"]).resolve()
+
+
+def pytest_runtest_setup(item):
+    is_wine = sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+    if is_wine and item.get_closest_marker("process_pool"):
+        pytest.skip("Python's own process pools hang under Wine 8")

@@ -330,3 +330,14 @@ def test_a_strength_with_next_to_no_scatter_has_its_closed_form(model, scatter):
     phis = MODELS[model].stress_ratio("50 y") * np.exp(1 - np.array([3.0, 2.0]) * np.hypot(0.05, scatter))
     found = td.reliability(member, phis, beta_se=0.003, rng=1)
     assert np.all(abs(found.beta - [3, 2]) < 4 * found.beta_se)
+
+
+@pytest.mark.parametrize("scatter", [0, 0.002])
+def test_such_a_strength_after_a_past(scatter):
+    strength = td.Lognormal(mu=0, sigma=scatter) if scatter else 1.0
+    member = alone(loads.Constant(td.Lognormal(mu=-1, sigma=0.05)), strength=strength, period="30 y")
+    young, old = (MODELS["gerhards"].stress_ratio(age) for age in ("2 y", "32 y"))
+    phi = old * np.exp(1 - 2.5 * 0.05)
+    earlier, by_end = stats.norm.sf((np.log(np.array([young, old]) / phi) + 1) / np.hypot(0.05, scatter))
+    found = td.assess.further_service(member, phi, age="2 y", years=[30], beta_se=0.02, rng=1)
+    assert abs(found.beta - stats.norm.isf((by_end - earlier) / (1 - earlier))) < 4 * found.beta_se

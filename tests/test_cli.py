@@ -1,4 +1,6 @@
+import errno
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -63,7 +65,7 @@ def test_a_sweep(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("run nowhere.toml --phi 1", "nowhere.toml: No such file"),
+        ("run nowhere.toml --phi 1", f"nowhere.toml: {os.strerror(errno.ENOENT)}"),
         ("run roof.toml --phi 0", "phi must be a positive number, got 0"),
         ("run roof.toml --phi 1 --plot x.bmp", "ending of --plot"),
         ("sweep roof.toml --phi 1 --vary loads.snw.weight=1", "did you mean 'snow'"),

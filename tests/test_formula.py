@@ -159,3 +159,15 @@ def test_a_rate_that_falls_takes_the_plain_path_with_a_warning(roof):
     with pytest.warns(td.AccuracyWarning, match="plain path"):
         slow = td.calibrate(hardening, 1.5, factor_se=0.01, rng=1)
     assert slow.factor == pytest.approx(td.calibrate(same, 1.5, rng=1).factor, abs=4 * slow.factor_se)
+
+
+@pytest.mark.parametrize("middle", np.linspace(-8, 28, 13))
+def test_a_band_of_a_schedule_in_which_the_rate_peaks_is_not_stepped_over(middle):
+    heat = td.Schedule({"0 d": -10, "100 d": 30})
+    law = td.damage.Formula(
+        "1e-3 * sigma * (10 if abs(T - middle) < 1 else 1)",
+        constants={"T": heat, "middle": middle},
+        time_unit="d",
+    )
+    found = td.accumulate(law, stress_ratio=[0.5], duration=[100], time_unit="d")
+    assert found.damage[-1] == pytest.approx(5e-4 * (100 + 9 * 5), rel=1e-6)

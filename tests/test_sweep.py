@@ -78,9 +78,14 @@ def test_the_best_factor_has_an_honest_error(floor):
     assert alone.best_factor().value == pytest.approx(alone["factor"][0], rel=1e-5)
 
 
-def test_executor_workers_and_order_change_no_number():
+def test_workers_and_order_change_no_number():
     local = td.sweep(CASES, target_beta=3, rng=1)
     assert td.sweep(CASES[::-1], target_beta=3, rng=1, workers=5).rows == local.rows[::-1]
+
+
+@pytest.mark.process_pool
+def test_other_processes_change_no_number():
+    local = td.sweep(CASES, target_beta=3, rng=1)
     with concurrent.futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert td.sweep(CASES, target_beta=3, rng=1, executor=pool) == local
 
@@ -138,6 +143,7 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
     assert float(rows[0]["beta"]) < 0
 
 
+@pytest.mark.process_pool
 def test_a_dask_cluster_that_loses_a_worker_loses_nothing(tmp_path):
     from distributed import Client, LocalCluster
 
@@ -153,7 +159,9 @@ def test_a_dask_cluster_that_loses_a_worker_loses_nothing(tmp_path):
         Client(cluster) as client,
     ):
         victim = next(iter(client.run(os.getpid).values()))
-        watcher = when_lines_reach(path, 10, lambda: os.kill(victim, signal.SIGKILL))
+        watcher = when_lines_reach(
+            path, 10, lambda: os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
+        )
         found = td.sweep(MANY, target_beta=3, rng=1, executor=client, checkpoint=path)
         watcher.join()
         client.wait_for_workers(2)

@@ -231,3 +231,11 @@ def test_creep_tests(file):
     listed = read_creep_tests(np.array([0.02, 5.5, 100.01]), stress=30, end="100 h", **options)
     assert (listed.time.tolist(), listed.survived.tolist()) == (tests.time.tolist(), tests.survived.tolist())
     assert (tests + listed).time.size == 6
+
+
+def test_a_second_sheet_with_one_specimen_is_not_passed_over(tmp_path):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        for title, strengths in {"A": [41.2, 38.5, 52.0], "B": [33.0]}.items():
+            pd.DataFrame({"MOR": strengths}).to_excel(book, sheet_name=title, index=False)
+    with pytest.raises(ValueError, match="give sheet"):
+        td.data.read_column(tmp_path / "two.xlsx", "MOR")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import stations
 from support import gap
 
 import timberdol as td
@@ -119,6 +120,14 @@ def test_a_station_is_read_as_the_command_station_reads_it(rafter):
     assert local.check() == rafter.check()
 
 
+def test_winters_from_the_depth_are_named_in_the_verdict(rafter):
+    days = stations.station()
+    days.loc[:"2002-07-31", "water"] = np.nan
+    Path("both.csv").write_text(stations.noaa(days).replace('"  nan"', '""'))
+    found = rafter.changed({"loads.snow.data": "both.csv"}).assess(**QUICK)
+    assert "6 winters are measured water, and 2 more come from the depth" in " ".join(found.assumptions)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -220,6 +229,7 @@ def test_a_ranking_has_each_members_own_figures_and_loses_no_row_to_a_bad_one(ra
     )
 
 
+@pytest.mark.process_pool
 def test_a_ranking_resumes_and_runs_in_other_processes(rafter, monkeypatch):
     rows = {"member.depth (mm)": [170, 190]}
     with ProcessPoolExecutor(1) as pool:

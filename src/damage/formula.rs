@@ -31,6 +31,8 @@ const LN_LONGEST_LIFE: f64 = 16.0;
 const RUNGS: usize = 128;
 /// A ramp that changes the stress by more than this share is never a short step.
 const GENTLE: f64 = 0.02;
+/// A rate may have a peak at any value of a schedule, so a step passes at most this share of a schedule's range.
+const LONGEST_STRIDE: f64 = 1.0 / 16.0;
 const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,7 +103,13 @@ impl Formula {
             Slot::Constant(index) => constants[index],
             _ => strength,
         };
+        let stride = |(_, places): &(Knots, Vec<usize>)| {
+            let values = || places.iter().map(|&place| constants[place]);
+            LONGEST_STRIDE
+                * (values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min))
+        };
         FormulaLaw {
+            strides: self.shared.schedules.iter().map(stride).collect(),
             shared: self.shared.clone(),
             constants: constants.into(),
             folded: self.shared.expression.folded(named),
@@ -162,6 +170,8 @@ pub struct FormulaLaw {
     constants: Box<[f64]>,
     /// The parts of its rate that never change.
     folded: Box<[f64]>,
+    /// For each schedule, the most that it may change in a step.
+    strides: Box<[f64]>,
     strength: f64,
     pub(super) precision: Precision,
     per_hour: f64,
@@ -219,6 +229,15 @@ impl FormulaLaw {
 
     fn next_knot(&self, time: f64) -> f64 {
         self.shared.schedules.iter().map(|(knots, _)| knots.next_after(time)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The end of a step that starts at `time` and is wanted until `end`.
+    fn end_of_step(&self, time: f64, end: f64) -> f64 {
+        let end = self.next_knot(time).min(end);
+        let hours =
+            |(index, stride): (usize, &f64)| stride / self.schedule(index, 0.5 * (time + end)).slope.abs();
+        let longest = self.strides.iter().enumerate().map(hours).fold(f64::INFINITY, f64::min);
+        if time + longest > time { end.min(time + longest) } else { end }
     }
 
     fn is_timed(&self) -> bool {
@@ -367,12 +386,12 @@ impl Kinetics for FormulaLaw {
 
     fn ramp(&self, state: State, from: f64, to: f64, hours: f64) -> State {
         let (mut wear, mut start, end) = (state.wear, state.clock, state.clock + hours);
-        if self.next_knot(start) >= end {
+        if !self.is_timed() || self.end_of_step(start, end) >= end {
             return State::worn(self.smooth_ramp(wear, from, to, start, hours));
         }
         let ratio = |time: f64| from + (to - from) * (time - state.clock) / hours;
         while start < end && wear < PAST_CARING {
-            let until = self.next_knot(start).min(end);
+            let until = self.end_of_step(start, end);
             (wear, start) = (self.smooth_ramp(wear, ratio(start), ratio(until), start, until - start), until);
         }
         State::worn(wear)

@@ -86,7 +86,8 @@ impl Breaking<'_> {
         if least >= HOPELESS {
             return least;
         }
-        if alone < stronger {
+        let is_only_a_bound = self.deciding.is_some_and(|(least, _)| before <= least);
+        if alone < stronger && !is_only_a_bound {
             let law = self.member.law(self.engine, self.member.strength);
             let then = self.usage(whole, &law, criterion, phi, stronger);
             if then < 1.0 {

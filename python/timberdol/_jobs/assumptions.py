@@ -70,6 +70,11 @@ def _of_snow(subject: WholeMember, load: Load) -> Iterator[str]:
             f"β takes {load.name} from {station['winters']} winters of the station, whose 50-year load is "
             f"{shown(local, 'pressure', system)} ({station['family']} annual maximum). "
         )
+        if of_depth := station.get("of_depth"):
+            yield (
+                f"At the station of {load.name}, {of_depth}, by a model that is unchecked for shallow snow. That can "
+                "move β by 0.5 or more. For measured water alone, name its column in data."
+            )
         if load._is_supplied("value"):
             yield f"{text}That also serves as its value in the code's check."
         else:

@@ -23,6 +23,7 @@ _FAMILIES: tuple[Literal["lognormal", "gumbel"], ...] = ("lognormal", "gumbel")
 @functools.lru_cache(maxsize=16)
 def _station(path: Path, _checksum: str, request: str) -> tuple[Any, dict[str, Any]]:
     """The fit, and what a job keeps of it. The rows of a table often name the same few stations."""
+    from timberdol.data._snow.layers import FROM_THE_DEPTH
     from timberdol.studies._stations import reading_options
 
     options = {name: each for name, each in json.loads(request).items() if name != "file"}
@@ -37,6 +38,7 @@ def _station(path: Path, _checksum: str, request: str) -> tuple[Any, dict[str, A
         "family": family,
         "load_50": fit.nominal,
         "winters": len(record.winters),
+        "of_depth": next((note.partition(". ")[0] for note in record._notes if FROM_THE_DEPTH in note), None),
         "days": float(np.mean([np.count_nonzero(daily) for daily in record.winters.values()])),
     }
 

@@ -197,7 +197,7 @@ def distribution(
         )
     parameters = {name: float(value) for name, value in shape.parameters(point).items()}
     slopes = likelihood.jacobian(
-        lambda p: [*shape.parameters(p).values(), shape.at(p).isf(1 - probability)], point
+        lambda p: [*shape.parameters(p).values(), search.distribution(p).ppf(probability)], point
     )
     errors, correlation = likelihood.errors_and_correlation(slopes @ np.linalg.inv(information) @ slopes.T)
     fitted = shape.kind(**parameters)

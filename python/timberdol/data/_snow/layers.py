@@ -18,6 +18,8 @@ SCREENING_DENSITY = 300.0
 _DEEP, _DIP_DAYS = 250.0, 5
 _LOST, _REGAINED = 0.4, 0.7
 #: A measured peak under this many kPa says little about the ratio of the two.
+#: In the note of a record that has winters of both kinds.
+FROM_THE_DEPTH = "more come from the depth"
 _LEAST_COMPARED = 0.1
 
 
@@ -64,7 +66,7 @@ def joined(measured: SnowRecord, modelled: SnowRecord, first_month: int) -> Snow
 
     kept, taken = ~in_added(measured), in_added(modelled)
     dates = np.concatenate([measured.dates[kept], modelled.dates[taken]])
-    note = f"{len(peaks)} winters are measured water, and {len(added)} more come from the depth"
+    note = f"{len(peaks)} winters are measured water, and {len(added)} {FROM_THE_DEPTH}"
     if len(comparison):
         note += (
             f". In {len(comparison)} winters with both, the peak from the depth is "

@@ -48,4 +48,4 @@ def doubt_of_density(water: Series, depth: Series) -> str:
         or max(np.mean(shares < _LIGHTEST), np.mean(shares > _DENSEST)) < _MOST_DAYS
     ):
         return ""
-    return f"has water and depth that make snow of {1000 * np.median(shares):,.3g} kg/m³"
+    return f"has water and depth that make snow of {1000 * np.median(shares):,.0f} kg/m³"

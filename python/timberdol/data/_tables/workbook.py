@@ -119,6 +119,9 @@ def workbook_rows(content: bytes, name: str, sheet: str | None) -> Rows:
         for title, rows in sheets.items()
         if sum(any(map(cell_types.is_value, cells)) for _, cells in rows[:HEAD]) > 1
     }
+    # A sheet with a single row of values is a note, unless it has the header of the one with data.
+    headers = [rows[0][1] for rows in filled.values()]
+    filled |= {title: rows for title, rows in sheets.items() if len(rows) > 1 and rows[0][1] in headers}
     if len(filled) > 1:
         raise ValueError(f"{name} has data on the sheets {list(filled)}: give sheet")
     rows = next(iter((filled or sheets).values()), [])
