@@ -93,6 +93,40 @@ def test_the_import_is_lean_and_a_missing_extra_says_what_to_install():
         "sys.modules['scipy'] = None; td.fit"
     )
     assert (
-        "pip install scipy, or '.[fit]'"
+        'pip install scipy, or ".[fit]"'
         in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
     )
+
+
+def test_an_output_never_replaces_an_input(run):
+    Path("cases.csv").write_text("period\n10 y\n")
+    printed = run("assess roof.toml --table cases.csv --csv ./cases.csv", 1)
+    assert "also an input" in printed.err and Path("cases.csv").read_text() == "period\n10 y\n"
+
+
+def test_wildcards_that_the_shell_has_left_are_expanded(run):
+    Path("second.toml").write_bytes(Path("roof.toml").read_bytes())
+    assert run("sweep *.toml --phi 1 --rng 1").out == run("sweep roof.toml second.toml --phi 1 --rng 1").out
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    command = [sys.executable, "-m", "timberdol", "run", "roof.toml", "--phi", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\snow.csv", r"data\new.csv"])
+def test_a_windows_path_in_double_quotes_gets_its_remedy(run, path):
+    Path("pasted.toml").write_text(f'format = 1\n[[loads]]\nname = "snow"\nprocess = {{ data = "{path}" }}\n')
+    assert "single quotes" in run("run pasted.toml --phi 1", 1).err
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks a file that is open")
+def test_an_output_that_is_open_elsewhere_is_refused_before_the_work(run):
+    with open("held.csv", "w"):
+        assert "close it" in run("sweep missing.toml --phi 1 --csv held.csv", 1).err
+    found = td.reliability(td.load_scenario("roof.toml"), 1, rng=1)
+    with open("held.json", "w"), pytest.raises(PermissionError, match="close it"):
+        td.save(found, "held.json")
+    assert not list(Path().glob("*.tmp"))

@@ -207,5 +207,5 @@ def extra(module: str, name: str) -> ModuleType:
     except ImportError as error:
         package = module.partition(".")[0]
         raise ImportError(
-            f"this needs {package}: pip install {package}, or '.[{name}]' in timberdol's folder"
+            f'this needs {package}: pip install {package}, or ".[{name}]" in the folder of timberdol'
         ) from error

@@ -12,7 +12,9 @@ from timberdol._basics.writing import FilePath
 _MAX_BYTES = 16 << 20
 _SECTIONS = ("damage", "process", "pulses", "system", "member")
 _LISTS = ("loads", "parts", "combinations", "checks")
+PATH_HINT = "Put a path with backslashes in single quotes, or write it with /"
 _HINTS = {
+    r'"[^"]*\\': PATH_HINT,
     "[“”„‘’]": "Use straight quotes, and a plain text editor",
     "Cannot overwrite": "Each load needs its own line [[loads]], and a key may stand only once",
     r"= *\d+,\d": "Numbers need a decimal point, not a comma",

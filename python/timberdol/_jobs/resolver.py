@@ -13,6 +13,7 @@ from timberdol._basics import checks as check
 from timberdol._basics.result import Result
 from timberdol._basics.sources import Sources, checksum
 from timberdol._files import encoding
+from timberdol._files.toml import PATH_HINT
 from timberdol._members.beam import class_strength
 
 #: The keys under which a plain word names a preset.
@@ -39,9 +40,12 @@ def call(place: str, function: Callable[..., Any], *arguments: Any, **given: Any
 
 def data_path(place: str, name: Any, folder: Path) -> Path:
     path = folder / check.instance(place, name, str, "the name of a file").replace("\\", "/")
+    if not name.isprintable() and not path.is_file():
+        raise ValueError(f"{place} has a control character, got {name!r}. {PATH_HINT}")
     if not path.is_file():
+        hint = check.nearest(name, os.listdir(folder))
         raise ValueError(
-            f"{place} must be a file beside this one, got {name!r}{check.nearest(name, os.listdir(folder))}"
+            f"{place} must be a file, with its path from the folder of this one, got {name!r}{hint}"
         )
     return path
 
