@@ -31,5 +31,5 @@ def real_data():
 
 def pytest_runtest_setup(item):
     is_wine = sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
-    if is_wine and item.get_closest_marker("process_pool"):
-        pytest.skip("Python's own process pools hang under Wine 8")
+    if is_wine and item.get_closest_marker("hangs_under_wine"):
+        pytest.skip("process pools and Dask hang under Wine 8, without timberdol too")

@@ -1,8 +1,8 @@
-import errno
 import json
 import os
 import subprocess
 import sys
+import sysconfig
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +10,13 @@ import pytest
 
 import timberdol as td
 from timberdol._cli import main
+
+
+def not_found():
+    """In this system's words."""
+    with pytest.raises(FileNotFoundError) as caught:
+        os.stat("nowhere.toml")
+    return caught.value.strerror
 
 
 @pytest.fixture(autouse=True)
@@ -65,7 +72,7 @@ def test_a_sweep(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("run nowhere.toml --phi 1", f"nowhere.toml: {os.strerror(errno.ENOENT)}"),
+        ("run nowhere.toml --phi 1", f"nowhere.toml: {not_found()}"),
         ("run roof.toml --phi 0", "phi must be a positive number, got 0"),
         ("run roof.toml --phi 1 --plot x.bmp", "ending of --plot"),
         ("sweep roof.toml --phi 1 --vary loads.snw.weight=1", "did you mean 'snow'"),
@@ -80,7 +87,7 @@ def test_bad_input(run, line, message):
 
 def test_the_installed_command_exits_without_a_traceback():
     done = subprocess.run(
-        [Path(sys.executable).with_name("timberdol"), "run", ".", "--phi", "1"],
+        [Path(sysconfig.get_path("scripts"), "timberdol"), "run", ".", "--phi", "1"],
         capture_output=True,
         text=True,
     )

@@ -38,7 +38,7 @@ def test_every_kind_of_rng_repeats_through_the_seed(roof):
     assert job(1).beta != job(2).beta
 
 
-@pytest.mark.process_pool
+@pytest.mark.hangs_under_wine
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_child_processes_after_the_pool_has_run(method):

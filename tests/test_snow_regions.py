@@ -229,6 +229,7 @@ def test_a_region(region, tmp_path_factory):
         studies.stations(region, least_winters=5, checkpoint=out / "kept")
 
 
+@pytest.mark.hangs_under_wine
 def test_a_region_on_dask(region):
     distributed = pytest.importorskip("dask.distributed")
     with distributed.Client(processes=False, dashboard_address=None) as client:

@@ -83,7 +83,7 @@ def test_workers_and_order_change_no_number():
     assert td.sweep(CASES[::-1], target_beta=3, rng=1, workers=5).rows == local.rows[::-1]
 
 
-@pytest.mark.process_pool
+@pytest.mark.hangs_under_wine
 def test_other_processes_change_no_number():
     local = td.sweep(CASES, target_beta=3, rng=1)
     with concurrent.futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
@@ -143,7 +143,7 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
     assert float(rows[0]["beta"]) < 0
 
 
-@pytest.mark.process_pool
+@pytest.mark.hangs_under_wine
 def test_a_dask_cluster_that_loses_a_worker_loses_nothing(tmp_path):
     from distributed import Client, LocalCluster
 

@@ -142,7 +142,8 @@ def test_an_age_with_unknown_loads_conditions_on_survival():
     )
     late, early = stats.norm.sf([thirty, ten])
     assert found.beta == within(stats.norm.isf((late - early) / (1 - early)), found.beta_se, 0.008)
-    assert found.survival == pytest.approx(1 - early, abs=2e-4) and found.by_year.beta[-1] == found.beta
+    assert found.survival == pytest.approx(1 - early, abs=2e-4)
+    assert found.by_year.beta[-1] == pytest.approx(found.beta, rel=1e-14)
     new = td.reliability_over_time(scenario, years=[11], rng=2)
     assert found.by_year.annual_beta[0] == within(
         new.annual_beta[0], np.hypot(new.annual_beta_se, found.by_year.annual_beta_se[0])

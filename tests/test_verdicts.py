@@ -229,7 +229,7 @@ def test_a_ranking_has_each_members_own_figures_and_loses_no_row_to_a_bad_one(ra
     )
 
 
-@pytest.mark.process_pool
+@pytest.mark.hangs_under_wine
 def test_a_ranking_resumes_and_runs_in_other_processes(rafter, monkeypatch):
     rows = {"member.depth (mm)": [170, 190]}
     with ProcessPoolExecutor(1) as pool:

@@ -163,7 +163,7 @@ def test_flagged_values_prove_no_unit():
 
 @pytest.mark.parametrize("density", [None, "layers"])
 def test_water_against_depth(pack, density):
-    with pytest.raises(ValueError, match=r"snow of 3e\+03 kg/m³.*depth_unit"):
+    with pytest.raises(ValueError, match=r"snow of 3,000 kg/m³.*depth_unit"):
         read_snow(pack, unit="mm", density=density)
     record = quietly(read_snow, pack, unit="mm", depth_unit="cm", density=density)
     assert load_50(record) == pytest.approx(6.94, abs=0.005)

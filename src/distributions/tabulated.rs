@@ -107,6 +107,10 @@ impl Tabulated {
     /// The value at a normal score.
     pub fn at_score(&self, z: f64) -> f64 {
         let height = self.height((z - self.given.lowest_score) / self.spacing());
+        if height == self.knots[0].0 {
+            // Rounding must not turn a winter with no snow into one with a negative load.
+            return self.given.values[0];
+        }
         self.signed.map_or_else(|| height.exp(), |(centre, width)| centre + width * height.sinh())
     }
 
