@@ -5,7 +5,6 @@
 mod barrett_foschi;
 mod bayesian;
 mod exponential;
-mod expression;
 mod family;
 mod formula;
 mod foschi_yao;
@@ -18,7 +17,6 @@ mod likelihood;
 mod madison;
 mod model;
 mod nielsen;
-mod operations;
 mod power;
 #[cfg(test)]
 mod properties;

@@ -1,4 +1,4 @@
-//! One ordinary differential equation, by the 5(4) pair of Dormand and Prince with error control.
+//! One ordinary differential equation, in one short step or by the 5(4) pair of Dormand and Prince with error control.
 
 use super::precision::Precision;
 

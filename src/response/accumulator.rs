@@ -132,7 +132,7 @@ impl<'a> Accumulator<'a> {
         } else {
             let (law, before) = (self.law, self.state.wear);
             let worn = |from, to, share| law.wear_after_ramp(before, start, from, to, share * hours);
-            self.state.wear = worn(self.scale * from, self.scale * to, 1.0);
+            self.state.wear = law.wear_after_ramp(before, start, self.scale * from, self.scale * to, hours);
             self.watch_slope(before, from, to, worn);
         }
         self.most_wear = self.most_wear.max(self.state.wear);

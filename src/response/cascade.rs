@@ -257,9 +257,9 @@ mod tests {
                         start: 1e3 * f64::from(k),
                         hours: 1e3,
                         from,
-                        to: if k % 2 == 0 { from } else { to },
+                        to: if k.is_multiple_of(2) { from } else { to },
                     },
-                    k % 3 == 0,
+                    k.is_multiple_of(3),
                 )
             };
             let (history, stiffness): (Vec<_>, _) =

@@ -1,8 +1,6 @@
 """The timberdol command. Its options are the arguments of the Python functions."""
 
 import argparse
-import errno
-import glob
 import io
 import itertools
 import json
@@ -10,18 +8,15 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import timberdol as td
-from timberdol._basics import checks as check
 from timberdol._basics.choices import LIMIT_STATES
 from timberdol._basics.printing import SPELL_OUT
-from timberdol._basics.writing import check_ending, check_replaceable
 from timberdol._files import storage as files
 from timberdol._report import sections
 
-from . import assess, committee, jobs, laboratory
+from . import assess, committee, jobs, laboratory, paths
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -229,46 +224,6 @@ def _sweep(given: argparse.Namespace) -> None:
         raise ValueError(f"{failed} of the cases failed")
 
 
-def _inputs(given: argparse.Namespace) -> list[str]:
-    named = (getattr(given, name, None) for name in ("scenario", "file", "table", "checkpoint"))
-    paths = [path for each in named for path in (each if isinstance(each, list) else [each])]
-    return [path for path in paths if isinstance(path, str) and os.path.isfile(path)]
-
-
-def _expanded(names: list[str]) -> list[str]:
-    """The shells of Windows leave wildcards to the program."""
-    return [
-        path for name in names for path in (not os.path.exists(name) and sorted(glob.glob(name))) or [name]
-    ]
-
-
-def _is_closed_pipe(error: Exception) -> bool:
-    """Windows calls it an invalid argument."""
-    on_windows = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
-    return isinstance(error, BrokenPipeError) or (on_windows and getattr(error, "filename", None) is None)
-
-
-def _check_outputs(given: argparse.Namespace) -> None:
-    """Before the work, so that none is lost."""
-    if getattr(given, "csv", None):
-        check_ending(given.csv, "a table", ".csv")
-    for path in filter(None, (getattr(given, name, None) for name in ("plot", "csv", "geojson", "report"))):
-        if not Path(path).parent.is_dir():
-            raise ValueError(f"the folder of {path} does not exist")
-        if os.path.isfile(path) and any(os.path.samefile(path, each) for each in _inputs(given)):
-            raise ValueError(
-                f"{path} is also an input, and would be lost: choose another name for the output"
-            )
-        check_replaceable(path)
-    if getattr(given, "report", None):
-        check_ending(given.report, "a report", ".html")
-        for module in ("jinja2", "matplotlib", "scipy"):
-            check.extra(module, "report")
-    if getattr(given, "plot", None):
-        check.choice("the ending of --plot", Path(given.plot).suffix.lower(), (".png", ".svg", ".pdf"))
-        check.extra("matplotlib", "plot").use("agg")
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -276,21 +231,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = _parser().parse_args(arguments)
     given.arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(getattr(given, "scenario", None), list):
-        given.scenario = _expanded(given.scenario)
+        given.scenario = paths.expanded(given.scenario)
     with warnings.catch_warnings():
         warnings.simplefilter("always", td.AccuracyWarning)
         warnings.showwarning = lambda message, *_, **__: print(
             f"timberdol: warning: {message}", file=sys.stderr
         )
         try:
-            _check_outputs(given)
+            paths.check_outputs(given)
             given.action(given)
             sys.stdout.flush()
         except KeyboardInterrupt:
             print("timberdol: interrupted", file=sys.stderr)
             return 130
         except (ValueError, TypeError, ImportError, OSError, td.ConvergenceError) as error:
-            if _is_closed_pipe(error):
+            if paths.is_closed_pipe(error):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 return 141
             reason = (

@@ -1,14 +1,14 @@
-//! A rate law of the user's own: dα/dt = f(σ, α, constants).
+//! One member's steps under a formula.
 //!
 //! A rate that is linear in α has an exact step under constant load. Any other step is integrated with error
 //! control. Past a stress ratio of 1, a rate that cannot be computed is taken to fail the member at once.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::expression::{Expression, Feedback};
-use super::family::{Constant, Domain, Family, StrengthRole, Units};
-use super::law::{Affine, Kinetics, Law, MAX_WEAR, State};
+use super::expression::Feedback;
+use super::{Shared, Slot};
+use crate::damage::family::Units;
+use crate::damage::law::{Affine, Kinetics, MAX_WEAR, State};
 use crate::error::{FaultLog, Result, invalid};
 use crate::numerics::collocation::{Rate, collocate};
 use crate::numerics::ode::{InitialValueProblem, short_step};
@@ -17,7 +17,6 @@ use crate::numerics::precision::Precision;
 use crate::numerics::roots::RootSearch;
 use crate::numerics::special::exprel;
 
-const MAX_NAMES: usize = 32;
 /// The rate is never asked about more damage than this, so that it may have a pole at 1.
 const NEARLY_FAILED: f64 = 1.0 - 1e-9;
 /// Wear is not followed past this.
@@ -35,128 +34,6 @@ const GENTLE: f64 = 0.02;
 const LONGEST_STRIDE: f64 = 1.0 / 16.0;
 const DAMAGES: [f64; 9] = [0.0, 1e-6, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Slot {
-    Ratio,
-    Damage,
-    Stress,
-    Strength,
-    Constant(usize),
-    /// The value of a schedule, and its rate of change.
-    Scheduled(usize),
-    Changing(usize),
-}
-
-struct Shared {
-    expression: Expression,
-    slots: Vec<Slot>,
-    /// The knots of each schedule, and the constant that holds its value at each.
-    schedules: Vec<(Knots, Vec<usize>)>,
-}
-
-pub struct Formula {
-    names: Vec<String>,
-    shared: Arc<Shared>,
-}
-
-impl Formula {
-    pub fn new(
-        text: &str,
-        names: Vec<String>,
-        in_stress: bool,
-        timed: &BTreeMap<String, Knots>,
-    ) -> Result<Self> {
-        let mut schedules = Vec::new();
-        let by_name: BTreeMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-        for (name, knots) in timed {
-            let place = |k| by_name.get(format!("{name}[{k}]").as_str()).copied();
-            let places: Vec<usize> = (0..knots.times.len()).filter_map(place).collect();
-            knots.check(places.len())?;
-            schedules.push((knots.clone(), places));
-        }
-        let schedule = |name: &str| timed.keys().position(|known| known == name);
-        let expression = Expression::new(text, "alpha")?;
-        let slot = |name: &String| match (name.as_str(), names.iter().position(|known| known == name)) {
-            ("sigma", _) => Ok(Slot::Ratio),
-            ("alpha", _) => Ok(Slot::Damage),
-            ("stress", _) if in_stress => Ok(Slot::Stress),
-            ("strength", _) if in_stress => Ok(Slot::Strength),
-            (_, Some(index)) => Ok(Slot::Constant(index)),
-            _ => match (schedule(name), name.strip_prefix("d_").and_then(schedule)) {
-                (Some(index), _) => Ok(Slot::Scheduled(index)),
-                (_, Some(index)) => Ok(Slot::Changing(index)),
-                _ => invalid(format!("rate has the unknown name {name}; its constants are {names:?}")),
-            },
-        };
-        let slots: Vec<Slot> = expression.names().iter().map(slot).collect::<Result<_>>()?;
-        if slots.len() > MAX_NAMES {
-            return invalid(format!("rate may use at most {MAX_NAMES} names, got {}", slots.len()));
-        }
-        let varies = |slot: &Slot| !matches!(slot, Slot::Strength | Slot::Constant(_));
-        let expression = expression.fold(&slots.iter().map(varies).collect::<Vec<_>>());
-        Ok(Self { names, shared: Arc::new(Shared { expression, slots, schedules }) })
-    }
-
-    fn member(&self, constants: &[f64], units: Units, strength: f64) -> FormulaLaw {
-        let strength = units.stress.map_or(1.0, |factor| factor * strength);
-        let named = |name: usize| match self.shared.slots[name] {
-            Slot::Constant(index) => constants[index],
-            _ => strength,
-        };
-        let stride = |(_, places): &(Knots, Vec<usize>)| {
-            let values = || places.iter().map(|&place| constants[place]);
-            LONGEST_STRIDE
-                * (values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min))
-        };
-        FormulaLaw {
-            strides: self.shared.schedules.iter().map(stride).collect(),
-            shared: self.shared.clone(),
-            constants: constants.into(),
-            folded: self.shared.expression.folded(named),
-            strength,
-            precision: Precision::FINE,
-            per_hour: (-units.ln_hours).exp(),
-            ramp_damage: OnceLock::new(),
-            faults: None,
-        }
-    }
-}
-
-impl Family for Formula {
-    fn constants(&self) -> Vec<Constant<'_>> {
-        self.names.iter().map(|name| (name.as_str(), Domain::ANY)).collect()
-    }
-
-    fn law(&self, constants: &[f64], units: Units, strength: f64) -> Law {
-        self.member(constants, units, strength).into()
-    }
-
-    fn strength_role(&self, _units: Units) -> StrengthRole {
-        let in_stress = self.shared.slots.iter().any(|slot| matches!(slot, Slot::Stress | Slot::Strength));
-        if in_stress { StrengthRole::Arbitrary } else { StrengthRole::Absent }
-    }
-
-    fn examine(&self, constants: &[f64], units: Units, strength: f64) -> Result<bool> {
-        let law = self.member(constants, units, strength);
-        let (mut before, mut rises) = ([0f64; DAMAGES.len()], true);
-        for moment in law.typical_moments() {
-            before.fill(0.0);
-            for ratio in (0..=150).map(|k| f64::from(k) / 100.0) {
-                let mut lower = 0.0;
-                for (damage, before) in DAMAGES.into_iter().zip(&mut before) {
-                    let rate = law.checked_rate(ratio, damage, moment).or_else(invalid)?;
-                    rises &= rate >= before.max(lower) * (1.0 - 1e-9);
-                    (*before, lower) = (rate, rate);
-                }
-            }
-        }
-        if before[0] == 0.0 && before[1..].iter().any(|&rate| rate > 0.0) {
-            return invalid("rate is zero for an undamaged member, so damage would never start");
-        }
-        Ok(rises)
-    }
-}
-
 /// A time, and another between the same knots, which says on which side of a knot it is meant.
 #[derive(Clone, Copy, Default)]
 struct Moment {
@@ -173,7 +50,7 @@ pub struct FormulaLaw {
     /// For each schedule, the most that it may change in a step.
     strides: Box<[f64]>,
     strength: f64,
-    pub(super) precision: Precision,
+    pub(in crate::damage) precision: Precision,
     per_hour: f64,
     /// The integrals of a new member's rate over the stress ratios, up to each of the [`RUNGS`].
     ramp_damage: OnceLock<Arc<[f64]>>,
@@ -182,6 +59,50 @@ pub struct FormulaLaw {
 }
 
 impl FormulaLaw {
+    pub(super) fn new(shared: &Arc<Shared>, constants: &[f64], units: Units, strength: f64) -> Self {
+        let strength = units.stress.map_or(1.0, |factor| factor * strength);
+        let named = |name: usize| match shared.slots[name] {
+            Slot::Constant(index) => constants[index],
+            _ => strength,
+        };
+        let stride = |(_, places): &(Knots, Vec<usize>)| {
+            let values = || places.iter().map(|&place| constants[place]);
+            LONGEST_STRIDE
+                * (values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min))
+        };
+        Self {
+            strides: shared.schedules.iter().map(stride).collect(),
+            shared: shared.clone(),
+            constants: constants.into(),
+            folded: shared.expression.folded(named),
+            strength,
+            precision: Precision::FINE,
+            per_hour: (-units.ln_hours).exp(),
+            ramp_damage: OnceLock::new(),
+            faults: None,
+        }
+    }
+
+    /// See [`crate::damage::family::Family::examine`].
+    pub(super) fn examine(&self) -> Result<bool> {
+        let (mut before, mut rises) = ([0f64; DAMAGES.len()], true);
+        for moment in self.typical_moments() {
+            before.fill(0.0);
+            for ratio in (0..=150).map(|k| f64::from(k) / 100.0) {
+                let mut lower = 0.0;
+                for (damage, before) in DAMAGES.into_iter().zip(&mut before) {
+                    let rate = self.checked_rate(ratio, damage, moment).or_else(invalid)?;
+                    rises &= rate >= before.max(lower) * (1.0 - 1e-9);
+                    (*before, lower) = (rate, rate);
+                }
+            }
+        }
+        if before[0] == 0.0 && before[1..].iter().any(|&rate| rate > 0.0) {
+            return invalid("rate is zero for an undamaged member, so damage would never start");
+        }
+        Ok(rises)
+    }
+
     pub(crate) fn report_to(&mut self, faults: &FaultLog) {
         self.faults = Some(faults.clone());
     }
