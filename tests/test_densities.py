@@ -26,7 +26,7 @@ def test_each_function_is_scipys(ours, theirs):
     values, chances = np.linspace(0.2, 9, 45), np.array([1e-9, 0.02, 0.5, 0.999])
     assert ours.logpdf(values) == pytest.approx(theirs.logpdf(values), rel=1e-10)
     assert ours.sf(values) == pytest.approx(theirs.sf(values), rel=1e-10, abs=0)
-    assert ours.isf(chances) == pytest.approx(theirs.isf(chances), rel=1e-10)
+    assert theirs.sf(ours.isf(chances)) == pytest.approx(chances, rel=1e-10, abs=0)
 
 
 def test_draws_of_students_distribution_have_its_law_and_its_density():

@@ -40,15 +40,19 @@ def test_scipys_tails_stay_true(frozen):
 
 
 @pytest.mark.parametrize(
-    "strength",
+    "make",
     [
-        stats.weibull_min(6.817, scale=3.393),
-        3.393 * stats.make_distribution(stats.weibull_min)(c=6.817),
-        ot.WeibullMin(3.393, 6.817),
+        lambda: stats.weibull_min(6.817, scale=3.393),
+        pytest.param(
+            lambda: 3.393 * stats.make_distribution(stats.weibull_min)(c=6.817),
+            marks=pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="needs SciPy 1.15"),
+        ),
+        lambda: ot.WeibullMin(3.393, 6.817),
     ],
     ids=["frozen", "new", "openturns"],
 )
-def test_foreign_distributions_go_wherever_ours_do(roof, strength):
+def test_foreign_distributions_go_wherever_ours_do(roof, make):
+    strength = make()
     dead, snow = roof.loads
     annual = snow.process.annual_max.to_scipy()
     loads = [
