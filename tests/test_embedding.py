@@ -25,7 +25,13 @@ def converted(distribution):
         stats.genextreme(-0.2, 1, 0.3),
         stats.t(4, 2),
         stats.weibull_min(3, 0, 5),
-        stats.fisk(6),
+        pytest.param(
+            stats.fisk(6),
+            marks=pytest.mark.skipif(
+                abs(stats.fisk(6).isf(1e-15) / 1e15 ** (1 / 6) - 1) > 1e-6,
+                reason="this SciPy has that tail wrong",
+            ),
+        ),
         stats.beta(2, 5),
     ],
     ids=lambda d: d.dist.name,

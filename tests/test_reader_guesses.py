@@ -219,7 +219,7 @@ def test_a_column_that_starts_late_is_not_overlooked(route, file):
     days = pd.date_range("2000-08-01", "2002-07-31")
     depth = np.where(days < "2001-08-01", np.nan, np.where(days.month.isin([12, 1, 2]), 30.0, 0))
     table = pd.DataFrame(
-        {"date": days, "snow (cm)": depth, "temperature": 8 + np.cos(days.day_of_year).round(1)}
+        {"date": days, "snow (cm)": depth, "temperature": 8 + np.cos(days.day_of_year.to_numpy()).round(1)}
     )
     with pytest.raises(ValueError, match="give column"):
         read_snow(route(file(table.to_csv(index=False))), density=200, unit="cm")
