@@ -13,8 +13,8 @@ const FADING: f64 = 10.0;
 pub struct Sighting {
     /// The largest sum of pulses, if a cluster governs.
     pub cluster: f64,
-    /// The load that stands out in it, or `None` for a cluster of pulses. Where overload has a model uncertainty of
-    /// its own, each load has a second group, for the lifetimes in which overload governs.
+    /// The load that stands out in it, or `None` for a cluster of pulses. Where overload stands apart,
+    /// each load has a second group, for the lifetimes in which overload governs.
     pub group: Option<usize>,
     pub strength: f64,
     pub constants: Vec<f64>,

@@ -334,10 +334,13 @@ impl Engine {
         self.integrable_strength().is_some() || self.model_with_free_strength().is_some()
     }
 
-    /// Whether a variable weakens a member against overload alone, so that this is a way to fail of its own.
+    /// Whether a variable that weakens a member against overload alone scatters more than its strength does. Overload
+    /// is then a way to fail of its own.
     pub(crate) fn overload_stands_apart(&self) -> bool {
-        self.system.is_none()
-            && self.strength_uncertainty.iter().any(|&i| !self.scalars[i].variable.is_fixed())
+        let low_share = |variable: &Variable| variable.at(Tail::below(0.05)) / variable.at(Tail::MEDIAN);
+        let of_strength = self.strength.as_ref().map_or(0.0, low_share);
+        let scatters_more = |&i: &usize| low_share(&self.scalars[i].variable) < of_strength;
+        self.system.is_none() && self.strength_uncertainty.iter().any(scatters_more)
     }
 
     pub(crate) fn check_limit_state(&self, limit_state: LimitState) -> Result<()> {
