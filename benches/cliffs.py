@@ -38,8 +38,9 @@ def new_member(seed: int) -> Callable[..., Any]:
 
 
 def existing_member(seed: int) -> Callable[..., Any]:
+    """It has the φ of its new twin, since not every one can reach β = 3.8."""
     case, state, asked = random_services.case(seed)
-    phi = phi_near_target(getattr(case, "scenario", case), limit_state=state, rng=seed)
+    phi = phi_near_target(random_scenarios.scenario(seed)[0], limit_state=state, rng=seed)
     # A known past and a proof load are in the unit of the loads, so that a member at this φ may never have borne them.
     past = {"age": asked["age"] or "2 y"}
     return functools.partial(td.assess.further_service, case, phi, limit_state=state, **past)
