@@ -19,15 +19,19 @@ def _inputs(given: argparse.Namespace) -> list[str]:
 
 def expanded(names: list[str]) -> list[str]:
     """The shells of Windows leave wildcards to the program."""
-    return [
-        path for name in names for path in (not os.path.exists(name) and sorted(glob.glob(name))) or [name]
-    ]
+    paths = []
+    for name in names:
+        matches = [] if os.path.exists(name) else sorted(glob.glob(name))
+        paths += matches or [name]
+    return paths
 
 
 def is_closed_pipe(error: Exception) -> bool:
     """Windows calls it an invalid argument."""
-    on_windows = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
-    return isinstance(error, BrokenPipeError) or (on_windows and getattr(error, "filename", None) is None)
+    if isinstance(error, BrokenPipeError):
+        return True
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return sys.platform == "win32" and is_invalid
 
 
 def check_outputs(given: argparse.Namespace) -> None:

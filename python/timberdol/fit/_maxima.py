@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from timberdol import Distribution, Table, Tabulated
 from timberdol._basics import checks as check
+from timberdol._basics import normal
 from timberdol._basics.result import result
 from timberdol._basics.runner import Rng, seed_from
 from timberdol.data import SnowRecord
@@ -20,7 +21,7 @@ from ._distribution import DistributionFit, distribution, sample
 from ._families import FamilyName
 
 SCORES = np.linspace(-8, 8, 513)
-_CHANCES = np.array([0.5 * math.erfc(score / math.sqrt(2)) for score in SCORES])
+_CHANCES = normal.tails(SCORES)
 
 
 def with_snowless(snowy: Distribution, share: float) -> Distribution:
